@@ -1,0 +1,1 @@
+"""What the data is: the field dictionary, the table schemas and typed parameters."""

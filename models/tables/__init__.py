@@ -1,0 +1,1 @@
+"""The table schemas, one module a topic."""

@@ -1,0 +1,1 @@
+"""Getting data in and running it through."""

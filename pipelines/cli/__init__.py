@@ -1,0 +1,40 @@
+"""The command line. Each module in `commands/` adds its own with `register(app)` and imports heavy things late."""
+
+import importlib
+import os
+import pkgutil
+import sys
+
+import typer
+
+from models.errors import InputError, PensionmarkError
+from pipelines.cli import commands
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def pensionmark() -> None:
+        """US public pension and retiree-health debt, restated at market value.
+
+        Data is kept in PENSIONMARK_HOME (default ./data).
+        """
+
+    for command in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{command.name}").register(app)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app()(prog_name="pensionmark")
+    except PensionmarkError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        # The reader, such as `head`, has left; keep Python's own flush at exit quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,104 @@
+"""Printing rows as a table for people, or as CSV or JSON for programs."""
+
+import csv
+import json
+import math
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
+CellStyle = Callable[[Any], str]
+
+_NARROWEST_TEXT = 24
+
+
+def print_rows(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    format: Format,
+    styles: Mapping[str, CellStyle] | None = None,
+) -> None:
+    """`styles` says how to show a column's values in a table. CSV and JSON always hold the plain values."""
+    if format is Format.json:
+        records = [{name: _plain(value) for name, value in zip(columns, row, strict=True)} for row in rows]
+        json.dump(records, sys.stdout, indent=1, default=str)
+        print()
+    elif format is Format.csv:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(rows)
+    else:
+        _print_table(columns, list(rows), styles or {})
+
+
+def tell(message: str) -> None:
+    """Progress and remarks go to standard error, so that standard output holds only rows."""
+    print(message, file=sys.stderr)
+
+
+def dollars(amount: float) -> str:
+    """$1.23tn, $45.6bn, $7.8m or $9,012."""
+    sign, size = "-" if amount < 0 else "", abs(amount)
+    for unit, suffix, decimals in ((1e12, "tn", 2), (1e9, "bn", 1), (1e6, "m", 1)):
+        if size >= unit:
+            return f"{sign}${size / unit:,.{decimals}f}{suffix}"
+    return f"{sign}${size:,.0f}"
+
+
+def percent(fraction: float) -> str:
+    return f"{fraction:.1%}"
+
+
+def rate(fraction: float) -> str:
+    return f"{fraction:.2%}"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Decimal):
+        return int(value) if value == value.to_integral_value() else float(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _show(column: str, value: Any) -> str:
+    if isinstance(value, int | float | Decimal) and (column.endswith("_usd") or abs(value) >= 100_000):
+        return f"{value:,.0f}"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    # Text comes from filings, and must not be able to steer the terminal.
+    return "".join(letter if letter.isprintable() else " " for letter in str(value))
+
+
+def _print_table(columns: Sequence[str], rows: list[Sequence[Any]], styles: Mapping[str, CellStyle]) -> None:
+    """Text wraps to fit a terminal. A number is never cut or wrapped, even if the line runs over."""
+    cells = [
+        ["" if v is None else styles[c](v) if c in styles else _show(c, v) for c, v in zip(columns, row, strict=True)]
+        for row in rows
+    ]
+    numeric = [any(isinstance(row[i], int | float | Decimal) for row in rows) for i in range(len(columns))]
+    widths = [max(len(line[i]) for line in [columns, *cells]) for i in range(len(columns))]
+    if sys.stdout.isatty():
+        excess = sum(widths) + 2 * len(widths) - shutil.get_terminal_size().columns
+        for i in sorted(range(len(widths)), key=lambda i: -widths[i]):
+            cut = 0 if numeric[i] else max(0, min(excess, widths[i] - _NARROWEST_TEXT))
+            widths[i] -= cut
+            excess -= cut
+    for line in [columns, ["-" * width for width in widths], *cells]:
+        parts = [[c] if len(c) <= w else textwrap.wrap(c, w) for c, w in zip(line, widths, strict=True)]
+        for depth in range(max(map(len, parts), default=0)):
+            texts = [part[depth] if depth < len(part) else "" for part in parts]
+            padded = (t.rjust(w) if n else t.ljust(w) for t, w, n in zip(texts, widths, numeric, strict=True))
+            print("  ".join(padded).rstrip())

@@ -1,0 +1,57 @@
+"""The folder in which pensionmark keeps everything."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from models.settings import Settings
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        return cls(Path(os.environ.get("PENSIONMARK_HOME") or "data").expanduser().resolve())
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "pensionmark.duckdb"
+
+    @property
+    def archive(self) -> Path:
+        return self.root / "archive"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def mappings(self) -> Path:
+        """The user's TOML mappings for table layouts that no source knows."""
+        return self.root / "mappings"
+
+    @property
+    def tables(self) -> Path:
+        """One Parquet file per asset. Safe to delete."""
+        return self.root / "tables"
+
+    @property
+    def cache(self) -> Path:
+        """What was read from each archived file. Safe to delete."""
+        return self.root / "cache"
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "settings.toml"
+
+    def settings(self) -> "Settings":
+        from models.settings import Settings  # pydantic is too slow an import for `sql`
+        from pipelines.core.files import read_user_text
+
+        if not self.settings_file.exists():
+            return Settings()
+        return Settings.from_toml(read_user_text(self.settings_file), str(self.settings_file))

@@ -1,0 +1,57 @@
+"""What a source is. A folder under `pipelines/` becomes one by defining `SOURCE` in its `source.py`."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from models.errors import InputError
+from models.table import Table
+from pipelines.core.document import Document
+from pipelines.core.findings import Findings
+from pipelines.core.home import Home
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What one file holds. Rows and findings carry their own `row` or `page`; file and source are added for them.
+
+    Values outside the field dictionary's limits and repeated keys are dealt with, and logged, for every source alike.
+    """
+
+    frames: Mapping[Table, pl.DataFrame]
+    findings: Findings = field(default_factory=Findings)
+    released: dt.date | None = None
+    """How recent the content is. A later release supersedes an earlier one; without it, the later arrival does."""
+
+
+@dataclass(frozen=True)
+class Download:
+    url: str
+    name: str
+    final_after: dt.date | None = None
+    """A copy fetched after this day can no longer change, and is not fetched again."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    description: str
+    credit: str
+    tables: tuple[Table, ...]
+    recognise: Callable[[Document], bool]
+    """Whether the file is this source's, by content. It may raise InputError for a file that nobody could read."""
+    read: Callable[[Document], Reading]
+    """Raises InputError if the file as a whole is unusable. A bad value costs only its own cell or row."""
+    filings: Callable[[Mapping[Table, pl.DataFrame], Findings], pl.DataFrame] | None = None
+    """Turns the source's tables, all releases merged, into columns of `SOURCE_FILINGS`."""
+    downloads: Callable[[Sequence[str] | None], list[Download]] | None = None
+    """What to fetch, given the user's addresses if any. By default, each of those addresses as it stands."""
+    schedule: str = "0 6 1 * *"
+    read_batch: Callable[[Sequence[Document], Home], Iterator[tuple[Document, Reading | InputError]]] | None = None
+    """Used in place of `read` by sources that read many files at once."""
+    substance: tuple[str, ...] = ()
+    """A row in which all these columns are null is a placeholder, and supersedes no row that has one of them."""
+    is_fallback: bool = False
+    """Asked only after every other source has declined the file."""

@@ -1,0 +1,41 @@
+"""What a step is: a function from tables to tables. A folder lists its own as `STEPS` in its `steps.py`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import polars as pl
+
+from models.settings import Settings
+from models.table import Table
+from pipelines.core.findings import Findings
+from pipelines.core.home import Home
+
+
+@dataclass(frozen=True)
+class StepInput:
+    frames: Mapping[Table, pl.DataFrame]
+    settings: Settings
+    home: Home
+    findings: Findings = field(default_factory=Findings)
+
+    def __getitem__(self, table: Table) -> pl.DataFrame:
+        return self.frames[table]
+
+
+@dataclass(frozen=True)
+class Step:
+    """Each output becomes a Dagster asset and a warehouse table.
+
+    A step is skipped while its inputs, the settings, its `user_files` and the code are unchanged, so `compute` must
+    depend on nothing else.
+    """
+
+    name: str
+    group: str
+    inputs: tuple[Table, ...]
+    outputs: tuple[Table, ...]
+    compute: Callable[[StepInput], Mapping[Table, pl.DataFrame]]
+    user_files: tuple[str, ...] = ()
+    """Files in the home folder that the step reads."""
+    job: Literal["main", "projections"] = "main"

@@ -1,0 +1,1 @@
+"""Recomputes figures from the literature with the functions that serve users."""

@@ -1,0 +1,242 @@
+"""The rows under a header: which are data, and which are sections, wrapped names, notes or another table."""
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from models.errors import InputError
+from pipelines.core.findings import Findings
+from pipelines.tables.header import MAX_LINES, Header, could_be_header, filled, has_figures, header_at
+from pipelines.tables.headings import stated_scales
+from pipelines.tables.layout import Layout
+from pipelines.tables.mappings import TableMapping
+from pipelines.tables.numbers import is_dash, is_missing
+from pipelines.tables.sheet import Row, Sheet, tidy
+
+_NOTE = re.compile(r"[*†‡#¹²³]|\(?\w\) |\d/? |\[\w\]|(?:notes?|sources?|page)\b|\d+$|[-=_ :]+$", re.IGNORECASE)
+_TOTAL = re.compile(r"^(?:grand |sub-? ?)?totals?\b|\b(?:sub-?)?totals?\W*$|^(?:sum|all plans)\W*$", re.IGNORECASE)
+_STATISTIC = re.compile(r"(?:weighted |overall )?(?:average|mean|median|minimum|maximum)s?\W*", re.IGNORECASE)
+_JOINERS = r"(?:of|and|for|the|&)"
+_COMMON_WORDS = r"(?:retirement|pension|relief|system|fund|plan|trust|program|employees|benefit|defined|income)"
+_UNFINISHED = re.compile(rf"(?:\s{_JOINERS}|[-,/])$", re.IGNORECASE)
+_TAIL = re.compile(rf"(?:of|and|for|&)\s.*|\(.*\)|(?:(?:{_COMMON_WORDS}|{_JOINERS})[\s'’*]*)+", re.IGNORECASE)
+
+
+@dataclass
+class TextTable:
+    """One table as text. `rows` hold only the cells at `places`: the columns that the layout knows."""
+
+    header: Header
+    titles: list[str]
+    sheet: Sheet
+    places: list[int] = field(init=False)
+    rows: list[Row] = field(default_factory=list)
+    sections: list[str | None] = field(default_factory=list)
+    totals: set[int] = field(default_factory=set)
+    """Which of `rows` are printed totals."""
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        known = {place for places in self.header.positions.values() for place in places}
+        self.places = sorted(known | self.header.wide.keys())
+
+    @property
+    def headings(self) -> list[str]:
+        return self.header.headings
+
+    def cells(self, place: int) -> list[str]:
+        index = self.places.index(place)
+        return [row.cells[index] for row in self.rows]
+
+
+class _Lookahead:
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self._rows = iter(rows)
+        self._ahead: deque[Row] = deque()
+
+    def peek(self, count: int) -> list[Row]:
+        self._ahead.extend(islice(self._rows, max(0, count - len(self._ahead))))
+        return list(islice(self._ahead, count))
+
+    def take(self) -> Row | None:
+        return self._ahead.popleft() if self._ahead else next(self._rows, None)
+
+
+def _text(row: Row) -> str:
+    return tidy(" ".join(row.cells))
+
+
+class _Body:
+    """Collects the rows of one table, across repeats of its header."""
+
+    def __init__(self, table: TextTable, layout: Layout, name: str, findings: Findings) -> None:
+        self.table, self._layout, self._name, self._findings = table, layout, name, findings
+        self.section: str | None = None
+        self._lone: list[Row] = []
+        self._width = len(table.headings)
+        label = table.header.positions.get(layout.label or "")
+        self._label = table.places.index(label[0]) if label else None
+        self._is_ragged: list[Row] = []
+
+    def is_section(self, text: str) -> bool:
+        return bool(self._layout.sections and re.search(self._layout.sections, text, re.IGNORECASE))
+
+    def hold(self, row: Row) -> None:
+        """Keep a row of one cell until the next row shows what it is."""
+        self._lone.append(row)
+
+    def add(self, row: Row, *, is_last: bool) -> None:
+        first = tidy(next(cell for cell in row.cells if cell and not cell.isspace()))
+        cells = [row.cells[place] if place < len(row.cells) else "" for place in self.table.places]
+        label = "" if self._label is None else tidy(cells[self._label])
+        is_unlabelled = self._label is not None and not label and self._has_only_amounts(cells)
+        is_total = self._layout.has_totals and bool(is_unlabelled or _TOTAL.search(label) or _TOTAL.search(first))
+        if self._label is not None and self._lone:
+            cells[self._label] = self._join_name(label)
+        self.settle(within_table=True)
+        if _STATISTIC.fullmatch(first) or not self._fits(row, is_total=is_total, is_last=is_last):
+            return
+        if is_total:
+            self.table.totals.add(len(self.table.rows))
+        self.table.rows.append(Row(cells, row.number, row.page))
+        self.table.sections.append(self.section)
+
+    def _has_only_amounts(self, cells: Sequence[str]) -> bool:
+        figures = {column.name for column in self._layout.columns if column.reads_as in ("money", "rate")}
+        others = (places[0] for name, places in self.table.header.positions.items() if name not in figures)
+        return not any(cells[self.table.places.index(place)].strip() for place in others)
+
+    def _is_name_part(self, row: Row) -> bool:
+        assert self._label is not None
+        return filled(row.cells) == [self.table.places[self._label]] and not _NOTE.match(_text(row))
+
+    def _join_name(self, label: str) -> str:
+        """`label` with the lines above it that are the start of the same name."""
+        while self._lone and self._is_name_part(self._lone[-1]):
+            above = _text(self._lone[-1])
+            if not (_UNFINISHED.search(above) or _TAIL.fullmatch(label) or not label):
+                break
+            label = f"{above} {label}"
+            self._lone.pop()
+        return label
+
+    def settle(self, *, within_table: bool) -> list[str]:
+        """Decide what the held rows are. Returns those that may be the next table's titles."""
+        left = []
+        for count, row in enumerate(self._lone):
+            text = _text(row)
+            is_name_part = self._label is not None and self._is_name_part(row)
+            if count == 0 and is_name_part and self.table.rows and self._ends_last_name(row):
+                assert self._label is not None
+                self.table.rows[-1].cells[self._label] += f" {text}"
+            elif self.is_section(text):
+                self.section = text
+            elif within_table and not _NOTE.match(text):
+                detail = "The row has one cell and no figures, so it was taken for a heading or a note."
+                self._report(row, "row_without_figures", "row skipped", detail, text)
+                self.table.notes.append(text)
+            else:
+                left.append(text)
+        self._lone.clear()
+        if within_table:
+            self.table.notes += left
+        return left
+
+    def _ends_last_name(self, row: Row) -> bool:
+        assert self._label is not None
+        last = self.table.rows[-1]
+        is_adjacent = row.number is None or last.number is None or row.number == last.number + 1
+        return is_adjacent and bool(_TAIL.fullmatch(_text(row)) or _UNFINISHED.search(tidy(last.cells[self._label])))
+
+    def _fits(self, row: Row, *, is_total: bool, is_last: bool) -> bool:
+        """Whether the cells of a delimited row can be trusted to stand under their headings."""
+        sheet, count = self.table.sheet, len(row.cells)
+        if not sheet.delimiter or count == self._width:
+            return True
+        shape = f"{count} cells where the header has {self._width}"
+        if count > self._width and filled(row.cells)[-1] >= self._width:
+            detail = f"The row has {shape}. A cell that holds '{sheet.delimiter}' must be in quotation marks."
+            self._report(row, "ragged_row", "row skipped", detail, sheet.delimiter.join(row.cells))
+            return False
+        if is_total:
+            return True
+        if is_last and sheet.ends_mid_line and count < self._width and not self._is_ragged:
+            raise InputError(f"{self._name}, {row.place}: the file is cut off: its last row has {shape}")
+        self._is_ragged.append(row)
+        return True
+
+    def finish(self) -> list[str]:
+        """Close the table. A few rows of odd length may have slipped; many are a habit of their writer."""
+        if len(self._is_ragged) * 5 <= len(self.table.rows):
+            for row in self._is_ragged:
+                detail = f"The row has {len(row.cells)} cells, the header {self._width}; check that none slipped."
+                self._report(row, "ragged_row", "read from the left", detail, None)
+        return self.settle(within_table=False)
+
+    def _report(self, row: Row, rule: str, action: str, detail: str, value: str | None) -> None:
+        shown = value and value[:200]
+        self._findings.add(rule=rule, action=action, detail=detail, value=shown, row=row.number, page=row.page)
+
+
+def _is_other_header(row: Row, places: list[int], table: TextTable, layout: Layout) -> bool:
+    """Whether words stand in every column of figures, as they do where another table begins."""
+    figures = [column.name for column in layout.columns if column.reads_as not in ("text", "state", "flag")]
+    under = [table.header.positions[name][0] for name in figures if name in table.header.positions]
+    cells = [tidy(row.cells[place]) for place in (*under, *table.header.wide) if place in places]
+    is_words = not any(is_missing(cell) or is_dash(cell) or re.match(r"\W*\d", cell) for cell in cells)
+    return is_words and len(set(cells)) >= max(2, len(under) // 2)
+
+
+def tables_in(
+    sheet: Sheet, layout: Layout, mappings: Sequence[TableMapping], name: str, findings: Findings
+) -> Iterator[TextTable]:
+    """Each table of `layout` on the sheet. A header that is repeated unchanged continues its table."""
+    rows = _Lookahead(sheet.rows())
+    body: _Body | None = None
+    titles = [sheet.name] if sheet.name else []
+    while ahead := rows.peek(2):
+        row = ahead[0]
+        if could_be_header(row.cells, layout) and (found := header_at(rows.peek(MAX_LINES), layout, mappings)):
+            skipped, header = found
+            above = [_text(line) for line in rows.peek(skipped)]
+            for _ in range(skipped + header.lines):
+                rows.take()
+            if body and header.headings == body.table.headings and not _restates_units(body):
+                body.table.notes += body.settle(within_table=False) + above
+                continue
+            section = None
+            if body:
+                titles, section = body.finish(), body.section
+                yield body.table
+            body = _Body(TextTable(header, titles + above, sheet), layout, name, findings)
+            body.section = next(filter(body.is_section, reversed(body.table.titles)), section)
+            continue
+        rows.take()
+        places = filled(row.cells[:3])
+        places = places if len(places) > 1 and has_figures(row.cells) else filled(row.cells)
+        if not places or all(set(row.cells[place]) <= set("-=_: ") for place in places):
+            continue
+        if body is None:
+            titles = [*titles[-20:], _text(row)]
+        elif len(places) == 1 or (_NOTE.match(_text(row)) and not has_figures(row.cells)):
+            if len(ahead) == 1 and sheet.ends_mid_line and has_figures(row.cells):
+                raise InputError(f"{name}, {row.place}: the file is cut off: its last row has only one cell")
+            body.hold(row)
+        elif not has_figures(row.cells) and _is_other_header(row, places, body.table, layout):
+            detail = "Words stand where figures belong, so another table seems to begin here."
+            action = "rows skipped up to the next known header"
+            findings.add(rule="other_table", action=action, detail=detail, value=_text(row)[:200], row=row.number)
+            body.table.notes += body.finish()
+            yield body.table
+            body, titles = None, []
+        else:
+            body.add(row, is_last=len(ahead) == 1)
+    if body:
+        body.table.notes += body.finish()
+        yield body.table
+
+
+def _restates_units(body: _Body) -> bool:
+    return any(stated_scales(_text(row)) for row in body._lone)

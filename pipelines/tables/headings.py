@@ -1,0 +1,66 @@
+"""What a heading says: its words, reduced so that spellings agree, and its unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_SCALES = {
+    10**3: r"thousands|\$\s*thousand\b|\$\s*'?000'?s?(?![\d,])|\(\s*(?:in\s+)?'?000'?s?(?:\s+omitted)?\s*\)|\b000'?s\b"
+    r"|\$\s*k\b|\(\s*(?:thousand|k)\s*\)|\$\s*1,?000'?s\b",
+    10**6: r"millions|\$\s*(?:million|mill?|mm|mn|m)\b|\(\s*(?:million|mil|mm|mn)\s*\)",
+    10**9: r"billions|\$\s*(?:billion|bil|bn|b)\b|\(\s*(?:billion|bil|bn)\s*\)",
+    1: r"whole dollars|actual dollars|\bin dollars",
+}
+_SCALE_PATTERNS = {scale: re.compile(pattern) for scale, pattern in _SCALES.items()}
+_UNIT_WORDS = re.compile(
+    "|".join(_SCALES.values()) + r"|\b(?:amounts?|expressed)(?= in\b)|\b(?:dollars|usd|percent|percentage|pct)\b"
+)
+# "(AAL)", "(1)", "(b - a)" and "[2]" explain a heading without changing its meaning.
+_ASIDE = re.compile(r"(?<=.)[(\[]\s*(?:\d|[a-z](?:\s*[-+/]\s*[a-z])*|u?aal|ual|[tn][po]l|fnp|mva|ava|arc|adc)\s*[)\]]")
+_FILLERS = {"of", "the", "in", "s"}
+_SHORT_FORMS = {
+    "accr": "accrued",
+    "act": "actuarial",
+    "amort": "amortization",
+    "beg": "beginning",
+    "begin": "beginning",
+    "contrib": "contribution",
+    "ending": "end",
+    "liab": "liability",
+    "liabilities": "liability",
+    "mkt": "market",
+    "mo": "month",
+    "mos": "month",
+    "yr": "year",
+    "yrs": "year",
+}
+
+
+def _plain(text: str) -> str:
+    text = re.sub("[¹²³⁰-⁹]", "", text)
+    return re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", text)).casefold().replace("_", " ").replace("’", "'")
+
+
+@lru_cache(maxsize=8192)
+def spellings(heading: str) -> tuple[str, str]:
+    """The heading's letters as they stand, and its words without units, asides, plurals and short forms."""
+    text = re.sub(r"\+\s*(?=\d)", " plus ", _plain(heading))
+    text = re.sub(r"-\s*(?=1(?:\.0+)?\s*%)|(?<!\w)-(?=\d)", " minus ", text)
+    words = re.findall(r"[^\W\d]+|\d+", _UNIT_WORDS.sub(" ", _ASIDE.sub(" ", text)))
+    meant = (_SHORT_FORMS.get(word, word).removesuffix("s") for word in words if word not in _FILLERS)
+    return re.sub(r"\W", "", text), "".join(meant)
+
+
+def stated_scales(text: str) -> set[int]:
+    """The units of money that a heading, title or note states: {1000} for "in thousands"."""
+    text = _plain(text)
+    return {scale for scale, pattern in _SCALE_PATTERNS.items() if pattern.search(text)}
+
+
+def says_percent(heading: str) -> bool:
+    """True for "Rate (%)" and "% of pay", but not for "Liability at 1% decrease"."""
+    return bool(re.search(r"(?<![\d ]) *(?:%|\b(?:percent|percentage|pct)\b)", _plain(heading)))
+
+
+def says_dollars(heading: str) -> bool:
+    return "$" in heading or bool(stated_scales(heading))

@@ -1,0 +1,17 @@
+"""How large a table may be. Each limit is far above any real file, and is checked before memory is spent."""
+
+from models.errors import InputError
+
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 5_000
+MAX_LINE_CHARACTERS = 1_000_000
+MAX_SHEET_CELLS = 20_000_000
+MAX_UNPACKED_BYTES = 500 * 2**20
+MAX_ZIP_MEMBERS = 5_000
+MAX_HTML_BYTES = 50 * 2**20
+MAX_PDF_PAGES = 3_000
+
+
+def refuse_above(limit: int, found: int, what: str, name: str) -> None:
+    if found > limit:
+        raise InputError(f"{name}: has more than {limit:,} {what}, which is the limit; split the file or trim it")

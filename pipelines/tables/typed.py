@@ -1,0 +1,152 @@
+"""From a table of text to a typed frame: units, spellings, findings and printed totals."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import polars as pl
+
+from models.errors import InputError
+from pipelines.core.findings import Findings
+from pipelines.tables import dates
+from pipelines.tables.body import TextTable
+from pipelines.tables.headings import says_percent, stated_scales
+from pipelines.tables.layout import Column, Layout
+from pipelines.tables.mappings import MONEY_UNITS
+from pipelines.tables.numbers import DecimalMark, decimal_mark
+from pipelines.tables.sheet import tidy
+from pipelines.tables.totals import check_totals
+from pipelines.tables.values import DTYPES, Style, parse_cells, printed
+
+_UNIT_NAMES = {scale: name for name, scale in MONEY_UNITS.items()}
+
+
+class TypedTable:
+    def __init__(self, table: TextTable, layout: Layout, name: str, findings: Findings) -> None:
+        self._table, self._layout, self._name, self._findings = table, layout, name, findings
+        self._mapping = table.header.mapping
+        self._cells = {column.name: cells for column in layout.columns if (cells := self._cells_of(column))}
+        self._remarks: list[tuple[int, dict[str, str]]] = []
+        self._scales: dict[str, int] = {}
+        mark = self._decimal_mark()
+        self._style = Style(mark, self._date_order(mark), stated_mark=self._mapping and self._mapping.decimal_mark)
+
+    def frame(self) -> pl.DataFrame:
+        table, wide = self._table, self._layout.wide
+        frame = pl.DataFrame(
+            [
+                *(self._series(column) for column in self._layout.columns),
+                pl.Series("row", [row.number for row in table.rows], pl.Int64),
+                pl.Series("page", [row.page for row in table.rows], pl.Int64),
+                pl.Series("section", table.sections, pl.String),
+            ]
+        )
+        if table.totals:
+            check_totals(frame, table, self._scales, self._findings)
+        is_data = pl.Series([index not in table.totals for index in range(frame.height)], dtype=pl.Boolean)
+        rows = frame.filter(is_data)
+        if wide:
+            cells = [cell for place in table.header.wide for cell in table.cells(place)]
+            values = self._parse(wide.values, cells, " ".join(table.headings[place] for place in table.header.wide))
+            stacked = pl.DataFrame({wide.name: list(table.header.wide.values())}, strict=False).join(
+                frame.with_columns(_is_data=is_data), how="cross", maintain_order="left_right"
+            )
+            rows = stacked.with_columns(values).filter("_is_data", values.is_not_null()).drop("_is_data")
+        self._report(frame)
+        return rows
+
+    def _cells_of(self, column: Column) -> list[str]:
+        places = self._table.header.positions.get(column.name)
+        if not places:
+            return []
+        first, *others = (self._table.cells(place) for place in places)
+        if any(list(map(tidy, cells)) != list(map(tidy, first)) for cells in others):
+            found = " and ".join(f'{place + 1} ("{self._table.headings[place]}")' for place in places)
+            raise InputError(
+                f"{self._name}: columns {found} both read as {column.name}, and they differ; rename or remove one"
+            )
+        return first
+
+    def _of_kind(self, *kinds: str) -> list[list[str]]:
+        return [self._cells.get(column.name, []) for column in self._layout.columns if column.reads_as in kinds]
+
+    def _decimal_mark(self) -> DecimalMark | None:
+        """What the table's numbers prove. Failing that a point, unless semicolons suggest a European spreadsheet."""
+        columns = [*self._of_kind("money", "rate", "number"), *map(self._table.cells, self._table.header.wide)]
+        sample = (cell for cells in columns for cell in islice((c for c in cells if "." in c or "," in c), 200))
+        proven = decimal_mark(number for cell in sample if (number := printed(cell)))
+        return proven or (None if self._table.sheet.delimiter == ";" else ".")
+
+    def _date_order(self, mark: DecimalMark | None) -> dates.DateOrder | None:
+        if self._mapping and self._mapping.date_order:
+            return self._mapping.date_order
+        texts = {tidy(cell) for cells in self._of_kind("date") for cell in set(cells)}
+        if proven := dates.proven_orders(texts):
+            return proven.pop() if len(proven) == 1 else None
+        doubtful = min(filter(dates.needs_order, texts), default=None)
+        if doubtful is None:
+            return "month_first"
+        if mark == "," or "." in doubtful:
+            row = next(row for row in self._table.rows if doubtful in map(tidy, row.cells))
+            raise InputError(
+                f"{self._name}, {row.place}: the date {doubtful} could have the month or the day first, and no other "
+                "date settles which; write dates as 2024-06-30, or set date_order in a mapping"
+            )
+        detail = "No date in the table shows whether the month or the day comes first. US order was assumed."
+        self._findings.add(rule="date_order_assumed", action="read month first", detail=detail, value=doubtful)
+        return "month_first"
+
+    def _scale(self, column: Column, heading: str) -> int:
+        """Dollars per printed unit: by the user's mapping, the heading, the titles, the notes or the layout."""
+        if self._mapping and (unit := self._mapping.units.get(column.name)):
+            return MONEY_UNITS[unit]
+        notes = [note for note in self._table.notes if len(note) < 100]
+        for texts in ([heading], self._table.titles, notes):
+            scales = {scale for text in texts for scale in stated_scales(text)}
+            if len(scales) > 1:
+                units = " and in ".join(_UNIT_NAMES[scale] for scale in sorted(scales))
+                raise InputError(
+                    f'{self._name}: "{heading}" is said to be both in {units}; '
+                    "put the unit in its heading, or under [units] in a mapping"
+                )
+            if scales:
+                return scales.pop()
+        return column.scale
+
+    def _series(self, column: Column) -> pl.Series:
+        count = len(self._table.rows)
+        if self._mapping and column.name in self._mapping.values:
+            return self._parse(column, [str(self._mapping.values[column.name])] * count, None)
+        if column.name not in self._cells:
+            return pl.Series(column.name, [None] * count, DTYPES[column.reads_as])
+        heading = self._table.headings[self._table.header.positions[column.name][0]]
+        return self._parse(column, self._cells[column.name], heading)
+
+    def _parse(self, column: Column, cells: Sequence[str], heading: str | None) -> pl.Series:
+        """With no `heading`, the cells are a value from the user's mapping, to which the table's style is nothing."""
+        style = Style()
+        if heading is not None:
+            unit = self._mapping.units.get(column.name) if self._mapping else None
+            style = replace(self._style, heading_says_percent=says_percent(heading))
+            if unit == "percent" or unit == "fraction":
+                style = replace(style, stated_unit=unit)
+            if column.reads_as == "money":
+                self._scales[column.name] = self._scale(column, heading)
+                style = replace(style, scale=self._scales[column.name])
+        parsed = parse_cells(set(cells), column, style)
+        for index, cell in enumerate(cells) if parsed.remarks else ():
+            if remark := parsed.remarks.get(cell):
+                shown = tidy(cell)[:100]
+                finding = {"field": column.name, "value": shown, "detail": f'"{shown}" {remark.cause}.'}
+                self._remarks.append(
+                    (index % len(self._table.rows), finding | {"rule": remark.rule, "action": remark.action})
+                )
+        return pl.Series(column.name, list(map(parsed.values.get, cells)), DTYPES[column.reads_as])
+
+    def _report(self, frame: pl.DataFrame) -> None:
+        for index, finding in self._remarks:
+            if index not in self._table.totals:
+                row = frame.row(index, named=True)
+                key = row.get(self._layout.key or "")
+                place = {name: row.get(name) for name in ("row", "page", "fiscal_year")}
+                self._findings.add(**finding, **place, source_key=None if key is None else str(key))

@@ -1,0 +1,72 @@
+"""Excel and OpenDocument workbooks, and zip files."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import polars as pl
+
+from models.errors import InputError
+from pipelines.tables import limits
+from pipelines.tables.sheet import Row, Sheet
+
+_CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,9})["']""")
+
+
+@contextmanager
+def open_zip(data: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+    """The zip file, if its stated sizes are within the limits. `zipfile` never unpacks more than is stated."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+            limits.refuse_above(limits.MAX_ZIP_MEMBERS, len(members), "files inside it", name)
+            unpacked = sum(member.file_size for member in members)
+            limits.refuse_above(limits.MAX_UNPACKED_BYTES, unpacked, "bytes when unpacked", name)
+            yield archive
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"{name}: the workbook or zip file is cut off, damaged or encrypted ({error})") from None
+
+
+def check_extent(archive: zipfile.ZipFile, name: str) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell in a far corner could fill the memory."""
+    for member in archive.infolist():
+        rows = columns = 0
+        with archive.open(member) as part:
+            rest = b""
+            while chunk := part.read(2**22):
+                if "worksheets/" in member.filename and (cells := _CELL_ADDRESS.findall(rest + chunk)):
+                    rows = max(rows, *map(int, {row for _, row in cells}))
+                    columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+                    limits.refuse_above(limits.MAX_SHEET_CELLS, rows * columns, "cells in one sheet's range", name)
+                rest = chunk[-20:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
+    """The visible sheets."""
+    import fastexcel
+
+    try:
+        book = fastexcel.read_excel(data)
+        loaded = [book.load_sheet(tab, header_row=None, skip_rows=0, dtypes="string") for tab in book.sheet_names]
+        return [Sheet(partial(_rows, sheet.to_polars()), sheet.name) for sheet in loaded if sheet.visible == "visible"]
+    except BaseException as error:
+        # A panic in the Rust library arrives as a BaseException whose class cannot be imported.
+        if not isinstance(error, fastexcel.FastExcelError) and type(error).__name__ != "PanicException":
+            raise
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{name}: the workbook is cut off, damaged or encrypted ({cause})") from None
+
+
+def _rows(cells: pl.DataFrame) -> Iterator[Row]:
+    for number, row in enumerate(cells.iter_rows(), 1):
+        yield Row([cell or "" for cell in row], number)

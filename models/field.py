@@ -28,6 +28,19 @@ class Field:
         choices = f" One of: {', '.join(self.choices)}." if self.choices else ""
         return self.meaning + unit + choices
 
+    @property
+    def limits(self) -> str:
+        """The allowed range in words, for messages."""
+        style = "{:.0%}" if self.unit == "fraction" else "{:,.0f}"
+        if self.minimum is not None and self.maximum is not None:
+            return f"the range {style.format(self.minimum)} to {style.format(self.maximum)}"
+        if self.minimum is not None:
+            return f"the range from {style.format(self.minimum)} up"
+        return "the finite numbers" if self.maximum is None else f"the range up to {style.format(self.maximum)}"
+
+    def admits(self, value: float) -> bool:
+        return (self.minimum is None or value >= self.minimum) and (self.maximum is None or value <= self.maximum)
+
 
 def text(name: str, meaning: str, *choices: str) -> Field:
     return Field(name, "text", meaning, choices=choices)

@@ -15,6 +15,13 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 
+def refuse_newer_format(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise PensionmarkError(
+            f"{path} has format {version}, and this pensionmark reads up to {FORMAT_VERSION}; upgrade pensionmark"
+        )
+
+
 class Warehouse:
     """An open warehouse file. It never blocks a rebuild, and keeps showing the release that it opened."""
 
@@ -26,11 +33,7 @@ class Warehouse:
             (version,) = self.connection.execute("SELECT format_version FROM warehouse_info").fetchall()[0]
         except duckdb.Error as error:
             raise PensionmarkError(f"{path} cannot be opened: {error}") from None
-        if version > FORMAT_VERSION:
-            self.connection.close()
-            raise PensionmarkError(
-                f"{path} has format {version}, and this pensionmark reads up to {FORMAT_VERSION}; upgrade pensionmark"
-            )
+        refuse_newer_format(path, version)
 
     def __enter__(self) -> Self:
         return self
@@ -53,4 +56,6 @@ class Warehouse:
         return [dict(zip(columns, row, strict=True)) for row in rows]
 
     def frame(self, query: str, parameters: Sequence[Any] = ()) -> "pl.DataFrame":
-        return self.connection.execute(query, list(parameters) or None).pl()
+        import polars as pl  # too slow an import for `sql`
+
+        return pl.DataFrame(self.connection.execute(query, list(parameters) or None).to_arrow_table())

@@ -1,6 +1,6 @@
 """Where a figure came from, and what was wrong with it."""
 
-from models.field import date, flag, integer, text
+from models.field import flag, integer, text
 
 FIELDS = (
     text("source", "The source that the row came from, such as ppd, filings_table or report."),
@@ -20,8 +20,11 @@ FIELDS = (
     text("reason", "Why, in words."),
     text("credit", "Who publishes the source."),
     integer("files", "Number of archived files."),
-    date("last_received", "Day on which the newest file was archived."),
+    text("last_received_at", "When the newest file was archived: UTC, ISO 8601."),
     text("last_fetched_at", "When every download of the source last succeeded: UTC, ISO 8601."),
     text("stale_since", "When the source's downloads began to fail: UTC, ISO 8601. Null while they succeed."),
     flag("is_sample", "True if the figures come from the built-in sample."),
+    integer("format_version", "Version of the warehouse's format. A newer one than the program knows is refused."),
+    text("pensionmark_version", "Release of pensionmark that built the file."),
+    text("managed_objects", "The tables and views that a rebuild replaces, separated by spaces. All others are kept."),
 )

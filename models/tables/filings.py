@@ -1,5 +1,7 @@
 """Plans and their filings, from every source in one shape."""
 
+from dataclasses import replace
+
 from models.table import PROVENANCE, Table
 
 PLAN_COLUMNS = (
@@ -37,7 +39,7 @@ MEASUREMENT_COLUMNS = (
 SOURCE_FILINGS = Table(
     "source_filings",
     "What each source says of each plan and year, before plans are matched across sources.",
-    ("source", "source_key", *PLAN_COLUMNS, "fiscal_year", *MEASUREMENT_COLUMNS, *PROVENANCE),
+    ("source", "source_key", *PLAN_COLUMNS, "other_name", "fiscal_year", *MEASUREMENT_COLUMNS, *PROVENANCE),
     key=("source", "source_key", "fiscal_year"),
     required=("source", "source_key", "plan_name", "benefit", "fiscal_year"),
 )
@@ -64,4 +66,18 @@ PLAN_YEARS = Table(
     ("plan_id", "fiscal_year", "benefit", "source", "in_totals", *MEASUREMENT_COLUMNS, *PROVENANCE),
     key=("plan_id", "fiscal_year"),
     required=("plan_id", "fiscal_year", "benefit", "source", "in_totals"),
+)
+
+FILINGS_TABLE_ROWS = Table(
+    "filings_table_rows",
+    "The rows of users' filings tables: one per plan and year.",
+    ("source_key", *PLAN_COLUMNS, "fiscal_year", *MEASUREMENT_COLUMNS, *PROVENANCE),
+    key=("source_key", "fiscal_year"),
+    required=("source_key", "plan_name", "benefit", "fiscal_year"),
+)
+
+PUBLISHED_ROWS = replace(
+    FILINGS_TABLE_ROWS,
+    name="published_rows",
+    description="The built-in sample: figures printed in papers. Empty once any real filing is archived.",
 )

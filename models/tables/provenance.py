@@ -13,7 +13,7 @@ ARCHIVED_FILES = Table(
 SOURCE_STATUS = Table(
     "source_status",
     "One row per source: who publishes it, how much of it is archived, and whether its downloads work.",
-    ("source", "credit", "files", "last_received", "last_fetched_at", "stale_since", "reason"),
+    ("source", "credit", "files", "last_received_at", "last_fetched_at", "stale_since", "reason"),
     key=("source",),
     required=("source", "files"),
 )

@@ -74,7 +74,7 @@ def _plain(value: Any) -> Any:
 
 
 def _show(column: str, value: Any) -> str:
-    if isinstance(value, int | float | Decimal) and (column.endswith("_usd") or abs(value) >= 100_000):
+    if isinstance(value, int | float | Decimal) and (column.endswith("_usd") or abs(float(value)) >= 100_000):
         return f"{value:,.0f}"
     if isinstance(value, float):
         return f"{value:.6g}"

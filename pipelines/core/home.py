@@ -45,6 +45,11 @@ class Home:
         return self.root / "cache"
 
     @property
+    def dagster(self) -> Path:
+        """Dagster's run history, unless DAGSTER_HOME names another place."""
+        return self.root / "dagster"
+
+    @property
     def settings_file(self) -> Path:
         return self.root / "settings.toml"
 

@@ -1,13 +1,14 @@
 """What a step is: a function from tables to tables. A folder lists its own as `STEPS` in its `steps.py`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import polars as pl
 
 from models.settings import Settings
 from models.table import Table
+from models.tables.provenance import DATA_ISSUES
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
 
@@ -37,5 +38,10 @@ class Step:
     outputs: tuple[Table, ...]
     compute: Callable[[StepInput], Mapping[Table, pl.DataFrame]]
     user_files: tuple[str, ...] = ()
-    """Files in the home folder that the step reads."""
+    """Files or folders in the home folder that the step reads."""
     job: Literal["main", "projections"] = "main"
+
+    @property
+    def findings_table(self) -> Table:
+        """Where the step's findings wait for `data_issues`."""
+        return replace(DATA_ISSUES, name=f"{self.name}_findings")

@@ -1,0 +1,37 @@
+"""Figures that only the Public Plans Database gives."""
+
+from models.field import date, flag, fraction, integer, number, usd
+
+FIELDS = (
+    date("fiscal_year_end", "Last day of the plan's fiscal year."),
+    date("valuation_date", "Date of the funding valuation."),
+    usd("gasb_liability_usd", "GASB 67 total pension liability, at blended_rate."),
+    usd("net_position_usd", "GASB 67 fiduciary net position, as the source has it.", signed=True),
+    fraction("blended_rate", "GASB 67 single discount rate.", 0, 0.15),
+    usd("funding_liability_usd", "Accrued liability of the funding valuation, at expected_return."),
+    usd("funding_unfunded_usd", "Unfunded liability of the funding valuation, on smoothed assets.", signed=True),
+    usd("market_assets_usd", "Market value of assets at the end of the fiscal year."),
+    usd("refunds_usd", "Contributions refunded to leavers in the year."),
+    usd("admin_expense_usd", "Administrative expenses of the year."),
+    usd("employee_contributions_usd", "Members' regular contributions in the year."),
+    usd("employer_contributions_usd", "Contributions of employers and the state in the year."),
+    usd("required_contribution_usd", "Actuarially determined employer contribution for the year."),
+    fraction("normal_cost_rate", "Total normal cost, as a share of payroll.", 0, 1.5),
+    fraction("employee_normal_cost_rate", "The members' part of the normal cost, as a share of payroll.", 0, 1),
+    fraction("payroll_growth", "Yearly growth of total payroll that the plan assumes.", 0, 0.15),
+    fraction("wage_inflation", "Yearly growth of wages, merit aside, that the plan assumes.", 0, 0.15),
+    fraction("investment_return", "Return earned in the fiscal year.", -1, 1),
+    number("amortization_years", "Years over which the unfunded liability is being paid off.", "years", 0),
+    integer("active_members", "Members at work."),
+    integer("deferred_members", "Members who have left with a vested benefit."),
+    integer("beneficiaries", "Retirees and others who draw a benefit."),
+    number("active_age", "Mean age of the active members.", "years", 18, 80),
+    number("active_service", "Mean service of the active members.", "years", 0, 50),
+    number("beneficiary_age", "Mean age of those who draw a benefit.", "years", 40, 100),
+    usd("pvb_active_usd", "Present value of all future benefits of the active members, at expected_return."),
+    usd("pvb_deferred_usd", "The same for the deferred members."),
+    usd("pvb_retired_usd", "The same for those who draw a benefit."),
+    usd("pvb_total_usd", "The same for all members."),
+    flag("social_security_covered", "True if the members are also in Social Security."),
+    flag("is_closed", "True if the plan takes no new members."),
+)

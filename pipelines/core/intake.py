@@ -1,0 +1,112 @@
+"""Takes files into the archive. A file gets in only if a source recognises it and can read it."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from models.errors import InputError
+from pipelines.core.archive import Archive, Note, now
+from pipelines.core.discovery import sources
+from pipelines.core.document import Document
+from pipelines.core.home import Home
+from pipelines.core.readings import Readings
+from pipelines.core.source import Source
+from pipelines.tables import explain_unknown
+
+MAX_FILE_BYTES = 512 * 2**20
+
+# Left behind by editors, browsers and file managers; nobody means them as input.
+_LITTER_PREFIXES = (".", "~$")
+_LITTER_SUFFIXES = (".crdownload", ".part", ".tmp", "thumbs.db", "desktop.ini")
+
+
+@dataclass
+class Intake:
+    added: list[Note] = field(default_factory=list)
+    refused: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def files_under(paths: Iterable[Path]) -> Iterator[Path]:
+    for path in paths:
+        if not path.is_dir():
+            yield path
+            continue
+        for folder, subfolders, names in os.walk(path):
+            subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+            for name in sorted(names):
+                if not name.startswith(_LITTER_PREFIXES) and not name.lower().endswith(_LITTER_SUFFIXES):
+                    yield Path(folder, name)
+
+
+def take_in(home: Home, paths: Iterable[Path]) -> Intake:
+    """Archive the files at `paths`, and those in folders there. One bad file never keeps out the others."""
+    archive, intake, received_at = Archive(home), Intake(), now()
+    seen: set[str] = set()
+    new: dict[str, list[Document]] = defaultdict(list)
+    for path in files_under(paths):
+        try:
+            document = open_input(path, home)
+            if document.sha256 in seen:
+                continue
+            seen.add(document.sha256)
+            if note := archive.note(document.sha256):
+                _meet_again(archive, note, document, intake)
+            else:
+                # A fresh Document holds no bytes, so a large batch is never in memory at once.
+                new[recognise(document).name].append(Document(path, document.name, home.mappings))
+        except InputError as error:
+            intake.refused.append(str(error))
+    readings = Readings(home)
+    for source in sources():
+        for document, reading in readings.of(source, new[source.name]):
+            try:
+                if isinstance(reading, InputError):
+                    raise reading
+                intake.added.append(archive.add(document, source.name, _printable(document.path), received_at))
+            except InputError as error:
+                intake.refused.append(str(error))
+    return intake
+
+
+def open_input(path: Path, home: Home) -> Document:
+    """The file as a Document, if it is a readable file of a sensible size."""
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder")
+    if not path.is_file():
+        raise InputError(f"{path}: not an ordinary file")
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError(f"{path}: the file is empty")
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: {size / 2**20:,.0f} MB is over the limit of {MAX_FILE_BYTES // 2**20} MB a file")
+    if not os.access(path, os.R_OK):
+        raise InputError(f"{path}: no permission to read it")
+    return Document(path, Path(_printable(path)).name, home.mappings)
+
+
+def recognise(document: Document) -> Source:
+    """The source whose file this is. A source that cannot even look at it does not speak for the others."""
+    problem = None
+    for source in sources():
+        try:
+            if source.recognise(document):
+                return source
+        except InputError as error:
+            problem = problem or error
+    raise problem or InputError(explain_unknown(document))
+
+
+def _meet_again(archive: Archive, note: Note, document: Document, intake: Intake) -> None:
+    if note.withdrawn_at:
+        undo = f"pensionmark withdraw --undo {note.file_sha256[:12]}"
+        intake.remarks.append(f"{document.name} was withdrawn, and stays out of use until `{undo}`")
+    elif not archive.is_whole(note):
+        archive.store_bytes(document)
+        intake.remarks.append(f"{document.name}: the damaged archive copy was mended")
+
+
+def _printable(path: Path) -> str:
+    return os.fsencode(path.absolute()).decode(errors="replace")

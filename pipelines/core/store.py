@@ -1,0 +1,66 @@
+"""One Parquet file per table, and a stamp per step that says what its tables were computed from."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from models.errors import PensionmarkError
+from models.table import Table
+from pipelines.core import fingerprint
+from pipelines.core.files import replacing, write_whole
+from pipelines.core.home import Home
+from pipelines.core.step import Step, StepInput
+
+
+class Store:
+    def __init__(self, home: Home) -> None:
+        self.home = home
+
+    def path(self, table: Table) -> Path:
+        return self.home.tables / f"{table.name}.parquet"
+
+    def read(self, table: Table) -> pl.DataFrame:
+        if not self.path(table).exists():
+            raise PensionmarkError(f"the table {table.name} has not been built yet; materialize it first, or run all")
+        return pl.read_parquet(self.path(table))
+
+    def write(self, table: Table, frame: pl.DataFrame) -> None:
+        frame = table.validate(frame)
+        with replacing(self.path(table)) as scratch, scratch.open("wb") as file:
+            frame.rechunk().write_parquet(file)
+
+    def run(self, step: Step) -> bool:
+        """Compute and store the step's tables, unless they are up to date. True if it did any work."""
+        if self.is_current(step):
+            return False
+        basis = self._basis(step)
+        inputs = StepInput({table: self.read(table) for table in step.inputs}, self.home.settings(), self.home)
+        outputs = step.compute(inputs)
+        for table in step.outputs:
+            self.write(table, outputs[table])
+        self.write(step.findings_table, inputs.findings.frame())
+        self.stamp(step.name, {"basis": basis, **self._outputs(step)})
+        return True
+
+    def is_current(self, step: Step) -> bool:
+        return self.has_stamp(step.name, {"basis": self._basis(step), **self._outputs(step)})
+
+    def stamp(self, name: str, content: Mapping[str, str]) -> None:
+        write_whole(self.home.tables / f"{name}.stamp", json.dumps(content))
+
+    def has_stamp(self, name: str, content: Mapping[str, str]) -> bool:
+        path = self.home.tables / f"{name}.stamp"
+        return path.exists() and path.read_bytes() == json.dumps(content).encode()
+
+    def _basis(self, step: Step) -> str:
+        paths = [
+            self.home.settings_file,
+            *(self.home.root / name for name in step.user_files),
+            *(self.path(table) for table in step.inputs),
+        ]
+        return fingerprint.of_texts([fingerprint.of_code(), *map(fingerprint.of_path, paths)])
+
+    def _outputs(self, step: Step) -> dict[str, str]:
+        return {table.name: fingerprint.of_path(self.path(table)) for table in (*step.outputs, step.findings_table)}

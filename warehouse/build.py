@@ -1,0 +1,102 @@
+"""Builds the DuckDB file under a temporary name and renames it into place."""
+
+import os
+import uuid
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+
+import duckdb
+
+from models.errors import PensionmarkError
+from models.field import FieldType
+from models.fields import dictionary
+from models.table import Table
+from warehouse._sql import literal, quoted
+from warehouse._user_objects import carry_over
+from warehouse.reader import FORMAT_VERSION
+from warehouse.view_files import views
+
+_TYPES: dict[FieldType, str] = {
+    "text": "VARCHAR",
+    "integer": "BIGINT",
+    "number": "DOUBLE",
+    "date": "DATE",
+    "flag": "BOOLEAN",
+}
+
+INFO = Table(
+    "warehouse_info",
+    "One row: what built this file.",
+    ("format_version", "pensionmark_version", "is_sample", "managed_objects"),
+)
+
+
+def build(path: Path, contents: Mapping[Table, Path | None]) -> None:
+    """Write a warehouse of `contents` (a Parquet file, or None for an empty table) and all views over `path`.
+
+    Readers of the old file are not disturbed, and what its user created there is carried over.
+    """
+    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
+            connection.execute(f"ATTACH {literal(scratch)} AS {quoted(path.stem)} (STORAGE_VERSION 'v1.0.0')")
+            connection.execute(f"USE {quoted(path.stem)}")
+            connection.execute("BEGIN")
+            managed = _fill(connection, contents)
+            connection.execute("COMMIT")
+            if path.exists():
+                carry_over(connection, path, managed)
+            connection.execute("CHECKPOINT")
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        _move_into_place(scratch, path)
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise PensionmarkError(f"the warehouse could not be written, and the last one is unchanged: {error}") from None
+    finally:
+        for leftover in path.parent.glob(f"{scratch.name}*"):
+            if leftover.is_file():
+                leftover.unlink()
+
+
+def _fill(connection: duckdb.DuckDBPyConnection, contents: Mapping[Table, Path | None]) -> list[str]:
+    descriptions = {}
+    for table, parquet in {**contents, INFO: None}.items():
+        columns = ", ".join(f"{quoted(field.name)} {_TYPES[field.type]}" for field in table.fields)
+        connection.execute(f"CREATE TABLE {quoted(table.name)} ({columns})")
+        if parquet:
+            connection.execute(f"INSERT INTO {quoted(table.name)} SELECT * FROM read_parquet({literal(parquet)})")
+        _comment(connection, "TABLE", table.name, table.description)
+        descriptions[table.name] = table.description
+    for view in views():
+        connection.execute(f"CREATE VIEW {quoted(view.name)} AS\n{view.query}")
+        _comment(connection, "VIEW", view.name, view.description)
+        descriptions[view.name] = view.description
+    managed = sorted(descriptions)
+    connection.execute(
+        "INSERT INTO warehouse_info SELECT ?, ?, EXISTS (FROM filings WHERE source = 'published'), ?",
+        [FORMAT_VERSION, version("pensionmark"), " ".join(managed)],
+    )
+    return managed
+
+
+def _comment(connection: duckdb.DuckDBPyConnection, kind: str, name: str, description: str) -> None:
+    statements = [f"COMMENT ON {kind} {quoted(name)} IS {literal(description)}"]
+    for column, *_ in connection.execute(f"DESCRIBE {quoted(name)}").fetchall():
+        if column not in dictionary():
+            raise ValueError(f"{name}.{column} is not in the field dictionary")
+        statements.append(
+            f"COMMENT ON COLUMN {quoted(name)}.{quoted(column)} IS {literal(dictionary()[column].comment)}"
+        )
+    connection.execute(";".join(statements))
+
+
+def _move_into_place(scratch: Path, path: Path) -> None:
+    try:
+        scratch.replace(path)
+    except PermissionError:
+        raise PensionmarkError(
+            f"{path} is open in another program, and this system cannot replace an open file; close it and run again"
+        ) from None
+    # The old file's log has been read into the copy, and must not be replayed on the new file.
+    path.with_name(f"{path.name}.wal").unlink(missing_ok=True)

@@ -2,6 +2,9 @@
 
 from models.table import PROVENANCE, Table
 
+# Treasury's real long-term rate averages all TIPS with over ten years to run. It is filed under this maturity.
+LONG_TERM_MATURITY = 20.0
+
 TREASURY_YIELDS = Table(
     "treasury_yields",
     "Treasury's daily par yields: one row per curve, day and maturity.",

@@ -1,0 +1,1 @@
+"""US Treasury par yield curves, nominal and real."""

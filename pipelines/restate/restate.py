@@ -1,0 +1,199 @@
+"""Restates any frame of plan-years."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from models.bases import BASES, METHODS, Basis, Method
+from models.errors import InputError
+from models.field import MAX_USD
+from models.tables.filings import FILINGS, PLAN_YEARS
+from models.tables.restatements import RESTATEMENTS
+from pipelines.core.findings import Findings
+from pipelines.restate.durations import TRIPLE, assign_durations, floats
+from pipelines.restate.market import Market
+from valuation.bases import basis_curve
+from valuation.curves import Floats, ZeroCurve
+from valuation.discounting import PlanCurves, modified_duration
+from valuation.methods import Liabilities, market_rate, market_ratio
+
+_NO_CURVE = ZeroCurve(np.ones(1), np.full(1, np.nan))
+
+_LIABILITY, _RATE, _ASSETS = pl.col("liability_usd"), pl.col("discount_rate"), pl.col("assets_usd")
+_OBSTACLES = (
+    (_LIABILITY.is_null(), "the filing gives no usable liability"),
+    (_LIABILITY <= 0, "the reported liability is not above zero"),
+    (
+        _RATE.is_null() & (pl.col("benefit") == "opeb"),
+        "the filing gives no discount rate; to assume one for such OPEB plans, put `opeb_discount_rate = 0.05` (or "
+        "your own figure) in settings.toml",
+    ),
+    (_RATE.is_null(), "the filing gives no usable discount rate for its liability"),
+    (~_RATE.is_between(0, 0.15, closed="right"), "the discount rate is not above 0 and at most 15%"),
+    (_ASSETS.is_null(), "the filing gives no usable assets"),
+)
+
+
+def restate(
+    plan_years: pl.DataFrame,
+    market: Market | None = None,
+    bases: Mapping[str, Basis] = BASES,
+    methods: Sequence[Method] = METHODS,
+    *,
+    filings: pl.DataFrame | None = None,
+    opeb_discount_rate: float | None = None,
+    findings: Findings | None = None,
+) -> pl.DataFrame:
+    """One row for each row of `plan_years`, basis and method, in that order.
+
+    `plan_years` has columns of PLAN_YEARS; those that it lacks are null, and keys may repeat. The result has the
+    columns of `restatements`, `position` (the input row, from 0) and `reason`, which is null if the row was restated.
+    Durations are carried between rows with one `plan_id`, and from `filings`.
+    """
+    book = Book.of(plan_years, filings=filings, opeb_discount_rate=opeb_discount_rate, findings=findings)
+    market = market or Market()
+    frames = [book.restate(name, book.price(basis, market), methods) for name, basis in bases.items()]
+    return pl.concat(frames).sort("position", maintain_order=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """One basis's curve for each row. `notes` has curve_date, inflation_assumed and, if there is no curve, reason."""
+
+    curves: PlanCurves
+    notes: pl.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """Plan-years made ready to restate: `rows` have their durations, and `refused` a reason."""
+
+    rows: pl.DataFrame
+    refused: pl.DataFrame
+
+    @classmethod
+    def of(
+        cls,
+        plan_years: pl.DataFrame,
+        *,
+        filings: pl.DataFrame | None = None,
+        opeb_discount_rate: float | None = None,
+        findings: Findings | None = None,
+    ) -> "Book":
+        rows = PLAN_YEARS.conform(plan_years).with_row_index("position")
+        # A triple on a row with an assumed rate is still that row's own, but is no anchor for others.
+        anchors = pl.concat([FILINGS.conform(frame) for frame in (rows, filings) if frame is not None])
+        anchors = anchors.unique(["plan_id", "fiscal_year", *TRIPLE], keep="first", maintain_order=True)
+
+        assumed = _RATE.is_null() & pl.col("benefit").eq_missing("opeb") & pl.lit(opeb_discount_rate is not None)
+        rows = rows.with_columns(
+            rate_assumed=assumed,
+            discount_rate=pl.when(assumed).then(pl.lit(opeb_discount_rate, pl.Float64)).otherwise(_RATE),
+        ).with_columns(reason=pl.coalesce(pl.when(test).then(pl.lit(reason)) for test, reason in _OBSTACLES))
+        rows = _with_nearest_inflation(rows)
+        ready = rows.filter(pl.col("reason").is_null()).drop("reason")
+        return cls(assign_durations(ready, anchors, findings or Findings()), rows.drop_nulls("reason"))
+
+    @cached_property
+    def liabilities(self) -> Liabilities:
+        return self._liabilities("")
+
+    @cached_property
+    def range_ends(self) -> tuple[Liabilities, Liabilities]:
+        return self._liabilities("_low"), self._liabilities("_high")
+
+    def _liabilities(self, end: str) -> Liabilities:
+        return Liabilities(*(floats(self.rows, c) for c in ("discount_rate", f"duration{end}", f"convexity{end}")))
+
+    def price(self, basis: Basis, market: Market) -> Pricing:
+        """Each distinct curve is built once."""
+        inputs = self.rows.select(
+            day=pl.when(basis.curve is not None).then("measurement_date"),
+            inflation=pl.when(basis.needs_inflation).then(
+                pl.coalesce("inflation_rate", "nearest_inflation", pl.lit(basis.default_inflation, pl.Float64))
+            ),
+            municipal_rate=pl.when(basis.municipal_tax_rate is not None).then(
+                pl.col("municipal_bond_rate").replace(0, None)
+            ),
+            inflation_assumed=pl.col("inflation_rate").is_null() & basis.needs_inflation,
+        )
+        distinct = inputs.unique(maintain_order=True)
+        curves, notes = [], []
+        for day, inflation, municipal_rate, inflation_assumed in distinct.iter_rows():
+            try:
+                if basis.curve and day is None:
+                    raise InputError("the filing gives no measurement_date on which to take the curve")
+                quote = market.quote(basis.curve, day) if basis.curve else None
+                quoted, curve_date = (quote.curve, quote.curve_date) if quote else (None, None)
+                curves.append(basis_curve(basis, quoted, inflation=inflation, municipal_rate=municipal_rate))
+                notes.append((curve_date, inflation_assumed, None))
+            except InputError as error:
+                curves.append(_NO_CURVE)
+                notes.append((None, False, str(error)))
+        index = inputs.join(distinct.with_row_index(), on=inputs.columns, nulls_equal=True, maintain_order="left")[
+            "index"
+        ]
+        schema = {"curve_date": pl.Date, "inflation_assumed": pl.Boolean, "reason": pl.String}
+        return Pricing(PlanCurves.of(curves, index.to_numpy()), pl.DataFrame(notes, schema, orient="row")[index])
+
+    def restate(self, basis: str, pricing: Pricing, methods: Sequence[Method]) -> pl.DataFrame:
+        """Every row by every method, with the columns that `restate` returns."""
+        curves, reported = pricing.curves, floats(self.rows, "liability_usd")
+        ratios = {
+            method: np.array([market_ratio(case, curves, method) for case in (self.liabilities, *self.range_ends)])
+            for method in methods
+        }
+        too_large = np.max([(reported * cases).max(axis=0) for cases in ratios.values()], axis=0) > MAX_USD
+        rows = self.rows.hstack(pricing.notes).with_columns(
+            reason=pl.when(pl.Series(too_large))
+            .then(pl.lit("the restated liability is beyond any real amount; check the filing's units"))
+            .otherwise("reason"),
+            market_duration=_series(modified_duration(self.liabilities.payments, curves)),
+        )
+        frames = []
+        for method, cases in ratios.items():
+            values = np.where(too_large, np.nan, np.rint(reported * cases))
+            restated = rows.with_columns(
+                market_rate=_series(market_rate(self.liabilities, curves, method).round(10)),
+                market_liability_usd=_series(values[0]),
+                market_liability_low_usd=_series(values.min(axis=0)),
+                market_liability_high_usd=_series(values.max(axis=0)),
+            )
+            frames += [_finish(part, basis, method) for part in (restated, self.refused)]
+        return pl.concat(frames)
+
+
+def _series(values: Floats) -> pl.Series:
+    return pl.Series(values, nan_to_null=True)
+
+
+def _finish(rows: pl.DataFrame, basis: str, method: Method) -> pl.DataFrame:
+    reported, restated = pl.col("reported_liability_usd"), pl.col("market_liability_usd")
+    named = rows.with_columns(
+        basis=pl.lit(basis), method=pl.lit(method), reported_rate=_RATE, reported_liability_usd=_LIABILITY
+    )
+    return RESTATEMENTS.conform(named).with_columns(
+        reported_unfunded_usd=reported - _ASSETS,
+        market_unfunded_usd=restated - _ASSETS,
+        reported_funded_ratio=pl.when(reported > 0).then(_ASSETS / reported),
+        market_funded_ratio=pl.when(restated > 0).then(_ASSETS / restated),
+        position=rows["position"],
+        reason=rows["reason"],
+    )
+
+
+def _with_nearest_inflation(rows: pl.DataFrame) -> pl.DataFrame:
+    """Adds `nearest_inflation`: the plan's assumption in the nearest year that gives one. Zero is a placeholder."""
+    rows = rows.with_columns(pl.col("inflation_rate").replace(0, None))
+    known = rows.select("plan_id", year="fiscal_year", nearest_inflation="inflation_rate").drop_nulls()
+    nearest = (
+        rows.filter(pl.col("inflation_rate").is_null())
+        .select("position", "plan_id", "fiscal_year")
+        .join(known, on="plan_id")
+        .sort((pl.col("year") - pl.col("fiscal_year")).abs(), "year", "nearest_inflation")
+        .unique("position", keep="first")
+    )
+    return rows.join(nearest.select("position", "nearest_inflation"), on="position", how="left", maintain_order="left")

@@ -1,0 +1,108 @@
+"""The step from reconciled plan-years to restatements."""
+
+import numpy as np
+import polars as pl
+
+from models.bases import METHODS
+from models.table import Table
+from models.tables.curves import SPOT_RATES, TREASURY_YIELDS
+from models.tables.filings import FILINGS, PLAN_YEARS
+from models.tables.restatements import (
+    KEY_RATE_DURATIONS,
+    MARKET_CHANGES,
+    NOT_RESTATED,
+    PAYMENT_STREAMS,
+    RESTATEMENTS,
+)
+from pipelines.core.step import Step, StepInput
+from pipelines.restate.market import Market
+from pipelines.restate.restate import Book
+from valuation.curves import Floats
+from valuation.discounting import KEY_RATE_YEARS, PlanCurves, key_rate_durations, rediscount
+from valuation.streams import YEARS
+
+_KEY = ("plan_id", "fiscal_year")
+
+
+def _restate_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
+    market = Market(given[TREASURY_YIELDS], given[SPOT_RATES])
+    book = Book.of(
+        given[PLAN_YEARS],
+        filings=given[FILINGS],
+        opeb_discount_rate=given.settings.opeb_discount_rate,
+        findings=given.findings,
+    )
+    pricings = {name: book.price(basis, market) for name, basis in given.settings.all_bases.items()}
+    results = pl.concat(book.restate(name, pricing, METHODS) for name, pricing in pricings.items())
+    restated = results.filter(pl.col("reason").is_null())
+
+    # From here on, `stream` is a plan-year's row in `payments` and in `curves`.
+    payments, curves = book.liabilities.payments, pricings["treasury"].curves
+    valued = restated.filter(method="cashflow").join(
+        book.rows.select("position").with_row_index("stream"), on="position"
+    )
+    headline = valued.filter(basis="treasury")
+    return {
+        RESTATEMENTS: RESTATEMENTS.conform(restated),
+        NOT_RESTATED: NOT_RESTATED.conform(results.filter(method="cashflow").drop_nulls("reason")),
+        KEY_RATE_DURATIONS: _key_rates(headline, payments, curves),
+        PAYMENT_STREAMS: _latest_streams(valued, payments),
+        MARKET_CHANGES: _changes(headline, payments, curves),
+    }
+
+
+def _key_rates(headline: pl.DataFrame, payments: Floats, curves: PlanCurves) -> pl.DataFrame:
+    durations = key_rate_durations(payments, curves)[headline["stream"].to_numpy()]
+    return _repeat(headline, len(KEY_RATE_YEARS)).with_columns(
+        key_rate_years=np.tile(KEY_RATE_YEARS, headline.height), key_rate_duration=durations.ravel()
+    )
+
+
+def _latest_streams(valued: pl.DataFrame, payments: Floats) -> pl.DataFrame:
+    """Each plan's latest year in `market_values`, or if it has none there, its latest on any basis."""
+    latest = valued.sort(pl.col("basis") == "treasury", "fiscal_year").unique("plan_id", keep="last")
+    dollars = payments[latest["stream"].to_numpy()] * latest["reported_liability_usd"].to_numpy()[:, None]
+    streams = _repeat(latest, YEARS).with_columns(
+        years_ahead=np.tile(np.arange(1, YEARS + 1), latest.height), rebuilt_payment_usd=np.rint(dollars).ravel()
+    )
+    # A stream that overflows the dictionary's limit belongs to no real plan, and is left out whole.
+    payment, limit = pl.col("rebuilt_payment_usd"), PAYMENT_STREAMS.fields[-1].maximum
+    return PAYMENT_STREAMS.conform(streams.filter(payment > 0, payment.max().over("plan_id") <= limit))
+
+
+def _changes(headline: pl.DataFrame, payments: Floats, curves: PlanCurves) -> pl.DataFrame:
+    """The effect of rates is the mean of their effects on last year's payments and on this year's."""
+    pairs = headline.join(headline.with_columns(pl.col("fiscal_year") + 1), on=_KEY, suffix="_before")
+
+    def value(payments_of: str, curve_of: str) -> Floats:
+        on = PlanCurves(curves.zero_rates, curves.index[pairs[f"stream{curve_of}"].to_numpy()])
+        ratio = rediscount(payments[pairs[f"stream{payments_of}"].to_numpy()], on)
+        return np.asarray(ratio * pairs[f"reported_liability_usd{payments_of}"].to_numpy())
+
+    def change(column: str) -> pl.Expr:
+        return pl.col(column) - pl.col(f"{column}_before")
+
+    effects = [value(year, "") - value(year, "_before") for year in ("", "_before")]
+    rates = pl.Series(np.rint(np.mean(effects, axis=0))).cast(pl.Int64)
+    return pairs.select(
+        *_KEY,
+        market_unfunded_change_usd=change("market_unfunded_usd"),
+        change_from_rates_usd=rates,
+        change_from_liabilities_usd=change("market_liability_usd") - rates,
+        change_from_assets_usd=-change("assets_usd"),
+    )
+
+
+def _repeat(rows: pl.DataFrame, times: int) -> pl.DataFrame:
+    return rows.select(_KEY)[np.repeat(np.arange(rows.height), times)]
+
+
+STEPS = (
+    Step(
+        name="restate",
+        group="valuation",
+        inputs=(PLAN_YEARS, FILINGS, TREASURY_YIELDS, SPOT_RATES),
+        outputs=(RESTATEMENTS, NOT_RESTATED, KEY_RATE_DURATIONS, PAYMENT_STREAMS, MARKET_CHANGES),
+        compute=_restate_plans,
+    ),
+)

@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast, overload
 
 import numba
-from numba.core.caching import FunctionCache
 
 if TYPE_CHECKING:
     prange = range
+    FunctionCache: Any
 else:
+    from numba.core.caching import FunctionCache
+
     prange = numba.prange
 
 __all__ = ["kernel", "prange"]
@@ -57,7 +59,7 @@ def _source_digest(path: Path) -> str:
     return digest.hexdigest()
 
 
-class _Cache(FunctionCache):
+class _Cache(FunctionCache):  # type: ignore[misc]
     """numba watches only the kernel's own file, though it compiles in helpers and constants from others."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -75,7 +77,7 @@ class _Cache(FunctionCache):
 def _compile(function: Callable[P, R], options: dict[str, Any]) -> Callable[P, R]:
     use_cache = options.pop("cache", True)
     compiled: Any = numba.njit(**options)(function)
-    if compiled is function:  # NUMBA_DISABLE_JIT
+    if inspect.isfunction(compiled):  # NUMBA_DISABLE_JIT
         return function
     if use_cache:
         with contextlib.suppress(RuntimeError, OSError):  # no folder is writable

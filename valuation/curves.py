@@ -18,14 +18,14 @@ def to_continuous(rates: ArrayLike, compounding: Compounding) -> Floats:
     rates = np.asarray(rates, dtype=float)
     if compounding == "continuous":
         return rates
-    return _PERIODS[compounding] * np.log1p(rates / _PERIODS[compounding])
+    return np.asarray(_PERIODS[compounding] * np.log1p(rates / _PERIODS[compounding]))
 
 
 def from_continuous(rates: ArrayLike, compounding: Compounding) -> Floats:
     rates = np.asarray(rates, dtype=float)
     if compounding == "continuous":
         return rates
-    return _PERIODS[compounding] * np.expm1(rates / _PERIODS[compounding])
+    return np.asarray(_PERIODS[compounding] * np.expm1(rates / _PERIODS[compounding]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class ZeroCurve:
 
     def discount_factors(self, times: ArrayLike) -> Floats:
         times = np.asarray(times, dtype=float)
-        return np.exp(-self.zero_rates(times, "continuous") * times)
+        return np.asarray(np.exp(-self.zero_rates(times, "continuous") * times))
 
     def plus_spread(self, spread: float) -> Self:
         """The curve with `spread` added to every annually compounded zero rate."""

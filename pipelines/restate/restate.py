@@ -1,5 +1,6 @@
 """Restates any frame of plan-years."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -121,7 +122,8 @@ class Book:
             inflation_assumed=pl.col("inflation_rate").is_null() & basis.needs_inflation,
         )
         distinct = inputs.unique(maintain_order=True)
-        curves, notes = [], []
+        curves: list[ZeroCurve] = []
+        notes: list[tuple[dt.date | None, bool, str | None]] = []
         for day, inflation, municipal_rate, inflation_assumed in distinct.iter_rows():
             try:
                 if basis.curve and day is None:

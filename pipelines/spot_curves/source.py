@@ -14,7 +14,7 @@ from pipelines.core.source import Reading, Source
 from pipelines.tables import Column, Layout, Wide, find_tables, matches, read_table
 from pipelines.tables.dates import parse_date
 from pipelines.tables.numbers import Unreadable
-from pipelines.treasury.tables import holds_yields, is_curve, tenor_years
+from pipelines.treasury.tables import MARKET_RATES, holds_yields, is_curve, tenor_years
 
 _LONGEST_MATURITY = 150
 _BARE_NUMBER = re.compile(r"\d{1,3}(?:[.,]\d+)?", re.ASCII)
@@ -36,7 +36,7 @@ _DATE = Column("curve_date", ("Date", "Month", "As of", "As of date", "Observati
 _MATURITY = Column(
     "maturity_years", ("Maturity", "Maturity (years)", "Term", "Tenor", "Years to maturity"), required=True
 )
-_RATE = Column("spot_rate", ("Spot yield", "Zero rate"), required=True, unit="percent", usual=(0.002, 0.17))
+_RATE = Column("spot_rate", ("Spot yield", "Zero rate"), required=True, unit="percent", usual=MARKET_RATES)
 
 _BY_DATE = Layout("spot_curves", (_DATE,), wide=Wide("maturity_years", _maturity, _RATE, minimum=3), has_totals=False)
 _OTHER_LAYOUTS = (

@@ -28,7 +28,9 @@ def tenor_years(heading: str) -> float | None:
 
 
 _DATE = Column("curve_date", ("Date", "Quote Date", "New Date"), required=True)
-_YIELD = Column("par_yield", unit="percent", usual=(0.002, 0.17))
+# The range takes in zero, so that a bill's 0.05 is never mistaken for 5% written as a fraction.
+MARKET_RATES = (-0.05, 0.17)
+_YIELD = Column("par_yield", unit="percent", usual=MARKET_RATES)
 
 CURVE = Layout("treasury", (_DATE,), wide=Wide("maturity_years", tenor_years, _YIELD, minimum=3), has_totals=False)
 LONG_TERM = Layout(

@@ -34,9 +34,12 @@ def write_whole(path: Path, content: bytes | str) -> None:
 def read_user_text(path: Path) -> str:
     """A settings or scenario file, however Notepad saved it."""
     try:
-        data = path.read_bytes()
+        return decode_text(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def decode_text(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
     try:

@@ -62,7 +62,7 @@ def _drop_repeats(rows: pl.DataFrame, table: Table, findings: Findings) -> pl.Da
         (
             "conflicting_rows",
             pl.col("_repeats_key") & ~pl.col("_repeats_all"),
-            "has the key of row {} but other values",
+            "conflicts with row {}",
         ),
     ):
         findings.flag(

@@ -1,0 +1,1 @@
+"""Filings tables: GASB figures that a user has collected, one row per plan and year."""

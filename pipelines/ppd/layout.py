@@ -1,0 +1,70 @@
+"""The PPD's variables that we use, and our names for them."""
+
+from pipelines.tables import Column, Layout
+
+_THOUSANDS = {
+    "gasb_liability_usd": "TotalPensionLiability",
+    "net_position_usd": "NetPosition",
+    "net_liability_usd": "NetPensionLiability",
+    "funding_liability_usd": "ActLiabilities_GASB",
+    "smoothed_assets_usd": "ActAssets_GASB",
+    "funding_unfunded_usd": "UAAL_GASB",
+    "market_assets_usd": "MktAssets_net",
+    "payroll_usd": "payroll",
+    "benefit_payments_usd": "expense_TotBenefits",
+    "refunds_usd": "expense_refunds",
+    "admin_expense_usd": "expense_AdminExpenses",
+    "contributions_usd": "contrib_tot",
+    "employee_contributions_usd": "contrib_EE_regular",
+    "employer_contributions_usd": "contrib_ER_tot",
+    "required_contribution_usd": "RequiredContribution",
+    "pvb_active_usd": "PVFB_active",
+    "pvb_deferred_usd": "PVFB_InactiveVested",
+    "pvb_retired_usd": "PVFB_retiree",
+    "pvb_total_usd": "PVFB_tot",
+}
+_FRACTIONS = {
+    "blended_rate": "BlendedDiscountRate",
+    "expected_return": "InvestmentReturnAssumption_GASB",
+    "inflation_rate": "InflationAssumption_GASB",
+    "normal_cost_rate": "NormCostRate_tot",
+    "employee_normal_cost_rate": "NormCostRate_EE",
+    "payroll_growth": "PayrollGrowthAssumption",
+    "wage_inflation": "WageInflation",
+    "investment_return": "InvestmentReturn_1yr",
+}
+_OTHERS = {
+    "plan_name": "PlanName",
+    "other_name": "PlanFullName",
+    "state": "StateAbbrev",
+    "sponsor_name": "GovtName",
+    "fiscal_year_end": "fye",
+    "valuation_date": "ActRptDate",
+    "amortization_years": "UAALAmortPeriod_GASB",
+    "active_members": "actives_tot",
+    "deferred_members": "InactiveVestedMembers",
+    "beneficiaries": "beneficiaries_tot",
+    "active_age": "ActiveAge_avg",
+    "active_service": "ActiveTenure_avg",
+    "beneficiary_age": "BeneficiaryAge_avg",
+    "social_security_covered": "SocSecCovered",
+    "is_closed": "PlanClosed",
+}
+_CODES = {"plan_type": "PlanType", "government": "AdministeringGovt", "group": "EEGroupID", "tier": "TierID"}
+
+LAYOUT = Layout(
+    "ppd",
+    (
+        Column("ppd_id", ("ppd_id",), required=True),
+        Column("fiscal_year", ("fy",), required=True),
+        *(Column(name, (variable,), scale=1000) for name, variable in _THOUSANDS.items()),
+        *(Column(name, (variable,), unit="fraction") for name, variable in _FRACTIONS.items()),
+        *(Column(name, (variable,)) for name, variable in _OTHERS.items()),
+        *(Column(f"ppd_{name}", (variable,), kind="integer") for name, variable in _CODES.items()),
+    ),
+    any_of=(("gasb_liability_usd", "funding_liability_usd"),),
+    key="ppd_id",
+    has_totals=False,
+)
+
+VARIABLES = tuple(column.headers[0] for column in LAYOUT.columns)

@@ -1,0 +1,1 @@
+"""The built-in sample: figures printed in the papers."""

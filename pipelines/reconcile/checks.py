@@ -1,0 +1,59 @@
+"""What must be true of a filing, whatever its source."""
+
+import polars as pl
+
+from models.tables.filings import SOURCE_FILINGS
+from pipelines.core.findings import Findings
+from pipelines.core.limits import blank_out_of_range
+from pipelines.reconcile.dates import infer_dates
+
+_LIABILITY, _ASSETS = pl.col("liability_usd"), pl.col("assets_usd")
+_DOWN, _UP = pl.col("liability_rate_down_usd"), pl.col("liability_rate_up_usd")
+
+# Small closed plans do reach three times their liability. Fifty times is thousands set against dollars.
+_DOUBTFUL_FUNDED_RATIO = 3
+_IMPOSSIBLE_FUNDED_RATIO = 50
+
+
+def check_filings(rows: pl.DataFrame, findings: Findings, plan: str = "source_key") -> pl.DataFrame:
+    """`rows`, all of them and in order, with unsound values null and missing dates inferred within each `plan`."""
+    rows = findings.blank(rows, "liability_usd", _LIABILITY == 0, rule="zero_placeholder", detail="is zero")
+    rows = findings.blank(
+        rows, "discount_rate", pl.col("discount_rate") == 0, rule="zero_placeholder", detail="is zero"
+    )
+    rows = _check_triple(rows, findings)
+    rows = blank_out_of_range(rows, SOURCE_FILINGS, findings)
+    ratio = _ASSETS / _LIABILITY
+    detail = pl.format("assets of {} are {} times this liability", _ASSETS, ratio.round(1))
+    impossible = ratio > _IMPOSSIBLE_FUNDED_RATIO
+    rows = findings.blank(rows, "liability_usd", impossible, rule="implausible_funded_ratio", detail=detail)
+    doubtful = rows.filter(ratio > _DOUBTFUL_FUNDED_RATIO)
+    findings.flag(doubtful, "liability_usd", rule="implausible_funded_ratio", action="kept", detail=detail)
+    whole = (_DOWN + _LIABILITY + _UP).is_not_null()
+    rows = rows.with_columns(
+        pl.when(whole).then(_DOWN),
+        pl.when(whole).then(_UP),
+        assets_measure=pl.when(_ASSETS.is_not_null()).then(pl.col("assets_measure").fill_null("market")),
+    )
+    return infer_dates(rows, plan, findings)
+
+
+def _check_triple(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    falls = (_DOWN > _LIABILITY) & (_LIABILITY > _UP)
+    findings.flag(
+        rows.filter(~falls & (_DOWN + _UP).is_not_null()),
+        "liability_rate_down_usd",
+        rule="triple_rises_with_rate",
+        action="sensitivities ignored",
+        detail=pl.format("a liability must fall as the rate rises, but runs {}, {}, {}", _DOWN, _LIABILITY, _UP),
+    )
+    for given, lacking in (("down", _UP), ("up", _DOWN)):
+        field = f"liability_rate_{given}_usd"
+        findings.flag(
+            rows.filter(pl.col(field).is_not_null() & lacking.is_null()),
+            field,
+            rule="incomplete_triple",
+            action="sensitivities ignored",
+            detail="the liability at the other rate is missing",
+        )
+    return rows.with_columns(pl.when(falls).then(_DOWN), pl.when(falls).then(_UP))

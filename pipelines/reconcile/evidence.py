@@ -1,0 +1,115 @@
+"""Weighs whether two series are one plan: by ids, then by whole series of amounts, with names as support."""
+
+from dataclasses import dataclass
+from math import log
+from statistics import median
+
+from models.states import STATES
+from pipelines.reconcile.names import similarity, words
+from pipelines.reconcile.series import ID_COLUMNS, Amounts, Series
+
+EXACT = 0.0005
+"""Two copies of one figure, allowing for rounding to thousands or millions."""
+_CLOSE = 0.02
+# One plan's amounts at two dates of one year, or on two measures, and how fast they can drift apart.
+_SAME_SIZE = 0.3
+_DRIFT_A_YEAR = 0.07
+
+
+@dataclass(frozen=True)
+class Evidence:
+    one: Series
+    other: Series
+    is_match: bool
+    wording: str
+    strength: int
+    """Ids 4, amounts alone 3, amounts with a name 2, name and size 1."""
+    name_similarity: float
+    amount_gap: float | None
+    year_shift: int | None = None
+    """Years to add to `other`'s, where the amounts show it."""
+
+
+@dataclass(frozen=True)
+class _Agreement:
+    years: int
+    exact_years: int
+    twice_exact_years: int
+    gap: float | None
+
+    @property
+    def is_mostly_exact(self) -> bool:
+        return self.exact_years > 0 and 2 * self.exact_years >= self.years
+
+
+def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
+    """A match, a doubt, or None if nothing links the two."""
+    name = max(similarity(words(a, state), words(b, state)) for a in one.names for b in other.names)
+    by_shift = {shift: _agreement(one, other, shift) for shift in (0, -1, 1)}
+    best = max(by_shift, key=lambda shift: by_shift[shift].exact_years)
+    found = by_shift[best]
+    shift = best if found.exact_years >= 2 else None
+    size_gap = _size_gap(one, other)
+
+    def verdict(is_match: bool, strength: int, wording: str, gap: float | None = found.gap) -> Evidence:
+        return Evidence(one, other, is_match, wording, strength, name, gap, shift if strength > 1 else None)
+
+    for column in ID_COLUMNS:
+        if one.facts[column] is not None and one.facts[column] == other.facts[column]:
+            return verdict(True, 4, f"same {column}")
+    exact = f"amounts equal in {found.exact_years} of {found.years} years"
+    if found.is_mostly_exact and (found.exact_years >= 3 or found.twice_exact_years >= 2):
+        return verdict(True, 3, exact)
+    if found.is_mostly_exact and (name >= 0.5 or (found.twice_exact_years and name > 0)):
+        return verdict(True, 2, f"{exact}, and names alike")
+    unshifted = by_shift[0]
+    if name >= 0.6 and unshifted.gap is not None and unshifted.gap <= _CLOSE:
+        return verdict(
+            True, 2, f"amounts within {_CLOSE:.0%} over {unshifted.years} years, and names alike", unshifted.gap
+        )
+    if name >= 0.75:
+        if size_gap is None:
+            return verdict(False, 1, "the names agree, but there are no amounts to compare", None)
+        gap, allowed = size_gap
+        if gap > allowed:
+            return verdict(False, 1, "the names agree, but the sizes do not", gap)
+        if _is_placed(one, state) and _is_placed(other, state):
+            return verdict(True, 1, "names agree, and sizes fit", gap)
+        return verdict(False, 1, "names and sizes agree, but one has no state", gap)
+    if found.exact_years >= 2 or found.twice_exact_years:
+        return verdict(False, 2, f"{exact}, but the names differ")
+    if name >= 0.5 and size_gap and size_gap[0] <= size_gap[1] / 2:
+        return verdict(False, 1, "names and sizes are alike, but neither agrees", size_gap[0])
+    return None
+
+
+def _gaps(one: Amounts, other: Amounts) -> list[float]:
+    return sorted(abs(log(a / b)) for a, b in zip(one, other, strict=True) if a and b and a > 0 and b > 0)
+
+
+def _agreement(one: Series, other: Series, shift: int) -> _Agreement:
+    common = (year for year in other.years if year + shift in one.years)
+    yearly = [gaps for year in common if (gaps := _gaps(one.years[year + shift], other.years[year]))]
+    return _Agreement(
+        years=len(yearly),
+        exact_years=sum(gaps[0] <= EXACT for gaps in yearly),
+        twice_exact_years=sum(len(gaps) > 1 and gaps[1] <= EXACT for gaps in yearly),
+        gap=median(gaps[0] for gaps in yearly) if yearly else None,
+    )
+
+
+def _size_gap(one: Series, other: Series) -> tuple[float, float] | None:
+    """The gap between the two in their nearest years that can be compared, and the most that one plan could show."""
+
+    def sizes(amounts: Amounts) -> Amounts:
+        return Amounts(amounts.liability, amounts.market_assets or amounts.smoothed_assets, None)
+
+    for a, b in sorted(((a, b) for a in one.years for b in other.years), key=lambda p: (abs(p[0] - p[1]), -p[0])):
+        if gaps := _gaps(sizes(one.years[a]), sizes(other.years[b])):
+            return gaps[0], _SAME_SIZE + _DRIFT_A_YEAR * abs(a - b)
+    return None
+
+
+def _is_placed(series: Series, state: str | None) -> bool:
+    """Every state has a Teachers' Retirement System, so a name counts only with its state."""
+    return series.state == state or any(STATES[state].casefold() in name.casefold() for name in series.names if state)

@@ -1,0 +1,134 @@
+"""Finds the plans that are parts of other plans."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import numpy.typing as npt
+
+from models.overrides import Crosswalk
+from pipelines.reconcile.matching import Identities, Plan, by_state
+from pipelines.reconcile.names import Words, words
+
+_Floats = npt.NDArray[np.float64]
+
+# Among a hundred plans, some sum is near any figure by chance. So a sum must hold in three years, or else to the
+# last printed digit in both liability and assets.
+_SUM_GAP = 0.002
+_SUM_YEARS = 3
+_ROUNDING_GAP = 0.00002
+_SMALLEST_PART = 0.005
+_LARGEST_PARTS_TRIED = 40
+# A plan that carries another's name and a steady share this large cannot be a sister plan.
+_MAIN_PART_SHARE = 0.75
+_STEADY = 0.05
+
+
+@dataclass(frozen=True)
+class Relation:
+    part: Plan
+    whole: Plan
+    relation: str
+    evidence: str
+
+
+def find_relations(identities: Identities, crosswalk: Crosswalk) -> list[Relation]:
+    found: dict[tuple[Plan, Plan], Relation] = {}
+    for rule in crosswalk.part:
+        part, whole = (identities.plan_of(identities.series(reference)) for reference in (rule.plan, rule.whole))
+        found[part, whole] = Relation(part, whole, "part", "crosswalk.toml")
+    for state, plans in by_state(identities.plans):
+        liabilities, assets = _amounts(plans)
+        for relation in (*_sums(plans, liabilities, assets), *_main_parts(plans, liabilities, assets, state)):
+            pair = relation.part, relation.whole
+            if pair[::-1] not in found and not identities.is_forbidden(*pair):
+                found.setdefault(pair, relation)
+    return list(found.values())
+
+
+def _amounts(plans: list[Plan]) -> tuple[_Floats, _Floats]:
+    """Liabilities and assets by plan and year, NaN where unknown, from each plan's best-ranked source."""
+    years = sorted({year + shift for plan in plans for series, shift in plan.shifts.items() for year in series.years})
+    column = {year: index for index, year in enumerate(years)}
+    liabilities, assets = np.full((2, len(plans), len(years)), np.nan)
+    for row, plan in enumerate(plans):
+        for series in reversed(plan.members):
+            for year, amounts in series.years.items():
+                if amounts.liability:
+                    place = row, column[year + plan.shifts[series]]
+                    liabilities[place] = amounts.liability
+                    assets[place] = amounts.market_assets or amounts.smoothed_assets or np.nan
+    return liabilities, assets
+
+
+def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats) -> Iterator[Relation]:
+    """Wholes whose liability is that of two or three other plans together."""
+    for whole, plan in enumerate(plans):
+        known = np.flatnonzero(~np.isnan(liabilities[whole]))
+        tried = [_groups_adding_up(liabilities[:, year], whole) for year in known[::-3][:4]]
+        for size in (0, 1):
+            groups = np.unique(np.concatenate([both[size] for both in tried]), axis=0) if tried else np.empty((0, 0))
+            if not len(groups):
+                continue
+            gaps = np.abs(liabilities[groups].sum(axis=1) / liabilities[whole] - 1)
+            asset_gaps = np.abs(assets[groups].sum(axis=1) / assets[whole] - 1)
+            years, agreeing = (~np.isnan(gaps)).sum(axis=1), (gaps <= _SUM_GAP).sum(axis=1)
+            assets_follow = (asset_gaps > 10 * _SUM_GAP).sum(axis=1) <= years / 4
+            to_the_digit = ((gaps <= _ROUNDING_GAP) & (asset_gaps <= _ROUNDING_GAP)).sum(axis=1)
+            holds = (agreeing >= np.maximum(_SUM_YEARS, 0.75 * years)) & assets_follow
+            if size == 0:
+                holds |= to_the_digit == years
+            accepted = [
+                (group, agreeing[index])
+                for index, group in zip(np.flatnonzero(holds), groups[holds], strict=True)
+                if not any(plans[part].is_known_apart_from(plan) for part in group)
+            ]
+            if accepted:
+                group, count = max(accepted, key=lambda pair: pair[1])
+                evidence = f"the liabilities of {len(group)} parts add up to the whole's in {count} years"
+                yield from (Relation(plans[part], plan, "sum", evidence) for part in group)
+                break
+
+
+def _groups_adding_up(liabilities: _Floats, whole: int) -> tuple[npt.NDArray[np.intp], npt.NDArray[np.intp]]:
+    """The pairs, and the triples, of plans whose liabilities in one year add up to the whole's."""
+    shares = liabilities / liabilities[whole]
+    parts = np.flatnonzero((shares >= _SMALLEST_PART) & (shares <= 1 - _SMALLEST_PART))
+    parts = parts[np.argsort(shares[parts], kind="stable")]
+    ascending = shares[parts]
+
+    def completed(chosen: npt.NDArray[np.intp]) -> npt.NDArray[np.intp]:
+        """Each row of `chosen` with every smaller part that fills it up."""
+        lacking = 1 - ascending[chosen].sum(axis=1)
+        start = np.searchsorted(ascending, lacking - _SUM_GAP)
+        stop = np.minimum(np.searchsorted(ascending, lacking + _SUM_GAP), chosen[:, 0])
+        counts = np.maximum(stop - start, 0)
+        last = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts - start, counts)
+        return np.sort(parts[np.column_stack([last, np.repeat(chosen, counts, axis=0)])], axis=1)
+
+    largest = np.arange(len(parts))[-_LARGEST_PARTS_TRIED:]
+    return completed(np.arange(len(parts))[:, None]), completed(
+        largest[np.column_stack(np.triu_indices(len(largest), 1))]
+    )
+
+
+def _main_parts(plans: list[Plan], liabilities: _Floats, assets: _Floats, state: str | None) -> Iterator[Relation]:
+    """Plans with another's name and a word or two more, and most of its liability and assets, year after year."""
+    names = [{words(name, state) for series in plan.shifts for name in series.names} for plan in plans]
+    named: dict[Words, set[int]] = defaultdict(set)
+    for index, spellings in enumerate(names):
+        for name in spellings:
+            named[name].add(index)
+    for part, spellings in enumerate(names):
+        shorter = {name - {a, b} for name in spellings for a, b in product(name, name)}
+        for whole in sorted({index for name in shorter for index in named.get(name, ())} - {part}):
+            shares = np.stack([liabilities[part] / liabilities[whole], assets[part] / assets[whole]])
+            shares = shares[:, ~np.isnan(shares).any(axis=0)]
+            if not shares.size or plans[part].is_known_apart_from(plans[whole]):
+                continue
+            share = float(np.median(shares[0]))
+            if _MAIN_PART_SHARE <= share < 1 and np.median(np.abs(shares - share), axis=1).max() <= _STEADY:
+                evidence = f"carries the whole's name, and {share:.0%} of its liability over {shares.shape[1]} years"
+                yield Relation(plans[part], plans[whole], "part", evidence)

@@ -1,0 +1,159 @@
+from collections.abc import Mapping
+from math import expm1
+from typing import TypeVar
+
+import polars as pl
+
+from models.overrides import Corrections, Crosswalk
+from models.parameters import Parameters
+from models.table import Table
+from models.tables.filings import FILINGS, PLAN_YEARS, PLANS, SOURCE_FILINGS
+from models.tables.identity import DOUBTFUL_MATCHES, PLAN_RELATIONS, PLAN_SOURCES
+from pipelines.core.discovery import sources
+from pipelines.core.files import read_user_text
+from pipelines.core.findings import Findings
+from pipelines.core.limits import keep_sound_rows
+from pipelines.core.step import Step, StepInput
+from pipelines.reconcile.checks import check_filings
+from pipelines.reconcile.choice import choose, plan_years_of
+from pipelines.reconcile.corrections import apply_corrections
+from pipelines.reconcile.levels import mark_levels
+from pipelines.reconcile.matching import Identities
+from pipelines.reconcile.register import assign_ids
+from pipelines.reconcile.relations import Relation, find_relations
+from pipelines.reconcile.series import series_of
+
+_UserFile = TypeVar("_UserFile", bound=Parameters)
+_FILING_SOURCES = [source for source in sources() if source.filings]
+
+
+def _gather(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
+    frames = [SOURCE_FILINGS.frame()]
+    for source in _FILING_SOURCES:
+        assert source.filings
+        found = Findings()
+        rows = source.filings({table: inputs[table] for table in source.tables}, found)
+        if rows.height:
+            frames.append(keep_sound_rows(rows.with_columns(source=pl.lit(source.name)), SOURCE_FILINGS, found))
+        inputs.findings.extend(Findings(found.frame().with_columns(source=pl.lit(source.name))))
+    return {SOURCE_FILINGS: pl.concat(frames)}
+
+
+def _reconcile(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
+    findings = inputs.findings
+    crosswalk = _user_file(inputs, "crosswalk.toml", Crosswalk)
+    corrections = _user_file(inputs, "corrections.toml", Corrections)
+    identities = Identities(series_of(inputs[SOURCE_FILINGS]), crosswalk)
+    relations = find_relations(identities, crosswalk)
+    assign_ids(identities.plans, inputs.home.root / "plan_ids.csv", findings)
+    plan_sources = _plan_sources(identities)
+    rows = _lined_up(inputs[SOURCE_FILINGS], plan_sources, findings)
+    rows = check_filings(apply_corrections(rows, corrections, findings), findings, plan="plan_id")
+    filings = choose(rows, findings)
+    return {
+        PLANS: PLANS.frame({"plan_id": plan.plan_id, **plan.facts} for plan in identities.plans),
+        FILINGS: filings,
+        PLAN_YEARS: mark_levels(plan_years_of(filings, findings), relations, findings),
+        PLAN_SOURCES: plan_sources,
+        PLAN_RELATIONS: PLAN_RELATIONS.frame(
+            {
+                "plan_id": r.part.plan_id,
+                "whole_plan_id": r.whole.plan_id,
+                "relation": r.relation,
+                "evidence": r.evidence,
+            }
+            for r in relations
+        ),
+        DOUBTFUL_MATCHES: _doubtful_matches(identities, relations, findings),
+    }
+
+
+def _user_file(inputs: StepInput, name: str, kind: type[_UserFile]) -> _UserFile:
+    path = inputs.home.root / name
+    return kind.from_toml(read_user_text(path), str(path)) if path.exists() else kind()
+
+
+def _plan_sources(identities: Identities) -> pl.DataFrame:
+    return PLAN_SOURCES.frame(
+        {
+            "source": series.source,
+            "source_key": series.key,
+            "plan_id": plan.plan_id,
+            "source_plan_name": series.facts["plan_name"],
+            "year_shift": shift,
+            "evidence": plan.evidence.get(series),
+        }
+        for plan in identities.plans
+        for series, shift in plan.shifts.items()
+    )
+
+
+def _lined_up(source_filings: pl.DataFrame, plan_sources: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """The filings with their plan's id, and with years and dates moved where a source runs a year early or late."""
+    rows = source_filings.join(plan_sources, on=["source", "source_key"], maintain_order="left")
+    shift = pl.col("year_shift")
+    rows = rows.with_columns(
+        stated_year="fiscal_year",
+        fiscal_year=pl.col("fiscal_year") + shift,
+        measurement_date=pl.col("measurement_date").dt.offset_by(pl.format("{}y", shift)),
+        date_estimated=pl.col("date_estimated") | (shift != 0),
+    )
+    findings.flag(
+        rows.filter(shift != 0),
+        "fiscal_year",
+        rule="shifted_year",
+        action="year and date moved",
+        detail=pl.format("the source has these figures under {}: {}", "stated_year", pl.col("evidence").fill_null("")),
+    )
+    return rows
+
+
+def _doubtful_matches(identities: Identities, relations: list[Relation], findings: Findings) -> pl.DataFrame:
+    related = {frozenset((relation.part, relation.whole)) for relation in relations}
+    rows = []
+    for evidence in identities.doubts:
+        plan, other = identities.plan_of(evidence.other), identities.plan_of(evidence.one)
+        if frozenset((plan, other)) in related:
+            continue
+        rows.append(
+            {
+                "plan_id": plan.plan_id,
+                "plan_name": plan.facts["plan_name"],
+                "other_plan_id": other.plan_id,
+                "other_plan_name": other.facts["plan_name"],
+                "name_similarity": evidence.name_similarity,
+                "amount_gap": None if evidence.amount_gap is None else expm1(evidence.amount_gap),
+                "reason": evidence.wording,
+                "reference": evidence.other.reference,
+                "other_reference": evidence.one.reference,
+            }
+        )
+        findings.add(
+            rule="doubtful_match",
+            action="kept as two plans",
+            detail=f"may be {other.facts['plan_name']} ({other.plan_id}): {evidence.wording}",
+            source=evidence.other.source,
+            plan_id=plan.plan_id,
+            field="plan_name",
+            value=evidence.other.facts["plan_name"],
+        )
+    return DOUBTFUL_MATCHES.frame(rows)
+
+
+STEPS = (
+    Step(
+        "source_filings",
+        "reconcile",
+        tuple(table for source in _FILING_SOURCES for table in source.tables),
+        (SOURCE_FILINGS,),
+        _gather,
+    ),
+    Step(
+        "reconcile",
+        "reconcile",
+        (SOURCE_FILINGS,),
+        (PLANS, FILINGS, PLAN_YEARS, PLAN_SOURCES, PLAN_RELATIONS, DOUBTFUL_MATCHES),
+        _reconcile,
+        user_files=("crosswalk.toml", "corrections.toml"),
+    ),
+)

@@ -114,7 +114,8 @@ def _on_cluster(
                 if not running:
                     return
                 try:
-                    done = distributed.wait(list(running), timeout=1, return_when="FIRST_COMPLETED").done
+                    with client.as_current():
+                        done = distributed.wait(list(running), timeout=1, return_when="FIRST_COMPLETED").done
                 except TimeoutError:
                     continue
                 for future in done:

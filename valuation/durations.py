@@ -17,7 +17,7 @@ Kinds = NDArray[np.str_]
 # A plan that pays out more than this share of its liability in a year has an error in one of the two figures.
 MAX_PAYOUT = 0.25
 # Keeps the duration finite for a new plan that pays almost nothing yet.
-_PAYOUT_OFFSET = 0.03
+PAYOUT_OFFSET = 0.03
 _YOUNG_PAYOUT = 0.025
 
 
@@ -47,7 +47,7 @@ class Traits:
     def terms(self) -> Terms:
         return {
             "constant": np.ones_like(self.rate),
-            "log_payout": np.log(self.payout + _PAYOUT_OFFSET),
+            "log_payout": np.log(self.payout + PAYOUT_OFFSET),
             "rate": self.rate,
         }
 

@@ -8,9 +8,9 @@ import polars as pl
 
 from models.durations import DurationModel
 from pipelines.core.findings import Findings
+from pipelines.restate.payments import with_steady_payments
 from valuation.curves import Floats
 from valuation.durations import (
-    MAX_PAYOUT,
     Estimate,
     Traits,
     carry_duration,
@@ -28,12 +28,15 @@ from valuation.sensitivities import (
 
 MODEL_FILE = Path(__file__).with_name("duration_model.json")
 
+ENDS = ("", "_low", "_high")
 TRIPLE = ("liability_rate_down_usd", "liability_usd", "liability_rate_up_usd")
 _TRAITS = ("fiscal_year", "discount_rate", "liability_usd", "benefit_payments_usd")
 
 # One wrong figure spoils a triple's convexity, and may spoil its duration too. That is believed unless it lies
-# outside the range expected of the plan by more than this factor.
-_BENEFIT_OF_DOUBT = 1.5
+# outside the range expected of the plan by more than these factors. The plan's other triples are the better witness.
+_DOUBT_AGAINST_MODEL, _DOUBT_AGAINST_OWN_TRIPLES = 1.5, 1.1
+# In logarithms: how far a duration must lie from the years on both sides, and how close those to each other.
+_SPIKE, _STEADY = 0.2, 0.07
 
 
 @cache
@@ -67,22 +70,31 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     """`rows`, which all have a liability and a rate, with the duration columns of `restatements`.
 
     `convexity_low` and `convexity_high` go with `duration_low` and `duration_high` to make the two ends of the range.
+    `printed_convexity` is that of the row's own triple, sound or not, if any stream at all could have it.
     """
-    model, rows = stored_model(), with_sensitivities(rows)
-    plans, anchors = traits(rows), _nearest_triples(rows, filings)
+    model, triples = stored_model(), _sound_triples(filings)
+    spikes = triples.filter("is_spike").select("plan_id", "fiscal_year", "duration", "is_spike").unique()
+    rows = (
+        with_sensitivities(with_steady_payments(rows, findings))
+        .join(spikes, on=["plan_id", "fiscal_year", "duration"], how="left", maintain_order="left")
+        .with_columns(pl.col("is_spike").fill_null(False))
+        .with_columns(is_sound=pl.col("is_sound") & ~pl.col("is_spike"))
+    )
+    plans, anchors = traits(rows), _nearest(rows, triples.filter(~pl.col("is_spike")))
     anchor_duration = floats(anchors, "duration")
     has_anchor = ~np.isnan(anchor_duration)
     carried = carry_duration(model, plans, traits(anchors), anchor_duration)
     expected = Estimate(*np.where(has_anchor, carried, estimate_duration(model, plans)))
     excess = np.nan_to_num(convexity_excess(model, anchor_duration, floats(anchors, "convexity")))
 
-    own, sound = floats(rows, "duration"), rows["is_sound"].to_numpy()
-    believable = (own >= expected.low / _BENEFIT_OF_DOUBT) & (own <= expected.high * _BENEFIT_OF_DOUBT)
-    reported = sound | (is_plausible(own) & believable)
+    own, own_convexity, sound = floats(rows, "duration"), floats(rows, "convexity"), rows["is_sound"].to_numpy()
+    doubt = np.where(has_anchor, _DOUBT_AGAINST_OWN_TRIPLES, _DOUBT_AGAINST_MODEL)
+    believable = is_plausible(own) & (own >= expected.low / doubt) & (own <= expected.high * doubt)
+    reported = sound | (believable & ~rows["is_spike"].to_numpy())
     duration = Estimate(*np.where(reported, own, expected))
     convexity = np.select(
         [sound, reported],
-        [floats(rows, "convexity"), np.array(estimate_convexity(model, duration.value, excess))],
+        [own_convexity, np.array(estimate_convexity(model, duration.value, excess))],
         np.array([estimate_convexity(model, end, excess).value for end in duration]),
     )
 
@@ -90,19 +102,31 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     rows = rows.with_columns(duration_source=pl.Series(source, dtype=pl.String))
     _log_doubts(rows, findings)
     return rows.with_columns(
-        *(pl.Series(f"duration{end}", values) for end, values in zip(("", "_low", "_high"), duration, strict=True)),
-        *(pl.Series(f"convexity{end}", values) for end, values in zip(("", "_low", "_high"), convexity, strict=True)),
+        *(pl.Series(f"duration{end}", values) for end, values in zip(ENDS, duration, strict=True)),
+        *(pl.Series(f"convexity{end}", values) for end, values in zip(ENDS, convexity, strict=True)),
+        printed_convexity=pl.when(pl.Series(reported & (own_convexity > own**2))).then("convexity"),
         convexity_estimated=~pl.col("is_sound"),
         carried_from_year=pl.when(duration_source="carried").then(anchors["fiscal_year"]),
     )
 
 
-def _nearest_triples(rows: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
-    """For each row, its plan's sound triple of the nearest year, the earlier of two as near; or else nulls."""
-    sound = with_sensitivities(filings.filter(pl.col("discount_rate") > 0)).filter("is_sound")
+def _sound_triples(filings: pl.DataFrame) -> pl.DataFrame:
+    """With `is_spike`: a triple copied from the wrong table looks sound, but stands out from the years around it."""
+    rows = with_steady_payments(filings.filter(pl.col("discount_rate") > 0, pl.col("liability_usd") > 0), Findings())
+    rows = with_sensitivities(rows).filter("is_sound").sort("plan_id", "fiscal_year", "source", "duration")
+    slope = stored_model().carried_without_payout.coefficients["rate"]
+    level, year = pl.col("duration").log() - slope * pl.col("discount_rate"), pl.col("fiscal_year")
+    before, after = level.shift(1), level.shift(-1)
+    surrounded = (pl.col("plan_id").shift(1) == pl.col("plan_id").shift(-1)) & (year.shift(-1) - year.shift(1) <= 4)
+    stands_out = ((level - (before + after) / 2).abs() > _SPIKE) & ((before - after).abs() < _STEADY)
+    return rows.with_columns(is_spike=(surrounded & stands_out).fill_null(False))
+
+
+def _nearest(rows: pl.DataFrame, triples: pl.DataFrame) -> pl.DataFrame:
+    """For each row, its plan's triple of the nearest year, the earlier of two as near; or else nulls."""
     wanted = rows.select("plan_id", "benefit", year="fiscal_year").with_row_index("order")
     return (
-        wanted.join(sound.select("plan_id", "source", *_TRAITS, "duration", "convexity"), on="plan_id", how="left")
+        wanted.join(triples.select("plan_id", "source", *_TRAITS, "duration", "convexity"), on="plan_id", how="left")
         .sort("order", (pl.col("fiscal_year") - pl.col("year")).abs(), "fiscal_year", "source", "duration")
         .unique("order", keep="first", maintain_order=True)
     )
@@ -127,14 +151,9 @@ def _log_doubts(rows: pl.DataFrame, findings: Findings) -> None:
         "duration",
         rule="implausible_duration",
         action="sensitivities ignored",
-        detail=pl.when(pl.col("duration").is_between(*PLAUSIBLE_DURATIONS))
+        detail=pl.when("is_spike")
+        .then(pl.lit("the sensitivities give a duration far from those of the plan's years before and after"))
+        .when(pl.col("duration").is_between(*PLAUSIBLE_DURATIONS))
         .then(pl.lit("the sensitivities give an unsound convexity and a duration far from that expected of the plan"))
         .otherwise(pl.lit("the sensitivities give a duration outside {:g} to {:g} years".format(*PLAUSIBLE_DURATIONS))),
-    )
-    findings.flag(
-        rows.filter(~reported, pl.col("benefit_payments_usd") > MAX_PAYOUT * pl.col("liability_usd")),
-        "benefit_payments_usd",
-        rule="implausible_payout",
-        action="not used for the duration",
-        detail=f"one year's benefit payments are over {MAX_PAYOUT:.0%} of the liability",
     )

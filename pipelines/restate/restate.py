@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,10 +15,10 @@ from models.field import MAX_USD
 from models.tables.filings import FILINGS, PLAN_YEARS
 from models.tables.restatements import RESTATEMENTS
 from pipelines.core.findings import Findings
-from pipelines.restate.durations import TRIPLE, assign_durations, floats
+from pipelines.restate.durations import ENDS, TRIPLE, assign_durations, floats
 from pipelines.restate.market import Market
 from valuation.bases import basis_curve
-from valuation.curves import Floats, ZeroCurve
+from valuation.curves import ZeroCurve
 from valuation.discounting import PlanCurves, modified_duration
 from valuation.methods import Liabilities, market_rate, market_ratio
 
@@ -56,8 +57,14 @@ def restate(
     """
     book = Book.of(plan_years, filings=filings, opeb_discount_rate=opeb_discount_rate, findings=findings)
     market = market or Market()
-    frames = [book.restate(name, book.price(basis, market), methods) for name, basis in bases.items()]
+    outcomes = [book.restate(name, book.price(basis, market), methods) for name, basis in bases.items()]
+    frames = [frame for outcome in outcomes for frame in outcome]
     return pl.concat(frames).sort("position", maintain_order=True)
+
+
+class Outcome(NamedTuple):
+    restated: pl.DataFrame
+    refused: pl.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,14 +107,17 @@ class Book:
 
     @cached_property
     def liabilities(self) -> Liabilities:
-        return self._liabilities("")
+        return _liabilities(self.rows, "")
 
     @cached_property
-    def range_ends(self) -> tuple[Liabilities, Liabilities]:
-        return self._liabilities("_low"), self._liabilities("_high")
+    def _range_ends(self) -> list[Liabilities]:
+        return [_liabilities(self.rows, end) for end in ENDS[1:]]
 
-    def _liabilities(self, end: str) -> Liabilities:
-        return Liabilities(*(floats(self.rows, c) for c in ("discount_rate", f"duration{end}", f"convexity{end}")))
+    def _cases(self, method: Method) -> list[Liabilities]:
+        """The liabilities, then the two ends of their range."""
+        if method == "perc_2021":
+            return [_liabilities(_as_printed(self.rows), end) for end in ENDS]
+        return [self.liabilities, *self._range_ends]
 
     def price(self, basis: Basis, market: Market) -> Pricing:
         """Each distinct curve is built once."""
@@ -141,35 +151,46 @@ class Book:
         schema = {"curve_date": pl.Date, "inflation_assumed": pl.Boolean, "reason": pl.String}
         return Pricing(PlanCurves.of(curves, index.to_numpy()), pl.DataFrame(notes, schema, orient="row")[index])
 
-    def restate(self, basis: str, pricing: Pricing, methods: Sequence[Method]) -> pl.DataFrame:
+    def restate(self, basis: str, pricing: Pricing, methods: Sequence[Method]) -> Outcome:
         """Every row by every method, with the columns that `restate` returns."""
         curves, reported = pricing.curves, floats(self.rows, "liability_usd")
-        ratios = {
-            method: np.array([market_ratio(case, curves, method) for case in (self.liabilities, *self.range_ends)])
+        values = {
+            method: np.rint([reported * market_ratio(case, curves, method) for case in self._cases(method)])
             for method in methods
         }
-        too_large = np.max([(reported * cases).max(axis=0) for cases in ratios.values()], axis=0) > MAX_USD
+        too_large = pl.Series(np.max([cases.max(axis=0) for cases in values.values()], axis=0) > MAX_USD)
+        beyond = pl.lit("the restated liability is beyond any real amount; check the filing's units")
         rows = self.rows.hstack(pricing.notes).with_columns(
-            reason=pl.when(pl.Series(too_large))
-            .then(pl.lit("the restated liability is beyond any real amount; check the filing's units"))
-            .otherwise("reason"),
-            market_duration=_series(modified_duration(self.liabilities.payments, curves)),
+            reason=pl.when(too_large).then(beyond).otherwise("reason"),
+            market_duration=modified_duration(self.liabilities.payments, curves),
         )
-        frames = []
-        for method, cases in ratios.items():
-            values = np.where(too_large, np.nan, np.rint(reported * cases))
-            restated = rows.with_columns(
-                market_rate=_series(market_rate(self.liabilities, curves, method).round(10)),
-                market_liability_usd=_series(values[0]),
-                market_liability_low_usd=_series(values.min(axis=0)),
-                market_liability_high_usd=_series(values.max(axis=0)),
+        # Filtering before the loop lets all methods share one copy of the columns that they have in common.
+        priced = rows["reason"].is_null().to_numpy()
+        rows, unpriced = rows.filter(priced), rows.filter(~priced).drop("market_duration")
+        restated, refused = [], []
+        for method, cases in values.items():
+            valued = (_as_printed(rows) if method == "perc_2021" else rows).with_columns(
+                market_rate=market_rate(self.liabilities, curves, method)[priced].round(10),
+                market_liability_usd=cases[0, priced],
+                market_liability_low_usd=cases.min(axis=0)[priced],
+                market_liability_high_usd=cases.max(axis=0)[priced],
             )
-            frames += [_finish(part, basis, method) for part in (restated, self.refused)]
-        return pl.concat(frames)
+            restated.append(_finish(valued, basis, method))
+            refused += [_finish(part, basis, method) for part in (unpriced, self.refused)]
+        return Outcome(pl.concat(restated), pl.concat(refused))
 
 
-def _series(values: Floats) -> pl.Series:
-    return pl.Series(values, nan_to_null=True)
+def _liabilities(rows: pl.DataFrame, end: str) -> Liabilities:
+    return Liabilities(*(floats(rows, column) for column in ("discount_rate", f"duration{end}", f"convexity{end}")))
+
+
+def _as_printed(rows: pl.DataFrame) -> pl.DataFrame:
+    """PERC takes a triple's convexity as it stands, and `perc_2021` is there to give PERC's figures."""
+    printed = pl.col("printed_convexity")
+    return rows.with_columns(
+        *(pl.coalesce(printed, f"convexity{end}").alias(f"convexity{end}") for end in ENDS),
+        convexity_estimated=printed.is_null(),
+    )
 
 
 def _finish(rows: pl.DataFrame, basis: str, method: Method) -> pl.DataFrame:

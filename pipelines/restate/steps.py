@@ -22,6 +22,8 @@ from valuation.discounting import KEY_RATE_YEARS, PlanCurves, key_rate_durations
 from valuation.streams import YEARS
 
 _KEY = ("plan_id", "fiscal_year")
+_AMOUNTS = ("reported_liability_usd", "market_liability_usd", "assets_usd", "market_unfunded_usd")
+_FOR_STREAMS = (*_KEY, "basis", "method", "position", *_AMOUNTS)
 
 
 def _restate_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
@@ -33,18 +35,17 @@ def _restate_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
         findings=given.findings,
     )
     pricings = {name: book.price(basis, market) for name, basis in given.settings.all_bases.items()}
-    results = pl.concat(book.restate(name, pricing, METHODS) for name, pricing in pricings.items())
-    restated = results.filter(pl.col("reason").is_null())
+    outcomes = [book.restate(name, pricing, METHODS) for name, pricing in pricings.items()]
 
     # From here on, `stream` is a plan-year's row in `payments` and in `curves`.
     payments, curves = book.liabilities.payments, pricings["treasury"].curves
-    valued = restated.filter(method="cashflow").join(
+    valued = pl.concat(outcome.restated.select(_FOR_STREAMS).filter(method="cashflow") for outcome in outcomes).join(
         book.rows.select("position").with_row_index("stream"), on="position"
     )
     headline = valued.filter(basis="treasury")
     return {
-        RESTATEMENTS: RESTATEMENTS.conform(restated),
-        NOT_RESTATED: NOT_RESTATED.conform(results.filter(method="cashflow").drop_nulls("reason")),
+        RESTATEMENTS: pl.concat(RESTATEMENTS.conform(outcome.restated) for outcome in outcomes),
+        NOT_RESTATED: pl.concat(NOT_RESTATED.conform(o.refused.filter(method="cashflow")) for o in outcomes),
         KEY_RATE_DURATIONS: _key_rates(headline, payments, curves),
         PAYMENT_STREAMS: _latest_streams(valued, payments),
         MARKET_CHANGES: _changes(headline, payments, curves),

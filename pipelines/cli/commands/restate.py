@@ -1,0 +1,118 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from models.errors import InputError, PensionmarkError
+from pipelines.cli.output import CellStyle, Format, FormatOption, dollars, percent, print_rows, rate, tell
+from pipelines.core.home import Home
+
+if TYPE_CHECKING:
+    from models.bases import Basis
+    from pipelines.restate.market import Market
+
+# What fits a terminal. CSV and JSON have every column.
+_SHOWN: dict[str, tuple[str, CellStyle]] = {
+    "plan_name": ("plan", lambda name: "".join(letter if letter.isprintable() else " " for letter in name)),
+    "fiscal_year": ("year", str),
+    "reported_rate": ("rate", rate),
+    "reported_liability_usd": ("liability", dollars),
+    "reported_funded_ratio": ("funded", percent),
+    "market_rate": ("market rate", rate),
+    "market_liability_usd": ("market value", dollars),
+    "market_liability_low_usd": ("low", dollars),
+    "market_liability_high_usd": ("high", dollars),
+    "market_funded_ratio": ("market funded", percent),
+    "duration": ("duration", "{:.1f}".format),
+    "duration_source": ("from", str),
+}
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def restate(
+        file: Annotated[Path, typer.Argument(metavar="FILE", help="A filings table: CSV, a workbook, HTML or PDF.")],
+        basis: Annotated[
+            str | None,
+            typer.Option(
+                help="treasury (the default), tips, corporate, real_plus_inflation, muni_tax_adjusted, fixed_4pct, "
+                "or one of your own from settings.toml."
+            ),
+        ] = None,
+        flat_rate: Annotated[
+            str | None,
+            typer.Option("--rate", metavar="RATE", help="One rate, compounded yearly, in place of a basis: 0.04 or 4%."),
+        ] = None,
+        method: Annotated[
+            str, typer.Option(help="cashflow, taylor, perc_2021, duration_15 or duration_13.")
+        ] = "cashflow",
+        format: FormatOption = Format.table,
+    ) -> None:
+        """Restate a filings table at market value, without changing the warehouse.
+
+        It needs plan_name, discount_rate, total_liability, net_position, and fiscal_year or measurement_date. With
+        net_liability_rate_down and net_liability_rate_up the duration is the plan's own, not an estimate. Only a
+        basis on a market curve needs a warehouse. A row that cannot be restated says why; if no row can, the exit
+        status is 2.
+        """
+        from models.bases import METHODS
+        from pipelines.core.intake import open_input
+        from pipelines.restate.table import restate_table
+
+        if method not in METHODS:
+            raise InputError(f"--method: there is no method {method}; the methods are {', '.join(METHODS)}")
+        home = Home.from_environment()
+        settings = home.settings()
+        name, chosen = _choose_basis(basis, flat_rate, settings.all_bases)
+        if file.is_dir():
+            raise InputError(f"{file}: is a folder; give one filings table")
+        rows, remarks = restate_table(
+            open_input(file, home),
+            name,
+            chosen,
+            method,
+            market=_market(home, name) if chosen.curve else None,
+            opeb_discount_rate=settings.opeb_discount_rate,
+        )
+        if format is Format.table:
+            styles = dict(_SHOWN.values())
+            print_rows(list(styles), rows.select(list(_SHOWN)).iter_rows(), format, styles)
+        else:
+            print_rows(rows.columns, rows.iter_rows(), format)
+        for remark in remarks:
+            tell(remark)
+        done = rows["reason"].null_count()
+        tell(f"Restated {done:,} of {rows.height:,} rows on the basis {name} by the method {method}.")
+        if not done:
+            raise typer.Exit(2)
+
+
+def _choose_basis(name: str | None, flat_rate: str | None, bases: dict[str, "Basis"]) -> tuple[str, "Basis"]:
+    from models.bases import Basis
+
+    if flat_rate is None:
+        name = "treasury" if name is None else name
+        if name not in bases:
+            raise InputError(f"--basis: there is no basis {name}; the bases are {', '.join(bases)}")
+        return name, bases[name]
+    if name is not None:
+        raise InputError("give --basis or --rate, not both")
+    text = flat_rate.strip()
+    try:
+        basis = Basis(rate=round(float(text.removesuffix("%")) / (100 if text.endswith("%") else 1), 12))
+    except ValueError:
+        raise InputError(f"--rate: {flat_rate} is not a rate from -2% to 20%; write 4% as 0.04 or 4%") from None
+    return f"fixed_{100 * (basis.rate or 0):g}pct", basis
+
+
+def _market(home: Home, basis: str) -> "Market":
+    from pipelines.restate.market import Market
+    from warehouse.reader import Warehouse
+
+    if not home.warehouse.exists():
+        raise PensionmarkError(
+            f"the basis {basis} needs market curves, and there is no warehouse at {home.warehouse}; build it with "
+            "`pensionmark run`, or restate at one rate with --rate"
+        )
+    with Warehouse(home.warehouse) as warehouse:
+        return Market.from_warehouse(warehouse)

@@ -21,5 +21,5 @@ class DurationModel(Parameters):
     carried_with_payout: Regression
     carried_without_payout: Regression
     convexity: Regression
-    fitted_on: dict[str, str]
-    """The SHA-256 of each file that supplied a triple, with its name."""
+    fitted_on: dict[str, dict[str, str]]
+    """For pensions and for OPEB: the SHA-256 of each file that supplied a figure, with the file's name."""

@@ -32,15 +32,15 @@ class Triples:
 
     def pairs(self) -> tuple[Positions, Positions]:
         """Every ordered pair of different years of one plan."""
-        groups = [np.flatnonzero(self.plan == plan) for plan in np.unique(self.plan)]
+        groups = [np.flatnonzero(self.plan == plan) for plan in np.unique(self.plan)] or [self.plan]
         first = np.concatenate([np.repeat(rows, len(rows)) for rows in groups])
         second = np.concatenate([np.tile(rows, len(rows)) for rows in groups])
         apart = self.traits.year[first] != self.traits.year[second]
         return first[apart], second[apart]
 
 
-def fit_duration_model(triples: Triples, *, fallback: DurationModel | None = None) -> DurationModel:
-    """Least squares on the sound pension triples. With too few OPEB plans, the OPEB part is that of `fallback`."""
+def fit_pensions(triples: Triples, model: DurationModel) -> DurationModel:
+    """`model` with its pension parts fitted anew, by least squares on the sound pension triples."""
     pensions = triples[is_sound(triples.duration, triples.convexity) & ~triples.traits.is_opeb]
     traits, log_duration = pensions.traits, np.log(pensions.duration)
     without_payout = _regress(pensions, log_duration, traits.terms, ("constant", "rate"), traits.sizes)
@@ -52,33 +52,39 @@ def fit_duration_model(triples: Triples, *, fallback: DurationModel | None = Non
     def carried(*names: str) -> Regression:
         return _regress(pensions[anchor], change, now.changes_since(then), names, then.sizes, now.drift_since(then))
 
-    # Few OPEB triples are at hand and many have a doubtful convexity. All are used, and only for the level.
-    opeb, slope = triples[triples.traits.is_opeb], without_payout.coefficients["rate"]
-    if fallback is not None and len(np.unique(opeb.plan)) < _FEWEST_PLANS:
-        opeb_part = fallback.opeb
-    else:
-        level = np.log(opeb.duration) - slope * opeb.traits.rate
-        opeb_part = _regress(opeb, level, opeb.traits.terms, ("constant",))
-        opeb_part = opeb_part.model_copy(update={"coefficients": opeb_part.coefficients | {"rate": slope}})
-
     log_ratio = np.log(pensions.convexity / pensions.duration**2 - 1)
     return DurationModel(
         with_payout=_regress(pensions, log_duration, traits.terms, ("constant", "log_payout", "rate"), traits.kinds),
         without_payout=without_payout,
-        opeb=opeb_part,
+        opeb=model.opeb,
         carried_with_payout=carried("log_payout", "rate", "years"),
         carried_without_payout=carried("rate", "years"),
         convexity=_regress(pensions, log_ratio, convexity_terms(pensions.duration), ("constant", "log_duration")),
-        fitted_on={},
+        fitted_on=model.fitted_on,
     )
 
 
-def leave_one_plan_out(
-    triples: Triples, *, fallback: DurationModel | None = None
-) -> Iterator[tuple[Positions, DurationModel]]:
-    """Each plan's rows, with the model and ranges fitted to all other plans."""
+def fit_opeb(triples: Triples, model: DurationModel) -> DurationModel:
+    """`model` with its OPEB part fitted anew.
+
+    OPEB triples are few, and many have a doubtful convexity. So all are used, and only for the level: the effect of
+    the rate is that found for pensions.
+    """
+    opeb, slope = triples[triples.traits.is_opeb], model.without_payout.coefficients["rate"]
+    level = _regress(opeb, np.log(opeb.duration) - slope * opeb.traits.rate, opeb.traits.terms, ("constant",))
+    fitted = level.model_copy(update={"coefficients": level.coefficients | {"rate": slope}})
+    return model.model_copy(update={"opeb": fitted})
+
+
+FITS = {"pension": fit_pensions, "opeb": fit_opeb}
+
+
+def leave_one_plan_out(triples: Triples, model: DurationModel) -> Iterator[tuple[Positions, DurationModel]]:
+    """Each plan's rows, with the model and its ranges fitted to all other plans."""
     for plan in np.unique(triples.plan):
-        yield np.flatnonzero(triples.plan == plan), fit_duration_model(triples[triples.plan != plan], fallback=fallback)
+        rows = np.flatnonzero(triples.plan == plan)
+        fit = fit_opeb if triples.traits.is_opeb[rows[0]] else fit_pensions
+        yield rows, fit(triples[triples.plan != plan], model)
 
 
 def _regress(

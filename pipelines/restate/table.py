@@ -1,5 +1,6 @@
 """Restates a user's filings table on its own, outside the pipeline."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import polars as pl
@@ -32,6 +33,7 @@ _ESSENTIAL = {
     "measurement_date": "measurement_date",
     "fiscal_year": "fiscal_year",
 }
+_RATES = ("discount_rate", "expected_return", "inflation_rate", "municipal_bond_rate")
 _PLACE = ("row", "page")
 
 
@@ -64,8 +66,9 @@ def restate_table(
     )
     rows = filings.select("plan_name", "state", "benefit", *_PLACE).hstack(restated)
 
-    found = findings.frame().with_columns(pl.col("field").replace(_HEADINGS))
-    found = found.with_columns(said=pl.concat_str("field", "value", "detail", separator=": ", ignore_nulls=True))
+    found = findings.frame().drop_nulls("detail")
+    said = [_sentence(*finding) for finding in found.select("field", "value", "detail").iter_rows()]
+    found = found.with_columns(pl.col("field").replace(_HEADINGS), said=pl.Series(said, dtype=pl.String))
     is_lost = pl.any_horizontal(pl.col("field").eq(name) & pl.col(out).is_null() for name, out in _ESSENTIAL.items())
     causes = (
         found.select(*_PLACE, "field", "said")
@@ -90,3 +93,16 @@ def restate_table(
         rows.select("plan_name", "state", "benefit", *RESTATEMENTS.columns, "row", "reason"),
         remarks.select(pl.format("{}: {}", place, "text")).to_series().to_list(),
     )
+
+
+def _sentence(field: str | None, value: str | None, detail: str) -> str:
+    """Such as "discount_rate: 700% is outside the range 0% to 15%"."""
+    if value and detail.startswith(("is ", "cannot ")):
+        if field in _RATES:
+            with suppress(ValueError):
+                value = f"{100 * float(value):g}%"
+        detail = f"{value} {detail}"
+    elif value and not field:
+        detail = f"{value}: {detail}"
+    text = f"{_HEADINGS.get(field, field)}: {detail}" if field else detail
+    return "".join(letter if letter.isprintable() else " " for letter in text).removesuffix(".")

@@ -1,0 +1,63 @@
+"""Refits the duration model on the warehouse in PENSIONMARK_HOME: `python -m pipelines.restate.fit --help`."""
+
+import argparse
+import json
+import sys
+
+import numpy as np
+import polars as pl
+
+from models.durations import DurationModel
+from models.errors import PensionmarkError
+from pipelines.core.files import write_whole
+from pipelines.core.findings import Findings
+from pipelines.core.home import Home
+from pipelines.restate.durations import MODEL_FILE, floats, stored_model, traits, with_sensitivities
+from pipelines.restate.payments import with_steady_payments
+from valuation.duration_fit import FITS, Triples
+from valuation.sensitivities import PLAUSIBLE_DURATIONS
+from warehouse.reader import Warehouse
+
+
+def reported_triples(warehouse: Warehouse, benefit: str) -> pl.DataFrame:
+    """The plan-years whose filing gives a triple with a plausible duration, sound or not, with their `ppd_id`."""
+    rows = warehouse.frame(
+        "SELECT plan_years.*, ppd_id FROM plan_years JOIN plans USING (plan_id)"
+        " WHERE plan_years.benefit = ? AND liability_usd > 0 AND discount_rate > 0 ORDER BY plan_id, fiscal_year",
+        [benefit],
+    )
+    rows = with_sensitivities(with_steady_payments(rows, Findings()))
+    return rows.filter(pl.col("duration").is_between(*PLAUSIBLE_DURATIONS))
+
+
+def as_triples(rows: pl.DataFrame) -> Triples:
+    plan = rows["plan_id"].rank("dense").to_numpy().astype(np.int64)
+    return Triples(plan, traits(rows), floats(rows, "duration"), floats(rows, "convexity"))
+
+
+def refit(warehouse: Warehouse, benefit: str) -> DurationModel:
+    """The stored model with the parts for `benefit` fitted anew."""
+    rows = reported_triples(warehouse, benefit)
+    model = FITS[benefit](as_triples(rows), stored_model())
+    files = dict(rows.select("file_sha256", "file").unique().sort("file", "file_sha256").iter_rows())
+    return model.model_copy(update={"fitted_on": model.fitted_on | {benefit: files}})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Refit the duration model on the warehouse in PENSIONMARK_HOME.")
+    parser.add_argument("benefit", choices=FITS, help="which parts to refit; the others are kept")
+    parser.add_argument("--write", action="store_true", help=f"replace {MODEL_FILE.name} instead of printing it")
+    arguments = parser.parse_args()
+    try:
+        with Warehouse(Home.from_environment().warehouse) as warehouse:
+            text = json.dumps(refit(warehouse, arguments.benefit).model_dump(), indent=1) + "\n"
+    except PensionmarkError as error:
+        sys.exit(f"error: {error}")
+    if arguments.write:
+        write_whole(MODEL_FILE, text)
+    else:
+        print(text, end="")
+
+
+if __name__ == "__main__":
+    main()

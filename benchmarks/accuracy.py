@@ -58,9 +58,13 @@ def federal_reserve_gaps(warehouse: Warehouse, reference: Path) -> pl.DataFrame:
     rows = warehouse.frame("FROM restatements WHERE basis = 'treasury' AND method = 'cashflow'").join(
         fed.select(curve_date="Date").with_row_index("curve"), on="curve_date"
     )
-    curves = [ZeroCurve.from_spot_rates(range(1, 31), rates, "continuous") for rates in fed.drop("Date").to_numpy() / 100]
+    curves = [
+        ZeroCurve.from_spot_rates(range(1, 31), rates, "continuous") for rates in fed.drop("Date").to_numpy() / 100
+    ]
     plans = Liabilities(*(rows[name].to_numpy() for name in ("reported_rate", "duration", "convexity")))
-    on_fed = rediscount(plans.payments, PlanCurves.of(curves, rows["curve"])) * rows["reported_liability_usd"].to_numpy()
+    on_fed = (
+        rediscount(plans.payments, PlanCurves.of(curves, rows["curve"])) * rows["reported_liability_usd"].to_numpy()
+    )
     return rows.select("fiscal_year", gap=pl.col("market_liability_usd") / on_fed - 1)
 
 
@@ -142,7 +146,9 @@ def main() -> None:
     reference = Path(os.environ.get("PENSIONMARK_REAL_DATA", "../shared/data")) / "reference"
     with Warehouse(Home.from_environment().warehouse) as warehouse:
         groups = [{"group": name, **summary(errors)} for name, errors in _duration_groups(warehouse)]
-        _show("Durations, and liabilities at 4%, of plans left out of the fit: mean errors, and ranges that held", groups)
+        _show(
+            "Durations, and liabilities at 4%, of plans left out of the fit: mean errors, and ranges that held", groups
+        )
         if not reference.is_dir():
             print(f"\nNo reference files at {reference}; set PENSIONMARK_REAL_DATA for the other figures.")
             return

@@ -1,0 +1,51 @@
+"""Times our way against its peers in one run, after checking that all give the same answer."""
+
+import sys
+import time
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import polars as pl
+
+from pipelines.cli.output import Format, print_rows
+from pipelines.core.home import Home
+from valuation.curves import Floats
+from valuation.methods import Liabilities
+from warehouse.reader import Warehouse
+
+
+def open_warehouse() -> Warehouse:
+    return Warehouse(Home.from_environment().warehouse)
+
+
+def headline_rows(warehouse: Warehouse) -> tuple[pl.DataFrame, Liabilities]:
+    rows = warehouse.frame("FROM restatements WHERE basis = 'treasury' AND method = 'cashflow'")
+    return rows, Liabilities(*(rows[name].to_numpy() for name in ("reported_rate", "duration", "convexity")))
+
+
+def best_seconds(work: Callable[[], object]) -> float:
+    """The best of at least three runs and half a second."""
+    times: list[float] = []
+    while len(times) < 3 or sum(times) < 0.5:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def race(ours: Callable[[], Floats], peers: Mapping[str, tuple[Callable[[], Floats], float]], tolerance: float) -> None:
+    """`peers` gives each peer's work and how many times faster we must be. Exits with 1 if we fall short."""
+    answer = ours()
+    seconds, missed = best_seconds(ours), False
+    rows = [["pensionmark", f"{1000 * seconds:,.2f} ms", "", "", ""]]
+    for name, (work, target) in peers.items():
+        difference = np.abs(work() - answer).max()
+        if not difference <= tolerance:
+            sys.exit(f"{name} gives another answer: they differ by {difference:.1e} per dollar of liability")
+        ratio = best_seconds(work) / seconds
+        missed |= ratio < target
+        verdict = f"{target:g}x, {'met' if ratio >= target else 'MISSED'}"
+        rows.append([name, f"{1000 * seconds * ratio:,.2f} ms", f"{ratio:,.1f}x", verdict, f"{difference:.0e}"])
+    print_rows(["", "time", "ratio", "target", "largest difference"], rows, Format.table)
+    if missed:
+        sys.exit(1)

@@ -1,0 +1,94 @@
+"""What happens to a member hired at each age: pay, the pension earned, and the chances of leaving."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from models.cohort import Assumptions
+from models.errors import InputError
+from valuation.cohort.members import ACTIVE_AGES, SERVICE_YEARS
+from valuation.curves import Floats
+
+LAST_WORKING_AGE = 79
+
+_SERVICE = np.arange(SERVICE_YEARS + 1)
+_AGE = np.arange(ACTIVE_AGES)[:, None] + _SERVICE
+
+
+class Careers(NamedTuple):
+    """Tables by [age at hire, completed service]. Amounts are per dollar of the first year's pay."""
+
+    pay: Floats
+    """In the year that then begins."""
+    pension: Floats
+    """Earned so far, if unreduced."""
+    balance: Floats
+    """The member's own contributions, with interest."""
+    retire: Floats
+    """The chance, on completing this service, of starting a pension; `defer` and `refund` are the other exits."""
+    defer: Floats
+    refund: Floats
+    early_factor: Floats
+
+
+def careers(
+    assumptions: Assumptions,
+    *,
+    pay_growth: Floats | None = None,
+    termination: Floats | None = None,
+    retirement: Floats | None = None,
+) -> Careers:
+    """Tables by [age, service] replace the schedules in `assumptions`; their last row and column hold beyond them.
+
+    `pay_growth` and `termination` are for the year that begins at that age and service. `retirement` is the chance of
+    retiring on reaching them, and decides by itself who may retire.
+    """
+    a = assumptions
+    growth = _table(pay_growth, "pay_growth", a.wage_growth + schedule(a.merit, _SERVICE))
+    pay = np.cumprod(_delayed(1 + growth, 1.0), axis=1)
+
+    earned = np.cumsum(_delayed(pay, 0.0), axis=1)
+    averaged = np.minimum(_SERVICE, a.final_average_years)
+    final_average = (earned - earned[:, _SERVICE - averaged]) / np.maximum(averaged, 1)
+    pension = final_average * np.minimum(a.multiplier * _SERVICE, a.max_replacement or np.inf)
+
+    interest = (1 + a.refund_interest) ** _SERVICE
+    paid_in = a.employee_rate * pay / (interest * (1 + a.refund_interest) ** payment_offset(a))
+    balance = np.cumsum(_delayed(paid_in, 0.0), axis=1) * interest
+
+    vested = a.vesting_years <= _SERVICE
+    unreduced = (a.normal_age <= _AGE) | (a.unreduced_service <= _SERVICE)
+    eligible = unreduced | (a.early_age <= _AGE)
+    by_age = schedule(a.retirement, np.arange(_AGE.max() + 1))[_AGE]
+    retire = _table(retirement, "retirement", np.where(unreduced, by_age, a.early_retirement_rate * eligible))
+    retire = np.where(_AGE > LAST_WORKING_AGE, 1.0, retire)
+    leave = _delayed(_table(termination, "termination", schedule(a.termination, _SERVICE)), 0.0)
+    may_retire = eligible if retirement is None else retire > 0
+    leave = np.where(may_retire & vested, 0.0, leave * (1 - retire))
+    early_factor = np.where(unreduced, 1.0, np.maximum(1 - a.early_reduction * (a.normal_age - _AGE), 0.0))
+    return Careers(pay, pension, balance, retire * vested, leave * vested, (retire + leave) * ~vested, early_factor)
+
+
+def schedule(points: Mapping[int, float], at: np.ndarray) -> Floats:
+    """Linear between the points, and flat beyond them."""
+    known, values = zip(*sorted(points.items()), strict=True)
+    return np.asarray(np.interp(at, known, values))
+
+
+def payment_offset(assumptions: Assumptions) -> float:
+    """How far into each year pay and pensions are paid."""
+    return 0.5 if assumptions.payment_timing == "middle" else 0.0
+
+
+def _table(given: Floats | None, name: str, default: Floats) -> Floats:
+    if given is None:
+        return np.broadcast_to(default, _AGE.shape)
+    if given.ndim != 2 or not given.size or not ((given >= 0) & (given <= 1)).all():
+        raise InputError(f"{name} must be a table by age and service, of rates from 0 to 1, without gaps")
+    return np.asarray(given[np.minimum(_AGE, len(given) - 1), np.minimum(_SERVICE, given.shape[1] - 1)], dtype=float)
+
+
+def _delayed(table: Floats, first: float) -> Floats:
+    """Each column moved on by a year of service."""
+    return np.hstack([np.full((len(table), 1), first), table[:, :-1]])

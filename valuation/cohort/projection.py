@@ -1,0 +1,182 @@
+"""Yearly benefit payments by cost method, and their value on a curve under any indexation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.cohort import COST_METHODS, CostMethod
+from models.reforms import Reform
+from valuation._jit import kernel
+from valuation.cohort.careers import Careers, payment_offset
+from valuation.cohort.entry_age import entry_age_values
+from valuation.cohort.indexation import START_YEARS, YEARS, cola_index, reformed_index
+from valuation.cohort.members import AGES
+from valuation.cohort.plan import Plan
+from valuation.curves import Floats, ZeroCurve
+
+# The layers of a projection: the actives' liabilities in the order of COST_METHODS, their normal costs, and the others.
+_NORMAL_COSTS, _DEFERRED, _RETIRED, _LAYERS = 4, 7, 8, 9
+
+ATTRIBUTION_YEARS = 20
+"""Entry age normal looks back to the day of hire, which no curve covers; it uses this maturity's zero rate."""
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Present values. `normal_cost` is for the coming year, paid when pay is; pvb has none."""
+
+    active: dict[CostMethod, float]
+    deferred: float
+    retired: float
+    normal_cost: dict[CostMethod, float]
+
+    def liability(self, method: CostMethod) -> float:
+        return self.active[method] + self.deferred + self.retired
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Expected payments before indexation, which is all that a reform changes."""
+
+    plan: Plan
+    curve: ZeroCurve
+    pensions: Floats
+    """By [layer, year the pension starts, year of payment]."""
+    refunds: Floats
+    """By [layer, year]; paid as the year begins."""
+    payroll: Floats
+    """Of today's actives, by year."""
+
+    @property
+    def times(self) -> Floats:
+        return np.arange(YEARS) + payment_offset(self.plan.assumptions)
+
+    def value(self, reform: Reform | None = None, cola_rate: float | None = None) -> Valuation:
+        """After `reform`, if any. `cola_rate` replaces the plan's own COLA."""
+        return self.values([reform], cola_rate)[0]
+
+    def values(self, reforms: list[Reform | None], cola_rate: float | None = None) -> list[Valuation]:
+        factors = self.curve.discount_factors(self.times)
+        indexes = np.array([self._index(reform, cola_rate) for reform in (None, *reforms)])
+        layers = (indexes * factors).reshape(len(indexes), -1) @ self.pensions.reshape(_LAYERS, -1).T
+        layers += self.refunds @ self.curve.discount_factors(np.arange(YEARS))
+        layers[:, _NORMAL_COSTS:_DEFERRED] /= factors[0]
+        before, *after = layers.tolist()
+        return [
+            Valuation(
+                dict(zip(COST_METHODS, row, strict=False)),
+                *(before if reform and reform.members == "actives" else row)[_DEFERRED:],
+                dict(zip(COST_METHODS, row[_NORMAL_COSTS:_DEFERRED], strict=False)),
+            )
+            for reform, row in zip(reforms, after, strict=True)
+        ]
+
+    def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
+        """By [status, year]. Risky pensions are shown as the certain ones of equal value.
+
+        Refunds fall at the end of the year in which the member leaves, and are shown in the next.
+        """
+        layer, index = COST_METHODS.index(method), self._index(reform, None)
+        others = self._index(None, None) if reform and reform.members == "actives" else index
+        active = (self.pensions[layer] * index).sum(axis=0) + self.refunds[layer]
+        return np.vstack([active, (self.pensions[_DEFERRED:] * others).sum(axis=1)])
+
+    def _index(self, reform: Reform | None, cola_rate: float | None) -> Floats:
+        a = self.plan.assumptions
+        rate = self.plan.cola_rate if cola_rate is None else cola_rate
+        if reform is None:
+            return cola_index(rate, a.cola.compound)
+        return reformed_index(reform, rate, a.cola.compound, curve=self.curve, inflation=a.inflation)
+
+
+def project(plan: Plan, curve: ZeroCurve) -> Projection:
+    """Each cost method takes a part of every benefit that an active member may come to draw.
+
+    abo takes the benefit on today's service and pay; puc the projected one in proportion to service so far; ean the
+    share that the member's entry age normal liability is of the PVB, as it stands before any reform.
+    """
+    a, members, mortality = plan.assumptions, plan.members, plan.mortality
+    values = entry_age_values(plan, float(curve.zero_rates(ATTRIBUTION_YEARS, "annual")))
+    cost_now = values.normal_cost * (1 + curve.zero_rates(ATTRIBUTION_YEARS, "annual")) ** -payment_offset(a)
+    shares = np.array([values.liability, cost_now]) / np.where(values.pvb > 0, values.pvb, np.inf)
+    starts, refunds, payroll = _exits(
+        members.pay, plan.careers, mortality.employee, shares, a.normal_age, a.refund_interest
+    )
+
+    ages = np.arange(AGES)
+    waits = np.maximum(a.normal_age - ages, 0)
+    waiting = (ages >= ages[:, None]) & (ages < a.normal_age)
+    arrives = np.where(waiting, 1 - mortality.employee, 1.0).prod(axis=1)
+    starts[ages, waits, _DEFERRED] = members.deferred_pensions * arrives
+    starts *= plan.benefit_scale
+    starts[:, 0, _RETIRED] = members.pensions
+    pensions = _pay_out(starts, mortality.retiree, payment_offset(a), a.survivor_share, a.retiree_survivor_share)
+    by_layer = np.ascontiguousarray(pensions.transpose(2, 0, 1))
+    return Projection(plan, curve, by_layer, refunds * plan.benefit_scale, payroll)
+
+
+@kernel
+def _exits(
+    pay: Floats, c: Careers, deaths: Floats, shares: Floats, normal_age: int, interest: float
+) -> tuple[Floats, Floats, Floats]:
+    """New pensions by [age now, year of start, layer], refunds by [layer, year], and payroll by year."""
+    starts, refunds, payroll = np.zeros((AGES, START_YEARS, _LAYERS)), np.zeros((_LAYERS, YEARS)), np.zeros(YEARS)
+    reaches_normal_age = np.ones(AGES)
+    for age in range(pay.shape[0]):
+        for x in range(normal_age - 1, age, -1):
+            reaches_normal_age[x] = reaches_normal_age[x + 1] * (1 - deaths[age, x])
+        for s in range(pay.shape[1]):
+            if pay[age, s] == 0:
+                continue
+            hired, year, grown = age - s, 0, 1.0
+            at_work, share, cost_share = pay[age, s] / c.pay[hired, s], shares[0, age, s], shares[1, age, s]
+            next_balance = c.balance[hired, s + 1] / (1 + interest)
+            while at_work > 1e-12 * pay[age, s] / c.pay[hired, s]:
+                payroll[year] += at_work * c.pay[hired, s + year]
+                alive = at_work * (1 - deaths[age, age + year])
+                year, grown = year + 1, grown * (1 + interest)
+                n = s + year
+                retire, defer, refund = c.retire[hired, n], c.defer[hired, n], c.refund[hired, n]
+                pension = _split(
+                    c.pension[hired, s], c.pension[hired, s + 1], c.pension[hired, n], s, n, share, cost_share
+                )
+                balance = _split(
+                    c.balance[hired, s] * grown, next_balance * grown, c.balance[hired, n], s, n, share, cost_share
+                )
+                retiring = alive * retire * c.early_factor[hired, n]
+                deferring = alive * defer * reaches_normal_age[age + year]
+                refunded, start = at_work - alive + alive * refund, max(year, normal_age - age)
+                for layer in range(_DEFERRED):
+                    starts[age, year, layer] += retiring * pension[layer]
+                    starts[age, start, layer] += deferring * pension[layer]
+                    refunds[layer, year] += refunded * balance[layer]
+                at_work = alive * (1 - retire - defer - refund)
+    return starts, refunds, payroll
+
+
+@kernel
+def _split(
+    earned: float, next_year: float, final: float, service: int, final_service: int, share: float, cost_share: float
+) -> tuple[float, float, float, float, float, float, float]:
+    """A benefit's part in each of the actives' layers."""
+    each_year = final / final_service
+    return earned, each_year * service, final * share, final, next_year - earned, each_year, final * cost_share
+
+
+@kernel
+def _pay_out(starts: Floats, deaths: Floats, offset: float, survivor_share: float, retiree_share: float) -> Floats:
+    """Payments by [year of start, year of payment, layer]."""
+    paid = np.zeros((START_YEARS, YEARS, _LAYERS))
+    for age in range(AGES):
+        for start in range(min(START_YEARS, AGES - age)):
+            pensions, alive = starts[age, start], 1.0
+            if not pensions.any():
+                continue
+            for year in range(start, AGES - age):
+                dies = deaths[age, age + year]
+                own = alive * (1 - offset * dies)
+                for layer in range(_RETIRED):
+                    paid[start, year, layer] += pensions[layer] * own * (1 + survivor_share * (1 - own))
+                paid[start, year, _RETIRED] += pensions[_RETIRED] * own * (1 + retiree_share * (1 - own))
+                alive *= 1 - dies
+    return paid

@@ -18,6 +18,7 @@ class Settings(Parameters):
     bases: dict[str, Basis] = Field(default_factory=dict)
     opeb_discount_rate: float | None = Field(None, gt=0, le=0.15)
     dask_scheduler: str | None = None
+    publish_dir: str | None = None
 
     @field_validator("bases")
     @classmethod

@@ -60,19 +60,16 @@ def build(path: Path, contents: Mapping[Table, Path | None]) -> None:
 
 
 def _fill(connection: duckdb.DuckDBPyConnection, contents: Mapping[Table, Path | None]) -> list[str]:
-    descriptions = {}
     for table, parquet in {**contents, INFO: None}.items():
         columns = ", ".join(f"{quoted(field.name)} {_TYPES[field.type]}" for field in table.fields)
         connection.execute(f"CREATE TABLE {quoted(table.name)} ({columns})")
         if parquet:
             connection.execute(f"INSERT INTO {quoted(table.name)} SELECT * FROM read_parquet({literal(parquet)})")
         _comment(connection, "TABLE", table.name, table.description)
-        descriptions[table.name] = table.description
     for view in views():
         connection.execute(f"CREATE VIEW {quoted(view.name)} AS\n{view.query}")
         _comment(connection, "VIEW", view.name, view.description)
-        descriptions[view.name] = view.description
-    managed = sorted(descriptions)
+    managed = sorted([INFO.name, *(table.name for table in contents), *(view.name for view in views())])
     connection.execute(
         "INSERT INTO warehouse_info SELECT ?, ?, EXISTS (FROM filings WHERE source = 'published'), ?",
         [FORMAT_VERSION, version("pensionmark"), " ".join(managed)],

@@ -41,6 +41,10 @@ class Warehouse:
     def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
         self.connection.close()
 
+    @property
+    def is_sample(self) -> bool:
+        return bool(self.rows("SELECT is_sample FROM warehouse_info")[1][0][0])
+
     def rows(self, query: str, parameters: Sequence[Any] = ()) -> tuple[list[str], list[tuple[Any, ...]]]:
         """Column names and rows."""
         try:

@@ -17,6 +17,7 @@ FIELDS = (
     usd("employer_contributions_usd", "Contributions of employers and the state in the year."),
     usd("required_contribution_usd", "Actuarially determined employer contribution for the year."),
     fraction("normal_cost_rate", "Total normal cost, as a share of payroll.", 0, 1.5),
+    flag("normal_cost_estimated", "True if normal_cost_rate is the PPD's estimate and not the plan's figure."),
     fraction("employee_normal_cost_rate", "The members' part of the normal cost, as a share of payroll.", 0, 1),
     fraction("payroll_growth", "Yearly growth of total payroll that the plan assumes.", 0, 0.15),
     fraction("wage_inflation", "Yearly growth of wages, merit aside, that the plan assumes.", 0, 0.15),
@@ -32,6 +33,8 @@ FIELDS = (
     usd("pvb_deferred_usd", "The same for the deferred members."),
     usd("pvb_retired_usd", "The same for those who draw a benefit."),
     usd("pvb_total_usd", "The same for all members."),
+    usd("pv_future_salaries_usd", "Present value of the active members' future pay, at expected_return."),
+    usd("pension_bonds_usd", "Pension obligation bonds issued for the plan in the year."),
     flag("social_security_covered", "True if the members are also in Social Security."),
     flag("is_closed", "True if the plan takes no new members."),
 )

@@ -31,8 +31,9 @@ def print_rows(
     rows: Iterable[Sequence[Any]],
     format: Format,
     styles: Mapping[str, CellStyle] | None = None,
+    headings: Mapping[str, str] | None = None,
 ) -> None:
-    """`styles` says how to show a column's values in a table. CSV and JSON always hold the plain values."""
+    """`styles` and `headings` say how to show a column in a table. CSV and JSON always hold plain names and values."""
     if format is Format.json:
         records = [{name: _plain(value) for name, value in zip(columns, row, strict=True)} for row in rows]
         json.dump(records, sys.stdout, indent=1, default=str)
@@ -42,12 +43,17 @@ def print_rows(
         writer.writerow(columns)
         writer.writerows(rows)
     else:
-        _print_table(columns, list(rows), styles or {})
+        _print_table(columns, list(rows), styles or {}, [(headings or {}).get(name, name) for name in columns])
 
 
 def tell(message: str) -> None:
     """Progress and remarks go to standard error, so that standard output holds only rows."""
-    print(message, file=sys.stderr)
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Text comes from filings, and must not be able to steer the terminal."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def dollars(amount: float) -> str:
@@ -78,25 +84,26 @@ def _show(column: str, value: Any) -> str:
         return f"{value:,.0f}"
     if isinstance(value, float):
         return f"{value:.6g}"
-    # Text comes from filings, and must not be able to steer the terminal.
-    return "".join(letter if letter.isprintable() else " " for letter in str(value))
+    return printable(str(value))
 
 
-def _print_table(columns: Sequence[str], rows: list[Sequence[Any]], styles: Mapping[str, CellStyle]) -> None:
+def _print_table(
+    columns: Sequence[str], rows: list[Sequence[Any]], styles: Mapping[str, CellStyle], headings: list[str]
+) -> None:
     """Text wraps to fit a terminal. A number is never cut or wrapped, even if the line runs over."""
     cells = [
         ["" if v is None else styles[c](v) if c in styles else _show(c, v) for c, v in zip(columns, row, strict=True)]
         for row in rows
     ]
     numeric = [any(isinstance(row[i], int | float | Decimal) for row in rows) for i in range(len(columns))]
-    widths = [max(len(line[i]) for line in [columns, *cells]) for i in range(len(columns))]
+    widths = [max(len(line[i]) for line in [headings, *cells]) for i in range(len(columns))]
     if sys.stdout.isatty():
         excess = sum(widths) + 2 * len(widths) - shutil.get_terminal_size().columns
         for i in sorted(range(len(widths)), key=lambda i: -widths[i]):
             cut = 0 if numeric[i] else max(0, min(excess, widths[i] - _NARROWEST_TEXT))
             widths[i] -= cut
             excess -= cut
-    for line in [columns, ["-" * width for width in widths], *cells]:
+    for line in [headings, ["-" * width for width in widths], *cells]:
         parts = [[c] if len(c) <= w else textwrap.wrap(c, w) for c, w in zip(line, widths, strict=True)]
         for depth in range(max(map(len, parts), default=0)):
             texts = [part[depth] if depth < len(part) else "" for part in parts]

@@ -86,8 +86,8 @@ def _index(home: Home, notes: list[Note]) -> None:
             }
         )
     store = Store(home)
-    store.write(ARCHIVED_FILES, ARCHIVED_FILES.frame(map(asdict, notes)))
-    store.write(SOURCE_STATUS, SOURCE_STATUS.frame(status))
+    store.write_if_changed(ARCHIVED_FILES, ARCHIVED_FILES.frame(map(asdict, notes)))
+    store.write_if_changed(SOURCE_STATUS, SOURCE_STATUS.frame(status))
 
 
 def build_warehouse(home: Home) -> bool:
@@ -104,6 +104,15 @@ def build_warehouse(home: Home) -> bool:
     build(home.warehouse, contents)
     store.stamp("warehouse", _warehouse_stamp(home, contents))
     return True
+
+
+def is_up_to_date(home: Home, *, with_projections: bool = False) -> bool:
+    """True if a run would change nothing."""
+    store = Store(home)
+    wanted = [step for step in all_steps() if with_projections or step.job == "main"]
+    if not all(map(store.is_current, wanted)):
+        return False
+    return store.has_stamp("warehouse", _warehouse_stamp(home, _contents(store)))
 
 
 def _contents(store: Store) -> dict[Table, Path | None]:

@@ -56,6 +56,8 @@ def merge_releases(source: Source, readings: list[Reading], findings: Findings) 
             continue
         if substance := [name for name in source.substance if name in table.columns]:
             rows = rows.sort(pl.any_horizontal(pl.col(substance).is_not_null()), maintain_order=True)
+        inherited = [name for name in source.inherited if name in table.columns]
+        rows = rows.with_columns(pl.col(inherited).forward_fill().over(table.key))
         merged[table] = rows.unique(table.key, keep="last", maintain_order=True)
         if found.height and set(_PLACE) <= set(table.columns):
             superseded = rows.select(_PLACE).join(merged[table], on=_PLACE, how="anti", nulls_equal=True)

@@ -53,5 +53,7 @@ class Source:
     """Used in place of `read` by sources that read many files at once."""
     substance: tuple[str, ...] = ()
     """A row in which all these columns are null is a placeholder, and supersedes no row that has one of them."""
+    inherited: tuple[str, ...] = ()
+    """Descriptive columns that keep an older release's value where a newer one has none. Never amounts."""
     is_fallback: bool = False
     """Asked only after every other source has declined the file."""

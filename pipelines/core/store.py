@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
@@ -12,6 +13,10 @@ from pipelines.core import fingerprint
 from pipelines.core.files import replacing, write_whole
 from pipelines.core.home import Home
 from pipelines.core.step import Step, StepInput
+
+
+class SchemaViolation(PensionmarkError):
+    """A step made a table that breaks its schema. Readers deal with bad input, so this is a fault in pensionmark."""
 
 
 class Store:
@@ -27,9 +32,20 @@ class Store:
         return pl.read_parquet(self.path(table))
 
     def write(self, table: Table, frame: pl.DataFrame) -> None:
-        frame = table.validate(frame)
+        from pandera.errors import SchemaError  # slow to import
+
+        try:
+            frame = table.validate(frame)
+        except SchemaError as error:
+            raise SchemaViolation(f"the table {table.name} breaks its schema, and was not stored: {error}") from None
         with replacing(self.path(table)) as scratch, scratch.open("wb") as file:
             frame.rechunk().write_parquet(file)
+
+    def write_if_changed(self, table: Table, frame: pl.DataFrame) -> None:
+        with suppress(PensionmarkError, pl.exceptions.PolarsError):
+            if self.read(table).equals(frame.sort(table.key)):
+                return
+        self.write(table, frame)
 
     def run(self, step: Step) -> bool:
         """Compute and store the step's tables, unless they are up to date. True if it did any work."""

@@ -22,6 +22,8 @@ _THOUSANDS = {
     "pvb_deferred_usd": "PVFB_InactiveVested",
     "pvb_retired_usd": "PVFB_retiree",
     "pvb_total_usd": "PVFB_tot",
+    "pv_future_salaries_usd": "PVFS",
+    "pension_bonds_usd": "POB_Amount",
 }
 _FRACTIONS = {
     "blended_rate": "BlendedDiscountRate",
@@ -48,6 +50,7 @@ _OTHERS = {
     "active_service": "ActiveTenure_avg",
     "beneficiary_age": "BeneficiaryAge_avg",
     "social_security_covered": "SocSecCovered",
+    "normal_cost_estimated": "NormCostRate_tot_est",
     "is_closed": "PlanClosed",
 }
 _CODES = {"plan_type": "PlanType", "government": "AdministeringGovt", "group": "EEGroupID", "tier": "TierID"}

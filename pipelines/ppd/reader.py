@@ -29,6 +29,7 @@ _NEVER_ZERO = (
     "payroll_usd",
     "benefit_payments_usd",
     "normal_cost_rate",
+    "pv_future_salaries_usd",
     "wage_inflation",
     "active_age",
     "active_service",

@@ -1,9 +1,9 @@
 """The sample's figures and where they were printed.
 
-- Texas TRS: Table 2 of the Private Enterprise Research Center's 2021 study of Texas pensions, which gives only
-  unfunded amounts for the state's other plans.
-- The five Missouri plans: Table 2 of Andrew Biggs's 2013 study of Missouri's pensions. He gives funding liabilities,
-  and smoothed assets for MOSERS and LAGERS.
+- Texas TRS: Jansen, Liu, Navarro and Rettenmaier, "Texas Pension Woes" (2021), Table 2. For the state's other plans
+  it gives only unfunded amounts.
+- The five Missouri plans: Biggs, "Public Employee Pensions in Missouri: A Looming Crisis" (2013), Table 2. It gives
+  funding liabilities, and smoothed assets for MOSERS and LAGERS.
 - Greene County: its GASB 45 valuation as of 1 July 2011.
 """
 

@@ -1,0 +1,48 @@
+"""Recomputes every published figure."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from pipelines.core.discovery import modules_named
+from pipelines.reproduce.figure import Figure, MissingData
+from warehouse.reader import Warehouse
+
+
+@dataclass(frozen=True)
+class Outcome:
+    id: str
+    published: float
+    computed: float | None
+    status: Literal["ok", "missed", "skipped"]
+    tolerance: float
+    description: str
+    remark: str
+
+
+def all_figures() -> list[Figure]:
+    return [figure for module in modules_named("figures") for figure in module.FIGURES]
+
+
+def outcomes(warehouse: Path) -> list[Outcome]:
+    """Figures that need real data are skipped if the warehouse does not exist, or holds only the sample."""
+    return [_outcome(figure, warehouse) for figure in all_figures()]
+
+
+def _outcome(figure: Figure, warehouse: Path) -> Outcome:
+    try:
+        computed = float(_compute(figure, warehouse))
+    except MissingData as missing:
+        return Outcome(figure.id, figure.published, None, "skipped", figure.tolerance, figure.description, str(missing))
+    status: Literal["ok", "missed"] = "ok" if abs(computed - figure.published) <= figure.tolerance else "missed"
+    return Outcome(figure.id, figure.published, computed, status, figure.tolerance, figure.description, figure.remark)
+
+
+def _compute(figure: Figure, path: Path) -> float:
+    if figure.from_paper:
+        return figure.from_paper()
+    if figure.from_warehouse and path.exists():
+        with Warehouse(path) as warehouse:
+            if not warehouse.is_sample:
+                return figure.from_warehouse(warehouse)
+    raise MissingData("needs real filings in the warehouse")

@@ -32,9 +32,12 @@ def table_spec(table: Table, group: str, deps: Iterable[str] = ()) -> dg.AssetSp
 def table_result(store: Store, table: Table, **more: Any) -> dg.MaterializeResult[None]:
     rows = pl.scan_parquet(store.path(table))
     head = rows.head(_PREVIEW_ROWS).collect().with_columns(pl.col(pl.Date).cast(pl.String))
-    preview = dg.MetadataValue.table([dg.TableRecord(row) for row in head.iter_rows(named=True)])
     metadata = {"dagster/row_count": rows.select(pl.len()).collect().item(), **more}
-    return dg.MaterializeResult(asset_key=table.name, metadata=metadata | ({"preview": preview} if head.height else {}))
+    if head.height:
+        columns = [dg.TableColumn(field.name, field.type) for field in table.fields]
+        records = [dg.TableRecord(row) for row in head.iter_rows(named=True)]
+        metadata["preview"] = dg.MetadataValue.table(records, dg.TableSchema(columns))
+    return dg.MaterializeResult(asset_key=table.name, metadata=metadata)
 
 
 def step_assets(step: Step) -> dg.AssetsDefinition:

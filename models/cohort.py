@@ -42,11 +42,11 @@ class Assumptions(Parameters):
 
     inflation: float = Field(default=0.025, ge=0, le=0.1)
     real_wage_growth: float = Field(default=0.006, ge=0, le=0.05)
-    merit: Raises = {0: 0.05, 5: 0.022, 10: 0.012, 20: 0.005, 30: 0.002}
+    merit: Raises = Field(default={0: 0.05, 5: 0.022, 10: 0.012, 20: 0.005, 30: 0.002})
     """Pay rises on top of inflation and real_wage_growth, by service."""
-    termination: Probabilities = {0: 0.17, 2: 0.11, 5: 0.06, 10: 0.035, 20: 0.015, 30: 0.01}
+    termination: Probabilities = Field(default={0: 0.17, 2: 0.11, 5: 0.06, 10: 0.035, 20: 0.015, 30: 0.01})
     """By service, until the member may retire."""
-    retirement: Probabilities = {50: 0.15, 60: 0.17, 65: 0.25, 74: 0.25, 75: 1.0}
+    retirement: Probabilities = Field(default={50: 0.15, 60: 0.17, 65: 0.25, 74: 0.25, 75: 1.0})
     """By age, once the pension is unreduced."""
     early_retirement_rate: float = Field(default=0.05, ge=0, le=1)
 

@@ -44,8 +44,8 @@ def _annuities(
 ) -> tuple[Floats, Floats]:
     """Values of a pension of 1 by [age now, age at its start], and of one in payment by [age].
 
-    Its k-th payment is growth^k + k · step, of which one term is always constant. With a survivor of the same age, it is
-    paid with the chance p + share · p(1 − p): a single-life annuity, plus `share` of that less a joint-life one.
+    Its k-th payment is growth^k + k · step, of which one term is always constant. With a survivor of the same age, it
+    is paid with the chance p + share · p(1 − p): a single-life annuity, plus `share` of that less a joint-life one.
     """
     future, in_payment = np.zeros((AGES, AGES)), np.zeros(AGES)
     early = discount**offset

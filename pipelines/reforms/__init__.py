@@ -1,0 +1,1 @@
+"""Runs the cohort model on the warehouse's plans, and prices reforms."""

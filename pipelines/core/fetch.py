@@ -12,7 +12,7 @@ from pipelines.core.archive import Archive, Note, now
 from pipelines.core.document import Document
 from pipelines.core.files import write_whole
 from pipelines.core.home import Home
-from pipelines.core.readings import Readings
+from pipelines.core.readings import Readings, blaming
 from pipelines.core.source import Download, Reading, Source
 
 # Publishers revise and add rows. A release with fewer than this share of the last one's is a fault at their end.
@@ -110,7 +110,12 @@ def _fetch_one(home: Home, archive: Archive, source: Source, item: Download, his
 
 def _rows_in(home: Home, source: Source, document: Document, url: str) -> int:
     """Rows with substance. Raises unless the body is this source's data."""
-    if not document.head or not source.recognise(document):
+    try:
+        with blaming(document):
+            recognised = bool(document.head) and source.recognise(document)
+    except InputError as error:
+        raise InputError(f"{url}: {error}") from None
+    if not recognised:
         start = " ".join(document.head[:120].decode(errors="replace").split())
         raise InputError(f"{url}: the reply is not {source.name} data; it begins {start!r}")
     ((_, reading),) = Readings(home).of(source, [document])

@@ -11,7 +11,7 @@ from pipelines.core.archive import Archive, Note, now
 from pipelines.core.discovery import sources
 from pipelines.core.document import Document
 from pipelines.core.home import Home
-from pipelines.core.readings import Readings
+from pipelines.core.readings import Readings, blaming
 from pipelines.core.source import Source
 from pipelines.tables import explain_unknown
 
@@ -92,8 +92,9 @@ def recognise(document: Document) -> Source:
     problem = None
     for source in sources():
         try:
-            if source.recognise(document):
-                return source
+            with blaming(document):
+                if source.recognise(document):
+                    return source
         except InputError as error:
             problem = problem or error
     raise problem or InputError(explain_unknown(document))

@@ -4,10 +4,11 @@ import datetime as dt
 import json
 import shutil
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import polars as pl
 
-from models.errors import InputError
+from models.errors import InputError, PensionmarkError
 from models.table import Table
 from pipelines.core import fingerprint
 from pipelines.core.document import Document
@@ -70,9 +71,22 @@ class Readings:
 
 def _read_one(source: Source, document: Document) -> tuple[Document, Reading | InputError]:
     try:
-        return document, source.read(document)
+        with blaming(document):
+            return document, source.read(document)
     except InputError as error:
         return document, error
+
+
+@contextmanager
+def blaming(document: Document) -> Iterator[None]:
+    """A file that trips up a reader in a way that nobody foresaw is refused like any other, and the rest still load."""
+    try:
+        yield
+    except (PensionmarkError, OSError):
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {str(error)[:300]}"
+        raise InputError(f"{document.name}: cannot be read, and may show a fault in pensionmark ({cause})") from error
 
 
 def _checked(source: Source, document: Document, reading: Reading) -> Reading:

@@ -31,10 +31,10 @@ def filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.Data
     for liability in ("gasb_liability_usd", "funding_liability_usd"):
         repeated = pl.col(liability).is_not_null() & ~pl.col(liability).is_first_distinct().over("ppd_id")
         rows = findings.blank(rows, liability, repeated, rule="repeated_liability", detail="repeats an earlier year's")
+    rows = _settle_funding_liability(rows, findings)
     rows = _settle_net_position(rows, findings)
     rows = _drop_unsound_gasb(rows, findings)
     rows = _settle_missing_blended_rate(rows, findings)
-    rows = _drop_partial_funding(rows, findings)
     return _choose(rows, findings)
 
 
@@ -48,6 +48,24 @@ def _without_placeholder_assets(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(
         pl.when((column != 0) | unfunded).then(column) for column in (_POSITION, _MARKET, _SMOOTHED)
     )
+
+
+def _settle_funding_liability(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Liability = smoothed assets + unfunded liability. Where it is not, the years around it say which is mistyped."""
+    implied = _SMOOTHED + pl.col("funding_unfunded_usd")
+    around = (_FUNDING.shift(1).cast(pl.Float64) * _FUNDING.shift(-1)).sqrt().over("ppd_id")
+    rows = rows.with_columns(_around=around)
+    broken = (implied + _FUNDING).is_not_null() & ~_near(implied, _FUNDING, 0.02)
+    replaced = broken & _near(implied, pl.col("_around"), 0.05) & ~_near(_FUNDING, pl.col("_around"), 0.1)
+    detail = pl.format("smoothed assets + unfunded liability = {}", implied)
+    for where, action in ((replaced, "that sum used"), (broken & ~replaced & _GASB.is_null(), "kept")):
+        findings.flag(
+            rows.filter(where), "funding_liability_usd", rule="liability_breaks_identity", action=action, detail=detail
+        )
+    rows = rows.with_columns(funding_liability_usd=pl.when(replaced).then(implied).otherwise(_FUNDING))
+    partial = (_MARKET > 2 * _FUNDING) & (_MARKET > 2 * _SMOOTHED)
+    detail = pl.format("the valuation covers only part of a plan whose market assets are {}", _MARKET)
+    return findings.blank(rows, "funding_liability_usd", partial, rule="partial_coverage", detail=detail)
 
 
 def _settle_net_position(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -136,12 +154,6 @@ def _settle_missing_blended_rate(rows: pl.DataFrame, findings: Findings) -> pl.D
         blended_rate=pl.when(same_rate).then(_RETURN).otherwise(_BLENDED),
         gasb_liability_usd=pl.when(~(missing & ~same_rate & _FUNDING.is_not_null())).then(_GASB),
     )
-
-
-def _drop_partial_funding(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    partial = (_MARKET > 2 * _FUNDING) & (_MARKET > 2 * _SMOOTHED)
-    detail = pl.format("the valuation covers only part of a plan whose market assets are {}", _MARKET)
-    return findings.blank(rows, "funding_liability_usd", partial, rule="partial_coverage", detail=detail)
 
 
 def _choose(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:

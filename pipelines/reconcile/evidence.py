@@ -35,6 +35,7 @@ class _Agreement:
     years: int
     exact_years: int
     twice_exact_years: int
+    twice_close_years: int
     gap: float | None
 
     @property
@@ -63,7 +64,8 @@ def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
     if found.is_mostly_exact and (name >= 0.5 or (found.twice_exact_years and name > 0)):
         return verdict(True, 2, f"{exact}, and names alike")
     unshifted = by_shift[0]
-    if name >= 0.6 and unshifted.gap is not None and unshifted.gap <= _CLOSE:
+    in_step = unshifted.twice_close_years >= max(3, 0.75 * unshifted.years)
+    if name >= (0.5 if in_step else 0.6) and unshifted.gap is not None and unshifted.gap <= _CLOSE:
         return verdict(
             True, 2, f"amounts within {_CLOSE:.0%} over {unshifted.years} years, and names alike", unshifted.gap
         )
@@ -94,6 +96,7 @@ def _agreement(one: Series, other: Series, shift: int) -> _Agreement:
         years=len(yearly),
         exact_years=sum(gaps[0] <= EXACT for gaps in yearly),
         twice_exact_years=sum(len(gaps) > 1 and gaps[1] <= EXACT for gaps in yearly),
+        twice_close_years=sum(len(gaps) > 1 and gaps[1] <= _CLOSE for gaps in yearly),
         gap=median(gaps[0] for gaps in yearly) if yearly else None,
     )
 

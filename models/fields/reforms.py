@@ -44,7 +44,7 @@ FIELDS = (
     text("area", "Postal code of the state, or US for the nation."),
     integer("plans_modelled", "Number of plans in the figure."),
     integer("plans_not_modelled", "Number of pension plans that count in the year's totals but are not in the figure."),
-    fraction("liability_coverage", "The modelled plans' share of the area's reported pension liability.", 0, 1),
+    fraction("modelled_share", "The modelled plans' share of the area's reported pension liability.", 0, 1),
     usd("abo_usd", "Accumulated benefit obligation: benefits earned on today's pay and service, after the reform."),
     usd("puc_usd", "Projected unit credit liability, after the reform."),
     usd("ean_usd", "Entry age normal liability, after the reform."),

@@ -116,7 +116,7 @@ REFORM_TOTALS = Table(
         "reform_description",
         "plans_modelled",
         "plans_not_modelled",
-        "liability_coverage",
+        "modelled_share",
         *OUTCOME_COLUMNS,
     ),
     key=("area", "fiscal_year", "reform"),

@@ -135,7 +135,7 @@ def _drop_unsound_gasb(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         rows = rows.with_columns(pl.when(~unsound).then(_GASB))
     # Where the market assets merely repeat a partial net position, they are partial too.
     partial = pl.col("_other_population") & _near(_MARKET, _POSITION, 0.001) & _SMOOTHED.is_not_null()
-    detail = "equals the net position of only part of the plan"
+    detail = pl.lit("equals the net position of only part of the plan")
     return findings.blank(rows, "market_assets_usd", partial, rule="partial_coverage", detail=detail)
 
 

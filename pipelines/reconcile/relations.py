@@ -68,8 +68,8 @@ def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats) -> Iterator[
     for whole, plan in enumerate(plans):
         known = np.flatnonzero(~np.isnan(liabilities[whole]))
         tried = [_groups_adding_up(liabilities[:, year], whole) for year in known[::-3][:4]]
-        for size in (0, 1):
-            groups = np.unique(np.concatenate([both[size] for both in tried]), axis=0) if tried else np.empty((0, 0))
+        for size in (0, 1) if tried else ():
+            groups = np.unique(np.concatenate([both[size] for both in tried]), axis=0)
             if not len(groups):
                 continue
             gaps = np.abs(liabilities[groups].sum(axis=1) / liabilities[whole] - 1)

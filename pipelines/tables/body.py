@@ -9,19 +9,15 @@ from itertools import islice
 from models.errors import InputError
 from pipelines.core.findings import Findings
 from pipelines.tables.header import MAX_LINES, Header, could_be_header, filled, has_figures, header_at
-from pipelines.tables.headings import stated_scales
+from pipelines.tables.headings import units_in
 from pipelines.tables.layout import Layout
 from pipelines.tables.mappings import TableMapping
 from pipelines.tables.numbers import is_dash, is_missing
-from pipelines.tables.sheet import Row, Sheet, tidy
+from pipelines.tables.sheet import NOTE, Row, Sheet, tidy
+from pipelines.tables.wrapping import TAIL, UNFINISHED
 
-_NOTE = re.compile(r"[*†‡#¹²³]|\(?\w\) |\d/? |\[\w\]|(?:notes?|sources?|page)\b|\d+$|[-=_ :]+$", re.IGNORECASE)
 _TOTAL = re.compile(r"^(?:grand |sub-? ?)?totals?\b|\b(?:sub-?)?totals?\W*$|^(?:sum|all plans)\W*$", re.IGNORECASE)
 _STATISTIC = re.compile(r"(?:weighted |overall )?(?:average|mean|median|minimum|maximum)s?\W*", re.IGNORECASE)
-_JOINERS = r"(?:of|and|for|the|&)"
-_COMMON_WORDS = r"(?:retirement|pension|relief|system|fund|plan|trust|program|employees|benefit|defined|income)"
-_UNFINISHED = re.compile(rf"(?:\s{_JOINERS}|[-,/])$", re.IGNORECASE)
-_TAIL = re.compile(rf"(?:of|and|for|&)\s.*|\(.*\)|(?:(?:{_COMMON_WORDS}|{_JOINERS})[\s'’*]*)+", re.IGNORECASE)
 
 
 @dataclass
@@ -110,13 +106,14 @@ class _Body:
 
     def _is_name_part(self, row: Row) -> bool:
         assert self._label is not None
-        return filled(row.cells) == [self.table.places[self._label]] and not _NOTE.match(_text(row))
+        is_in_place = filled(row.cells) == [self.table.places[self._label]]
+        return is_in_place and not NOTE.match(_text(row)) and not self.table.sheet.is_printed
 
     def _join_name(self, label: str) -> str:
         """`label` with the lines above it that are the start of the same name."""
         while self._lone and self._is_name_part(self._lone[-1]):
             above = _text(self._lone[-1])
-            if not (_UNFINISHED.search(above) or _TAIL.fullmatch(label) or not label):
+            if not (UNFINISHED.search(above) or TAIL.fullmatch(label) or not label):
                 break
             label = f"{above} {label}"
             self._lone.pop()
@@ -133,9 +130,10 @@ class _Body:
                 self.table.rows[-1].cells[self._label] += f" {text}"
             elif self.is_section(text):
                 self.section = text
-            elif within_table and not _NOTE.match(text):
+            elif within_table and not NOTE.match(text):
                 detail = "The row has one cell and no figures, so it was taken for a heading or a note."
-                self._report(row, "row_without_figures", "row skipped", detail, text)
+                if not units_in([text]):
+                    self.report(row, "row_without_figures", "row skipped", detail, text)
                 self.table.notes.append(text)
             else:
                 left.append(text)
@@ -148,7 +146,7 @@ class _Body:
         assert self._label is not None
         last = self.table.rows[-1]
         is_adjacent = row.number is None or last.number is None or row.number == last.number + 1
-        return is_adjacent and bool(_TAIL.fullmatch(_text(row)) or _UNFINISHED.search(tidy(last.cells[self._label])))
+        return is_adjacent and bool(TAIL.fullmatch(_text(row)) or UNFINISHED.search(tidy(last.cells[self._label])))
 
     def _fits(self, row: Row, *, is_total: bool, is_last: bool) -> bool:
         """Whether the cells of a delimited row can be trusted to stand under their headings."""
@@ -158,7 +156,7 @@ class _Body:
         shape = f"{count} cells where the header has {self._width}"
         if count > self._width and filled(row.cells)[-1] >= self._width:
             detail = f"The row has {shape}. A cell that holds '{sheet.delimiter}' must be in quotation marks."
-            self._report(row, "ragged_row", "row skipped", detail, sheet.delimiter.join(row.cells))
+            self.report(row, "ragged_row", "row skipped", detail, sheet.delimiter.join(row.cells))
             return False
         if is_total:
             return True
@@ -167,15 +165,23 @@ class _Body:
         self._is_ragged.append(row)
         return True
 
-    def finish(self) -> list[str]:
-        """Close the table. A few rows of odd length may have slipped; many are a habit of their writer."""
+    def meets_other_units(self, above: Sequence[str]) -> bool:
+        """Whether the lines over a repeated header state a unit. A footnote there is about the rows above it."""
+        return bool(units_in([*above, *(text for row in self._lone if not NOTE.match(text := _text(row)))]))
+
+    def finish(self, next_page: int | None) -> list[str]:
+        """Close the table, and return the lines after it that may be the titles of the next."""
+        # A few rows of odd length may have slipped; many are a habit of their writer.
         if len(self._is_ragged) * 5 <= len(self.table.rows):
             for row in self._is_ragged:
                 detail = f"The row has {len(row.cells)} cells, the header {self._width}; check that none slipped."
-                self._report(row, "ragged_row", "read from the left", detail, None)
-        return self.settle(within_table=False)
+                self.report(row, "ragged_row", "read from the left", detail, None)
+        left_behind = {_text(row) for row in self._lone if next_page and row.page != next_page}
+        lines = self.settle(within_table=False)
+        self.table.notes += [text for text in lines if NOTE.match(text) or text in left_behind]
+        return [text for text in lines if not NOTE.match(text) and text not in left_behind]
 
-    def _report(self, row: Row, rule: str, action: str, detail: str, value: str | None) -> None:
+    def report(self, row: Row, rule: str, action: str, detail: str, value: str | None) -> None:
         shown = value and value[:200]
         self._findings.add(rule=rule, action=action, detail=detail, value=shown, row=row.number, page=row.page)
 
@@ -196,6 +202,7 @@ def tables_in(
     rows = _Lookahead(sheet.rows())
     body: _Body | None = None
     titles = [sheet.name] if sheet.name else []
+    title_page = None
     while ahead := rows.peek(2):
         row = ahead[0]
         if could_be_header(row.cells, layout) and (found := header_at(rows.peek(MAX_LINES), layout, mappings)):
@@ -203,13 +210,16 @@ def tables_in(
             above = [_text(line) for line in rows.peek(skipped)]
             for _ in range(skipped + header.lines):
                 rows.take()
-            if body and header.headings == body.table.headings and not _restates_units(body):
-                body.table.notes += body.settle(within_table=False) + above
+            if body and header.headings == body.table.headings and not body.meets_other_units(above):
+                body.table.notes += body.settle(within_table=False)
+                body.section = next(filter(body.is_section, reversed(above)), body.section)
                 continue
             section = None
             if body:
-                titles, section = body.finish(), body.section
+                titles, section = body.finish(row.page), body.section
                 yield body.table
+                if header.positions.keys() == body.table.header.positions.keys() and not units_in(titles + above):
+                    titles += [title for title in body.table.titles if units_in([title])]
             body = _Body(TextTable(header, titles + above, sheet), layout, name, findings)
             body.section = next(filter(body.is_section, reversed(body.table.titles)), section)
             continue
@@ -219,24 +229,21 @@ def tables_in(
         if not places or all(set(row.cells[place]) <= set("-=_: ") for place in places):
             continue
         if body is None:
-            titles = [*titles[-20:], _text(row)]
-        elif len(places) == 1 or (_NOTE.match(_text(row)) and not has_figures(row.cells)):
+            titles = [*(titles[-20:] if row.page == title_page else []), _text(row)]
+            title_page = row.page
+        elif len(places) == 1 or (NOTE.match(_text(row)) and not has_figures(row.cells)):
             if len(ahead) == 1 and sheet.ends_mid_line and has_figures(row.cells):
                 raise InputError(f"{name}, {row.place}: the file is cut off: its last row has only one cell")
             body.hold(row)
         elif not has_figures(row.cells) and _is_other_header(row, places, body.table, layout):
             detail = "Words stand where figures belong, so another table seems to begin here."
             action = "rows skipped up to the next known header"
-            findings.add(rule="other_table", action=action, detail=detail, value=_text(row)[:200], row=row.number)
-            body.table.notes += body.finish()
+            body.report(row, "other_table", action, detail, _text(row))
+            body.finish(row.page)
             yield body.table
             body, titles = None, []
         else:
             body.add(row, is_last=len(ahead) == 1)
     if body:
-        body.table.notes += body.finish()
+        body.table.notes += body.finish(None)
         yield body.table
-
-
-def _restates_units(body: _Body) -> bool:
-    return any(stated_scales(_text(row)) for row in body._lone)

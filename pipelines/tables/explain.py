@@ -4,7 +4,7 @@ import json
 from pathlib import PurePath
 
 from pipelines.core.document import Document
-from pipelines.tables.formats import sheets
+from pipelines.tables.formats import aligned_sheets, sheets
 from pipelines.tables.header import MAX_LINES, Header, candidates, filled
 from pipelines.tables.layout import Layout
 from pipelines.tables.mappings import known_layouts, mappings_for
@@ -18,7 +18,7 @@ def explain_unknown(document: Document) -> str:
     layouts, mappings = known_layouts(), mappings_for(document)
     guesses = [
         (layout, header)
-        for sheet in sheets(document)
+        for sheet in (*sheets(document)[:20], *aligned_sheets(document, None))
         for start in range(min(len(sheet.head), 40))
         for layout in layouts.values()
         for _, header in candidates(

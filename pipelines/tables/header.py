@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pipelines.tables.headings import says_dollars, says_percent, spellings
+from pipelines.tables.headings import meant_words, says_dollars, says_percent, spellings
 from pipelines.tables.layout import Column, Layout
 from pipelines.tables.mappings import TableMapping
 from pipelines.tables.sheet import Row, tidy
@@ -14,6 +14,7 @@ MAX_LINES = 5
 
 # Digits and punctuation only: an amount, a rate or a date. "$000" is a unit and "(1)" numbers a column.
 _FIGURE = re.compile(r"(?!\W*000\W*$|\(\d\)$|[-+]1 ?%$)[-+$(\s]*[.,]?\d[-\d.,/:%$()*\sEe+]*")
+_EARLIER = re.compile(r"(?:prior|previous|last year)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,13 @@ def _readings(lines: Sequence[Sequence[str]]) -> list[list[str]]:
     for place in range(width):
         own = " ".join(line[place] for line in grid if line[place])
         spanned = " ".join(line[place] for line in spread if line[place])
-        found.append([spanned, own] if own and spanned != own else [own])
+        # On a printed page, a group's heading is given over each column that it reaches.
+        shared = [line is not grid[-1] and line[place] in (line[place - 1], line[place + 1]) for line in grid]
+        alone = " ".join(
+            line[place] for line, is_shared in zip(grid, shared, strict=True) if line[place] and not is_shared
+        )
+        options = [spanned, own, alone or own] if own else [own]
+        found.append([spanned] if own and _EARLIER.match(spanned) else list(dict.fromkeys(options)))
     return found
 
 
@@ -109,10 +116,28 @@ def match_header(lines: Sequence[Sequence[str]], layout: Layout, mapping: TableM
             positions[column.name], ranks[column.name] = [*earlier, place], rank
         elif layout.wide and (value := layout.wide.parse(headings[place])) is not None:
             wide[place] = value
+    # Last year's figures may stand to the right of this year's under the same headings.
+    last_year = next((place for place, options in enumerate(readings) if _EARLIER.match(options[0])), None)
+    if last_year is not None:
+        positions = {name: places[:1] if places[0] < last_year else places for name, places in positions.items()}
+    if not mapping:
+        foreign = {spellings(heading)[1] for heading in layout.foreign}
+        lacks += [f'a header without "{heading}"' for heading in headings if spellings(heading)[1] in foreign]
     lacks += layout.lacks(settled | positions.keys())
     if layout.wide and len(wide) < layout.wide.minimum:
         lacks.append(f"{layout.wide.minimum} columns headed by {layout.wide.name}")
     return Header(headings, positions, wide, lacks, len(lines), mapping)
+
+
+def has_heading_words(text: str, layout: Layout, mappings: Sequence[TableMapping]) -> bool:
+    """Whether a page has, in any order, the words of the headings that the layout needs."""
+    words = set(meant_words(text))
+
+    def is_there(heading: str) -> bool:
+        return words.issuperset(meant_words(heading))
+
+    found = {column.name for column in layout.columns if any(map(is_there, (*column.headers, column.name)))}
+    return not layout.lacks(found) or any(all(map(is_there, mapping.columns.values())) for mapping in mappings)
 
 
 def could_be_header(cells: Sequence[str], layout: Layout) -> bool:
@@ -122,8 +147,9 @@ def could_be_header(cells: Sequence[str], layout: Layout) -> bool:
     if not has_figures(cells):
         return True
     # Figures can be headings only in a wide layout, and there the row still begins with a word.
-    first = cells[places[0]]
-    return layout.wide is not None and not has_figures([first]) and _look_up(tidy(first), layout) is not None
+    if layout.wide is None or has_figures([cells[places[0]]]):
+        return False
+    return any(_look_up(tidy(cells[place]), layout) for place in places[:3])
 
 
 def candidates(rows: Sequence[Row], layout: Layout, mappings: Sequence[TableMapping]) -> Iterator[tuple[int, Header]]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 _SCALES = {
@@ -13,10 +14,18 @@ _SCALES = {
 }
 _SCALE_PATTERNS = {scale: re.compile(pattern) for scale, pattern in _SCALES.items()}
 _UNIT_WORDS = re.compile(
-    "|".join(_SCALES.values()) + r"|\b(?:amounts?|expressed)(?= in\b)|\b(?:dollars|usd|percent|percentage|pct)\b"
+    "|".join(_SCALES.values())
+    + r"|\b(?:amounts?|expressed)(?= in\b)|\b(?:current )?(?:dollars|usd|percent|percentage|pct)\b"
 )
 # "(AAL)", "(1)", "(b - a)" and "[2]" explain a heading without changing its meaning.
-_ASIDE = re.compile(r"(?<=.)[(\[]\s*(?:\d|[a-z](?:\s*[-+/]\s*[a-z])*|u?aal|ual|[tn][po]l|fnp|mva|ava|arc|adc)\s*[)\]]")
+_ASIDE = re.compile(
+    r"(?<=.)[(\[]\s*(?:\d|[a-z]+ ?=[^()]*|[a-z](?:\s*[-+/]\s*[a-z])*|u?aal|ual|[tn][po]l|fnp|mva|ava|arc|adc)\s*[)\]]"
+)
+_STATEMENT = re.compile(
+    r"\([^()]{0,80}\)|^.{0,30}$|[-,:;] (?:\$|thousands|millions|billions).{0,25}$"
+    r"|(?:\bin|\$) ?(?:\$ ?)?(?:thousands|millions|billions|(?:whole |actual )?dollars|'?000'?s?|[mb]illion)"
+    r"(?: of (?:\w+ )?dollars| of \$)?(?= ?(?:$|[-.,;:(]|unless|except|as of|at |for (?:the|fiscal|plan year|fy)))"
+)
 _FILLERS = {"of", "the", "in", "s"}
 _SHORT_FORMS = {
     "accr": "accrued",
@@ -46,15 +55,25 @@ def spellings(heading: str) -> tuple[str, str]:
     """The heading's letters as they stand, and its words without units, asides, plurals and short forms."""
     text = re.sub(r"\+\s*(?=\d)", " plus ", _plain(heading))
     text = re.sub(r"-\s*(?=1(?:\.0+)?\s*%)|(?<!\w)-(?=\d)", " minus ", text)
-    words = re.findall(r"[^\W\d]+|\d+", _UNIT_WORDS.sub(" ", _ASIDE.sub(" ", text)))
-    meant = (_SHORT_FORMS.get(word, word).removesuffix("s") for word in words if word not in _FILLERS)
-    return re.sub(r"\W", "", text), "".join(meant)
+    text = re.sub(r"^current (?:actuarial )?valuation (?!date$)(?=.)", "", text)
+    return re.sub(r"\W", "", text), "".join(meant_words(text))
+
+
+@lru_cache(maxsize=2048)
+def meant_words(text: str) -> tuple[str, ...]:
+    words = re.findall(r"[^\W\d]+|\d+", _UNIT_WORDS.sub(" ", _ASIDE.sub(" ", _plain(text))))
+    return tuple(_SHORT_FORMS.get(word, word).removesuffix("s") for word in words if word not in _FILLERS)
 
 
 def stated_scales(text: str) -> set[int]:
     """The units of money that a heading, title or note states: {1000} for "in thousands"."""
     text = _plain(text)
     return {scale for scale, pattern in _SCALE_PATTERNS.items() if pattern.search(text)}
+
+
+def units_in(lines: Iterable[str]) -> set[int]:
+    """The units that titles or notes state for a whole table. Prose about "billions of dollars" states none."""
+    return {scale for line in lines for found in _STATEMENT.finditer(_plain(line)) for scale in stated_scales(found[0])}
 
 
 def says_percent(heading: str) -> bool:

@@ -31,6 +31,8 @@ class Column:
     """Where a rate normally lies, as fractions. This is what tells 7.25 from 0.0725."""
     dash_is_zero: bool = False
     """Whether a bare dash is an amount of zero. `$ -` always is."""
+    remark: str | None = None
+    """A pattern for words beside or in place of the figure, such as "Infinite". They go to `<name>_remark`."""
 
     @property
     def reads_as(self) -> Kind:
@@ -77,6 +79,10 @@ class Layout:
     """A pattern. A PDF is searched beyond its first pages only if they match it, or already hold the table."""
     has_totals: bool = True
     """Whether a row that is labelled as a total is checked against the others and left out."""
+    foreign: tuple[str, ...] = ()
+    """Headings which show that a table is not this layout's, whatever else it has."""
+    zip_member: str | None = None
+    """A pattern for the file to read, where the publisher serves many in one zip."""
 
     def __post_init__(self) -> None:
         LAYOUTS[self.name] = self

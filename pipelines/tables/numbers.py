@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 DecimalMark = Literal[".", ","]
 
 _MISSING = re.compile(
-    r"[$(\s]*(?:|n/?a|n\.a\.?|#n/a|nan|null|none|nr|n/r|\.+|unavailable|unknown|not (?:available|applicable|reported))"
+    r"[$(\s]*(?:|n/?a|n\.a\.?|#n/a|nan|null|none|nr|n/r|x|d|\.+|unavailable|unknown"
+    r"|not (?:available|applicable|reported))"
     r"[)%*\s]*",
     re.IGNORECASE,
 )
@@ -25,7 +26,7 @@ _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*)(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}([.' ])\d{3}(?:\1\d{3})*)(?:,\d+)?"),
 }
-_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'", "％": "%"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'", "％": "%", "\\": ""})
 
 
 class Unreadable(ValueError):

@@ -1,6 +1,9 @@
 """Recognising and reading a layout's tables in a file."""
 
+import re
 from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import islice
 
 import polars as pl
 
@@ -8,31 +11,50 @@ from models.errors import InputError
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.tables.body import TextTable, tables_in
-from pipelines.tables.formats import sheets
-from pipelines.tables.header import MAX_LINES, header_at, match_header
+from pipelines.tables.formats import aligned_sheets, open_pdf, sheets
+from pipelines.tables.header import MAX_LINES, has_heading_words, header_at, match_header
 from pipelines.tables.layout import LAYOUTS, Layout
 from pipelines.tables.mappings import TableMapping, mappings_for
-from pipelines.tables.sheet import Row, Sheet
+from pipelines.tables.sheet import HEAD_ROWS, Row, Sheet
 from pipelines.tables.typed import TypedTable
 
+_REPORT_ROWS = 20_000
 
-def _has_header(sheet: Sheet, layout: Layout, mappings: Sequence[TableMapping], *, mapped: bool = False) -> bool:
-    starts = (sheet.head[start : start + MAX_LINES] for start in range(len(sheet.head)))
+
+def _has_header(rows: Sequence[Row], layout: Layout, mappings: Sequence[TableMapping], *, mapped: bool = False) -> bool:
+    starts = (rows[start : start + MAX_LINES] for start in range(len(rows)))
     headers = (found[1] for rows in starts if (found := header_at(rows, layout, mappings)))
     return any(header.mapping or not mapped for header in headers)
 
 
+def _searched(sheet: Sheet, layout: Layout) -> list[Row]:
+    """The head of the sheet; more of it where the publisher's own report may have the table far down."""
+    if not layout.publisher or len(sheet.head) < HEAD_ROWS:
+        return sheet.head
+    top = " ".join(cell for row in sheet.head[:20] for cell in row.cells[:2])
+    return list(islice(sheet.rows(), _REPORT_ROWS)) if re.search(layout.publisher, top, re.IGNORECASE) else sheet.head
+
+
 def _sheets_of(document: Document, layout: Layout) -> tuple[list[Sheet], list[TableMapping]]:
     """The sheets that hold the layout, without those that the user has mapped to another."""
-    found = sheets(document)
-    mappings = mappings_for(document) if found else []
+    mappings = mappings_for(document)
     own = [mapping for mapping in mappings if mapping.layout == layout.name]
 
-    def is_claimed(sheet: Sheet) -> bool:
-        by_other = any(_has_header(sheet, LAYOUTS[m.layout], [m], mapped=True) for m in mappings if m not in own)
-        return by_other and not _has_header(sheet, layout, own, mapped=True)
+    def has_header(rows: Sequence[Row]) -> bool:
+        return _has_header(rows, layout, own)
 
-    return [sheet for sheet in found if _has_header(sheet, layout, own) and not is_claimed(sheet)], own
+    def is_claimed(sheet: Sheet) -> bool:
+        by_other = any(_has_header(sheet.head, LAYOUTS[m.layout], [m], mapped=True) for m in mappings if m not in own)
+        return by_other and not _has_header(sheet.head, layout, own, mapped=True)
+
+    if document.is_pdf:
+        publisher = "." if any(mapping.file != "*" for mapping in own) else layout.publisher
+        has_words = partial(has_heading_words, layout=layout, mappings=own)
+        found = open_pdf(document).sheets(publisher, layout.sections, has_words, has_header)
+    else:
+        found = [sheet for sheet in sheets(document, layout.zip_member) if has_header(_searched(sheet, layout))]
+        found = found or [s for s in aligned_sheets(document, layout.sections) if has_header(_searched(s, layout))]
+    return [sheet for sheet in found if not is_claimed(sheet)], own
 
 
 def matches(document: Document, layout: Layout) -> bool:

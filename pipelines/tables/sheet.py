@@ -1,5 +1,6 @@
 """A grid of text, whatever format it came from."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 HEAD_ROWS = 300
+NOTE = re.compile(r"[*†‡#¹²³]|\(?\w\) |\d/? |\[\w\]|(?:notes?|sources?|page)\b|\d+$|[-=_ :]+$", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -28,6 +30,10 @@ class Sheet:
     delimiter: str | None = None
     """Set for delimited text, where a row of another length than the header may have slipped."""
     ends_mid_line: bool = False
+    cover: str = ""
+    """The text of a PDF's first pages."""
+    is_printed: bool = False
+    """Set where the cells were told apart by their positions, and a line that is not a row is one cell."""
 
     @cached_property
     def head(self) -> list[Row]:

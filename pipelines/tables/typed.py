@@ -1,5 +1,6 @@
 """From a table of text to a typed frame: units, spellings, findings and printed totals."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
@@ -10,7 +11,7 @@ from models.errors import InputError
 from pipelines.core.findings import Findings
 from pipelines.tables import dates
 from pipelines.tables.body import TextTable
-from pipelines.tables.headings import says_percent, stated_scales
+from pipelines.tables.headings import says_percent, stated_scales, units_in
 from pipelines.tables.layout import Column, Layout
 from pipelines.tables.mappings import MONEY_UNITS
 from pipelines.tables.numbers import DecimalMark, decimal_mark
@@ -26,6 +27,7 @@ class TypedTable:
         self._table, self._layout, self._name, self._findings = table, layout, name, findings
         self._mapping = table.header.mapping
         self._cells = {column.name: cells for column in layout.columns if (cells := self._cells_of(column))}
+        self._set_aside = [self._take_remarks(column, column.remark) for column in layout.columns if column.remark]
         self._remarks: list[tuple[int, dict[str, str]]] = []
         self._scales: dict[str, int] = {}
         mark = self._decimal_mark()
@@ -36,6 +38,7 @@ class TypedTable:
         frame = pl.DataFrame(
             [
                 *(self._series(column) for column in self._layout.columns),
+                *self._set_aside,
                 pl.Series("row", [row.number for row in table.rows], pl.Int64),
                 pl.Series("page", [row.page for row in table.rows], pl.Int64),
                 pl.Series("section", table.sections, pl.String),
@@ -66,6 +69,15 @@ class TypedTable:
                 f"{self._name}: columns {found} both read as {column.name}, and they differ; rename or remove one"
             )
         return first
+
+    def _take_remarks(self, column: Column, pattern: str) -> pl.Series:
+        cells = [tidy(cell) for cell in self._cells.get(column.name, [""] * len(self._table.rows))]
+        if column.name in self._cells:
+            self._cells[column.name] = [re.sub(pattern, "", cell, count=1, flags=re.IGNORECASE) for cell in cells]
+        found = (re.search(pattern, cell, re.IGNORECASE) for cell in cells)
+        return pl.Series(
+            f"{column.name}_remark", [match and match[0].strip("() ").casefold() for match in found], pl.String
+        )
 
     def _of_kind(self, *kinds: str) -> list[list[str]]:
         return [self._cells.get(column.name, []) for column in self._layout.columns if column.reads_as in kinds]
@@ -100,9 +112,7 @@ class TypedTable:
         """Dollars per printed unit: by the user's mapping, the heading, the titles, the notes or the layout."""
         if self._mapping and (unit := self._mapping.units.get(column.name)):
             return MONEY_UNITS[unit]
-        notes = [note for note in self._table.notes if len(note) < 100]
-        for texts in ([heading], self._table.titles, notes):
-            scales = {scale for text in texts for scale in stated_scales(text)}
+        for scales in (stated_scales(heading), units_in(self._table.titles), units_in(self._table.notes)):
             if len(scales) > 1:
                 units = " and in ".join(_UNIT_NAMES[scale] for scale in sorted(scales))
                 raise InputError(

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from models.errors import InputError
 from pipelines.tables import limits
 from pipelines.tables.sheet import Row, Sheet
 
-_CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,9})["']""")
+_CELL_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
 
 
 @contextmanager
@@ -33,22 +35,43 @@ def open_zip(data: bytes, name: str) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"{name}: the workbook or zip file is cut off, damaged or encrypted ({error})") from None
 
 
-def check_extent(archive: zipfile.ZipFile, name: str) -> None:
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist())
+
+
+def check_parts(archive: zipfile.ZipFile, name: str) -> None:
     """A sheet is loaded as a full rectangle, so one stray cell in a far corner could fill the memory."""
     for member in archive.infolist():
-        rows = columns = 0
+        if not member.filename.endswith((".xml", ".rels")):
+            continue
+        rows = columns = depth = 0
         with archive.open(member) as part:
             rest = b""
             while chunk := part.read(2**22):
+                if b"<!DOCTYPE" in rest + chunk:
+                    raise InputError(f"{name}: declares an XML document type or entities, which are not allowed")
+                depths = depth + _depths(rest[-1:] + chunk)
+                limits.refuse_above(limits.MAX_NESTING, depths.max(), "levels of XML nesting", name)
+                depth = depths[-1]
                 if "worksheets/" in member.filename and (cells := _CELL_ADDRESS.findall(rest + chunk)):
                     rows = max(rows, *map(int, {row for _, row in cells}))
                     columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+                    limits.refuse_above(limits.MAX_ROWS, rows, "rows", name)
                     limits.refuse_above(limits.MAX_SHEET_CELLS, rows * columns, "cells in one sheet's range", name)
                 rest = chunk[-20:]
 
 
+def _depths(xml: bytes) -> NDArray[np.int64]:
+    """How many elements are open at the start, and after each tag."""
+    codes = np.frombuffer(xml, np.uint8)
+    this, following = codes[:-1], codes[1:]
+    opens = (this == ord("<")) & (following >= ord("A"))
+    closes = ((this == ord("<")) & (following == ord("/"))) | ((this == ord("/")) & (following == ord(">")))
+    return np.cumsum(np.append(0, np.where(opens[opens | closes], 1, -1)))
+
+
 def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
 def workbook_sheets(data: bytes, name: str) -> list[Sheet]:

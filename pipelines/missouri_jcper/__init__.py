@@ -1,0 +1,1 @@
+"""Missouri's Joint Committee on Public Employee Retirement: quarterly and annual reports, and the OPEB survey."""

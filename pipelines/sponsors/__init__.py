@@ -1,0 +1,1 @@
+"""Governments' pension and OPEB liabilities, compiled from their annual financial reports."""

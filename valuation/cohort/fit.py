@@ -36,7 +36,7 @@ BENEFIT_SCALES, PENSION_SCALES = (0.3, 3.0), (0.7, 1.4)
 
 @dataclass(frozen=True)
 class Targets:
-    """`liability` and `duration` are entry age normal at `rate`; the last two are at `funding_rate`, by default the same."""
+    """All are entry age normal: `liability` and `duration` at `rate`, and the last two at `funding_rate`, if given."""
 
     liability: float
     rate: float
@@ -56,11 +56,19 @@ class Measures(NamedTuple):
     retired_share: Floats
 
 
+class ColaCase(NamedTuple):
+    """Another COLA that the plan may have, and the factor on all benefits that then keeps its liability."""
+
+    rate: float
+    scale: float
+
+
 @dataclass(frozen=True)
 class Fit:
     plan: Plan
     pension_scale: float
-    cola_range: tuple[float, float]
+    cola_cases: tuple[ColaCase, ...]
+    """The ends of the 90% range of an inferred COLA."""
     unfitted_liability: float
     duration: float
     normal_cost_rate: float
@@ -90,7 +98,7 @@ def fit_plan(plan: Plan, targets: Targets, *, cola_known: bool = False, age_know
         misses.append(np.log(levels * grid.normal_cost_rate / targets.normal_cost_rate) / _NORMAL_COST_ERROR)
     if targets.retired_share:
         misses.append((grid.retired_share - targets.retired_share) / _RETIRED_SHARE_ERROR)
-    # The reported figures get Student's t with 4 degrees of freedom, so that one wrong figure cannot drag the fit along.
+    # The reported figures get Student's t with 4 degrees of freedom, so that one wrong figure cannot drag the fit.
     penalty = sum(miss**2 / 2 for miss in misses[:4]) + sum(2.5 * np.log1p(miss**2 / 4) for miss in misses[4:])
     weights = np.exp(np.min(penalty) - penalty)
     weights /= weights.sum()
@@ -113,9 +121,10 @@ def fit_plan(plan: Plan, targets: Targets, *, cola_known: bool = False, age_know
         inflation = plan.assumptions.inflation
         rule = Cola(cpi_share=cola / inflation) if 0 < cola <= 2 * inflation else Cola(rate=cola)
         fitted = replace(fitted, assumptions=plan.assumptions.changed(cola=rule))
-    check = parts.measures(*point)
-    cola_range = (min(low, cola), max(high, cola))
-    return Fit(fitted, level, cola_range, unfitted, check.duration.item(), level * check.normal_cost_rate.item())
+    rates = np.array([cola] if cola_known else [cola, min(low, cola), max(high, cola)])
+    liability, duration, cost, _ = (values.ravel().tolist() for values in parts.measures(rates, *point[1:]))
+    cases = tuple(ColaCase(rate, liability[0] / other) for rate, other in zip(rates.tolist(), liability, strict=True))
+    return Fit(fitted, level, cases[1:], unfitted, duration[0], level * cost[0])
 
 
 def measure(plan: Plan, targets: Targets) -> Measures:
@@ -161,6 +170,6 @@ def _refuse_far_fit(benefit_scale: float, pension_scale: float, unfitted_ratio: 
     ):
         if not least <= scale <= most:
             raise InputError(
-                f"its payroll and benefit payments imply {unfitted_ratio:.2f} times its reported liability; to match it, "
-                f"{what} would have to be {scale:.2f} times the profile's (the limits are {least:g} and {most:g})"
+                f"its payroll and benefit payments imply {unfitted_ratio:.2f} times its reported liability; to match "
+                f"it, {what} would have to be {scale:.2f} times the profile's (the limits are {least:g} and {most:g})"
             )

@@ -56,7 +56,7 @@ def default_actives(mean_age: float, mean_service: float, tables: Careers) -> Fl
         step = np.linalg.solve((gaps * weights) @ gaps.T - np.outer(miss, miss) + 1e-9 * np.eye(2), miss)
         weights = weights * np.exp(-(step / max(1, np.abs(step).max() / 0.1)) @ gaps)
     raise InputError(
-        f"no workforce under these retirement rules has a mean age of {mean_age:g} with {mean_service:g} years of service"
+        f"no workforce under these rules has a mean age of {mean_age:g} with {mean_service:g} years of service"
     )
 
 

@@ -1,6 +1,7 @@
 """Yearly benefit payments by cost method, and their value on a curve under any indexation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +47,7 @@ class Projection:
     """By [layer, year]; paid as the year begins."""
     payroll: Floats
     """Of today's actives, by year."""
+    _known: dict[object, list[float]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def times(self) -> Floats:
@@ -53,40 +55,54 @@ class Projection:
 
     def value(self, reform: Reform | None = None, cola_rate: float | None = None) -> Valuation:
         """After `reform`, if any. `cola_rate` replaces the plan's own COLA."""
-        return self.values([reform], cola_rate)[0]
-
-    def values(self, reforms: list[Reform | None], cola_rate: float | None = None) -> list[Valuation]:
-        factors = self.curve.discount_factors(self.times)
-        indexes = np.array([self._index(reform, cola_rate) for reform in (None, *reforms)])
-        layers = (indexes * factors).reshape(len(indexes), -1) @ self.pensions.reshape(_LAYERS, -1).T
-        layers += self.refunds @ self.curve.discount_factors(np.arange(YEARS))
-        layers[:, _NORMAL_COSTS:_DEFERRED] /= factors[0]
-        before, *after = layers.tolist()
-        return [
-            Valuation(
-                dict(zip(COST_METHODS, row, strict=False)),
-                *(before if reform and reform.members == "actives" else row)[_DEFERRED:],
-                dict(zip(COST_METHODS, row[_NORMAL_COSTS:_DEFERRED], strict=False)),
-            )
-            for reform, row in zip(reforms, after, strict=True)
-        ]
+        rate = self.plan.cola_rate if cola_rate is None else cola_rate
+        layers = self._values(reform, rate)
+        deferred, retired = (self._values(None, rate) if reform and reform.members == "actives" else layers)[_DEFERRED:]
+        active, costs = (
+            dict(zip(COST_METHODS, part, strict=False)) for part in (layers, layers[_NORMAL_COSTS:_DEFERRED])
+        )
+        return Valuation(active, deferred, retired, costs)
 
     def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
         """By [status, year]. Risky pensions are shown as the certain ones of equal value.
 
         Refunds fall at the end of the year in which the member leaves, and are shown in the next.
         """
-        layer, index = COST_METHODS.index(method), self._index(reform, None)
-        others = self._index(None, None) if reform and reform.members == "actives" else index
+        layer, index = COST_METHODS.index(method), self._index(reform, self.plan.cola_rate)
+        others = self._index(None, self.plan.cola_rate) if reform and reform.members == "actives" else index
         active = (self.pensions[layer] * index).sum(axis=0) + self.refunds[layer]
         return np.vstack([active, (self.pensions[_DEFERRED:] * others).sum(axis=1)])
 
-    def _index(self, reform: Reform | None, cola_rate: float | None) -> Floats:
+    def _index(self, reform: Reform | None, cola_rate: float) -> Floats:
         a = self.plan.assumptions
-        rate = self.plan.cola_rate if cola_rate is None else cola_rate
         if reform is None:
-            return cola_index(rate, a.cola.compound)
-        return reformed_index(reform, rate, a.cola.compound, curve=self.curve, inflation=a.inflation)
+            return cola_index(cola_rate, a.cola.compound)
+        return reformed_index(reform, cola_rate, a.cola.compound, curve=self.curve, inflation=a.inflation)
+
+    def _values(self, reform: Reform | None, cola_rate: float) -> list[float]:
+        """Of each layer. Kept, because a grid of reforms asks for the same index many times."""
+        terms = reform and (
+            reform.kind,
+            reform.hurdle,
+            reform.floor,
+            reform.volatility,
+            reform.cut,
+            reform.years,
+            reform.cola,
+        )
+        key = (terms, cola_rate if reform is None or reform.kind in ("cola_cut", "cola_freeze") else None)
+        if key not in self._known:
+            pensions, refunds = self._discounted
+            self._known[key] = (pensions @ self._index(reform, cola_rate).ravel() + refunds).tolist()
+        return self._known[key]
+
+    @cached_property
+    def _discounted(self) -> tuple[Floats, Floats]:
+        factors = self.curve.discount_factors(self.times)
+        as_of = np.ones(_LAYERS)
+        as_of[_NORMAL_COSTS:_DEFERRED] = factors[0]
+        pensions = self.pensions * (factors / as_of[:, None])[:, None]
+        return pensions.reshape(_LAYERS, -1), self.refunds @ self.curve.discount_factors(np.arange(YEARS)) / as_of
 
 
 def project(plan: Plan, curve: ZeroCurve) -> Projection:

@@ -1,0 +1,123 @@
+"""What the warehouse knows about each plan and year, gathered into one row."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import polars as pl
+from models.tables.economy import STATE_ECONOMY
+
+from models.errors import InputError
+from models.table import Table
+from models.tables.curves import SPOT_RATES, TREASURY_YIELDS
+from models.tables.filings import PLAN_YEARS, PLANS
+from models.tables.ppd import PPD_PLAN_YEARS
+from models.tables.restatements import RESTATEMENTS
+from pipelines.restate.market import Market
+from warehouse.reader import Warehouse
+
+Facts = dict[str, Any]
+"""A row of `Inputs.rows`."""
+
+INPUT_TABLES = (PLANS, PLAN_YEARS, PPD_PLAN_YEARS, RESTATEMENTS, TREASURY_YIELDS, SPOT_RATES, STATE_ECONOMY)
+NEEDED = ("liability_usd", "discount_rate", "assets_usd", "payroll_usd", "benefit_payments_usd", "contributions_usd")
+
+_CARRIED_YEARS = 5
+_NEARLY_ALL = 0.9
+_PAYROLL = pl.col("payroll_usd")
+
+# These change slowly, so a recent year's value stands in for a missing one. Values outside the range are not believed.
+_SLOW_FACTS = {
+    "active_age": (pl.col("active_age"), 28, 62),
+    "active_service": (pl.col("active_service"), 2, 32),
+    "beneficiary_age": (pl.col("beneficiary_age"), 55, 85),
+    "deferred_per_active": (pl.col("deferred_members") / pl.col("active_members"), 0, 5),
+    "real_wage_growth": (pl.col("wage_inflation") - pl.col("inflation_rate"), 0, 0.02),
+    "normal_cost_rate": (pl.col("normal_cost_rate"), 0.02, 0.8),
+    "retired_share": (pl.col("pvb_retired_usd") / pl.col("funding_liability_usd"), 0.05, 0.99),
+    "employee_rate": (pl.col("employee_contributions_usd") / _PAYROLL, 0, 0.3),
+    "refund_share": (pl.col("refunds_usd") / (pl.col("refunds_usd") + pl.col("benefit_payments_usd")), 0, 0.9),
+}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    rows: pl.DataFrame
+    """One per plan and year, and one with no year for a plan that has none. `reason` says why it cannot be modelled."""
+    market: Market
+    economy: pl.DataFrame
+
+    @classmethod
+    def of(cls, frames: Mapping[Table, pl.DataFrame]) -> Self:
+        return cls(_gather(frames), Market(frames[TREASURY_YIELDS], frames[SPOT_RATES]), frames[STATE_ECONOMY])
+
+    @classmethod
+    def from_warehouse(cls, warehouse: Warehouse | None) -> Self:
+        if warehouse is None:
+            return cls.of({table: table.frame() for table in INPUT_TABLES})
+        only = {RESTATEMENTS: " WHERE method = 'cashflow' AND basis = 'fixed_4pct'"}
+        return cls.of({t: t.conform(warehouse.frame(f"FROM {t.name}{only.get(t, '')}")) for t in INPUT_TABLES})
+
+    def gdp_growth(self, state: str | None, year: int) -> float:
+        """Over the ten years to `year`, in current dollars."""
+        gdp = dict(self.economy.filter(pl.col("state") == pl.lit(state)).select("data_year", "gdp_usd").iter_rows())
+        if not (gdp.get(year) and gdp.get(year - 10)):
+            raise InputError(f"payroll_growth = state_gdp needs the GDP of {state} in {year - 10} and {year}")
+        return float((gdp[year] / gdp[year - 10]) ** 0.1 - 1)
+
+
+def lacking(facts: Facts) -> str | None:
+    """Why these facts are too few for a fit, if they are."""
+    if facts.get("benefit") == "opeb":
+        return "it is a retiree-health plan, and the cohort model values pensions"
+    absent = [name for name in NEEDED if facts.get(name) is None]
+    zero = [name for name in ("liability_usd", "discount_rate", "payroll_usd") if facts.get(name) == 0]
+    return f"no source gives its {', '.join(absent + zero)}" if absent or zero else None
+
+
+def common_year(rows: pl.DataFrame) -> int | None:
+    """The latest year with enough data on nearly as many plans as in the best year."""
+    counts = rows.filter("in_totals", pl.col("reason").is_null()).group_by("fiscal_year").len()
+    full = counts.filter(pl.col("len") >= _NEARLY_ALL * pl.col("len").max())
+    return max(full["fiscal_year"].to_list(), default=None)
+
+
+def _gather(frames: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
+    plans = frames[PLANS].select("plan_id", "plan_name", "state", "benefit", "ppd_id", "employee_type", "sponsor_level")
+    durations = (
+        frames[RESTATEMENTS]
+        .filter(pl.col("duration_source") != "estimated", method="cashflow", basis="fixed_4pct")
+        .select("plan_id", "fiscal_year", "duration", "duration_source")
+    )
+    ppd = frames[PPD_PLAN_YEARS].select(
+        "ppd_id",
+        "fiscal_year",
+        "social_security_covered",
+        *(
+            pl.when(value.is_between(low, high)).then(value).alias(name)
+            for name, (value, low, high) in _SLOW_FACTS.items()
+        ),
+        ppd_payroll=_PAYROLL,
+        ppd_contributions=pl.col("employee_contributions_usd") + pl.col("employer_contributions_usd"),
+    )
+    rows = (
+        plans.join(frames[PLAN_YEARS].drop("benefit"), on="plan_id", how="left")
+        .join(durations, on=["plan_id", "fiscal_year"], how="left")
+        .join(ppd, on=["ppd_id", "fiscal_year"], how="left")
+        .sort("plan_id", "fiscal_year")
+    )
+    # The total of all contributions includes purchases of service and transfers; the regular ones are the better base.
+    same_members = (pl.col("ppd_payroll") / _PAYROLL).is_between(0.8, 1.25)
+    rows = rows.with_columns(
+        *map(_carried, [*_SLOW_FACTS, "inflation_rate"]),
+        pl.col("social_security_covered").forward_fill().backward_fill().over("plan_id"),
+        contributions_usd=pl.coalesce(pl.when(same_members).then("ppd_contributions"), "contributions_usd"),
+    )
+    reasons = [lacking(facts) for facts in rows.select("benefit", *NEEDED).iter_rows(named=True)]
+    return rows.with_columns(reason=pl.Series(reasons, dtype=pl.String))
+
+
+def _carried(name: str) -> pl.Expr:
+    year = pl.col("fiscal_year")
+    last_known = pl.when(pl.col(name).is_not_null()).then(year).forward_fill().over("plan_id")
+    return pl.when(year - last_known <= _CARRIED_YEARS).then(pl.col(name).forward_fill().over("plan_id")).alias(name)

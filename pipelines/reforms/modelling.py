@@ -1,0 +1,153 @@
+"""From a plan's facts and a scenario to a plan that the cohort model can value."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from models.cohort import PROFILES, Assumptions, Population, ProfileName
+from models.errors import InputError
+from models.reforms import Scenario
+from pipelines.reforms.inputs import Facts, lacking
+from pipelines.reforms.mortality import mortality_of
+from valuation.cohort.careers import careers
+from valuation.cohort.fit import ColaCase, Targets, fit_plan, measure
+from valuation.cohort.plan import Plan
+from valuation.cohort.populations import default_members
+
+_PROFILE_WORDS: dict[ProfileName, re.Pattern[str]] = {
+    "safety": re.compile(r"police|fire|safety|patrol|trooper|sheriff|law enforcement|correction", re.IGNORECASE),
+    "teacher": re.compile(r"teacher|educator", re.IGNORECASE),
+}
+_DURATION_ERRORS = {"reported": 0.4, "carried": 0.6}
+_MEANS = ("active_age", "active_service", "beneficiary_age")
+_RULES = {"multiplier", "normal_age", "cola", "merit", "termination", "retirement"}
+
+# Last year's payments were made on average half a year ago, and they grow by about 5% a year.
+_HALF_YEAR_OF_GROWTH = 1.025
+# Some plans count every former member with a few dollars on account.
+_MOST_DEFERRED = 0.5
+
+
+@dataclass(frozen=True)
+class Model:
+    plan: Plan
+    facts: Facts
+    fit: dict[str, Any]
+    """The plan's row of `cohort_fits`."""
+    cola_cases: tuple[ColaCase, ...] = ()
+
+
+def model_plan(facts: Facts, scenario: Scenario) -> Model:
+    """The scenario overrides what the plan reports, which overrides the profile. Raises InputError with the reason."""
+    facts = facts | scenario.plan.model_dump(exclude_none=True)
+    name = scenario.profile or facts.get("employee_type") or _profile_by_name(facts.get("plan_name") or "")
+    default = PROFILES[name].population
+    assumptions = _assumptions(PROFILES[name].assumptions, facts, scenario)
+    mortality = mortality_of(assumptions, facts["fiscal_year"])
+    row = {key: facts.get(key) for key in ("plan_id", "fiscal_year", "in_totals", "measurement_date", "duration")}
+    row |= {f"default_{mean}": getattr(default, mean) for mean in _MEANS}
+    row |= {"profile": name, "uses_default_profile": True, "normal_cost_rate": facts.get("normal_cost_rate")}
+    row |= {"reported_rate": facts.get("discount_rate"), "reported_liability_usd": facts.get("liability_usd")}
+
+    if scenario.member_table:
+        from pipelines.reforms.member_tables import read_members  # the table reader is a slow import
+
+        members = read_members(Path(scenario.member_table))
+        facts = _with_contributions(facts, members.payroll, assumptions, scenario)
+        if facts.get("benefit") == "opeb":
+            raise InputError(str(lacking(facts)))
+        row["uses_default_profile"] = not scenario.assumptions.model_fields_set >= _RULES
+    else:
+        facts = _with_contributions(facts, facts.get("payroll_usd"), assumptions, scenario)
+        if reason := lacking(facts):
+            raise InputError(reason)
+        pensions = facts["benefit_payments_usd"] * (1 - (facts.get("refund_share") or 0)) * _HALF_YEAR_OF_GROWTH
+        members = default_members(
+            _population(default, facts),
+            assumptions,
+            careers(assumptions),
+            payroll=facts["payroll_usd"],
+            pensions=pensions,
+        )
+    plan, cases = Plan(members, assumptions, mortality), ()
+    row["default_cola_rate"] = plan.cola_rate
+    if targets := _targets(facts):
+        if scenario.fit and not scenario.member_table:
+            return _fitted(plan, facts, targets, row, cola_known="cola" in scenario.assumptions.model_fields_set)
+        found = measure(plan, targets)
+        row |= {"unfitted_liability_error": float(found.liability) / targets.liability - 1}
+        row |= {"model_duration": float(found.duration), "model_normal_cost_rate": float(found.normal_cost_rate)}
+    return Model(plan, facts, row | _described(plan), cases)
+
+
+def _fitted(plan: Plan, facts: Facts, targets: Targets, row: dict[str, Any], *, cola_known: bool) -> Model:
+    fit = fit_plan(plan, targets, cola_known=cola_known, age_known=facts.get("beneficiary_age") is not None)
+    used = ["liability", "payroll", "benefit_payments"]
+    used += [name for name in (*_MEANS, "deferred_per_active") if facts.get(name) is not None]
+    used += [name for name in ("duration", "normal_cost_rate", "retired_share") if getattr(targets, name)]
+    found = {
+        "fitted_to": " ".join(used),
+        "unfitted_liability_error": fit.unfitted_liability / targets.liability - 1,
+        "benefit_scale": fit.plan.benefit_scale,
+        "pension_scale": fit.pension_scale,
+        "model_duration": fit.duration,
+        "model_normal_cost_rate": fit.normal_cost_rate,
+    }
+    ends = zip(("cola_rate_low", "cola_rate_high"), (case.rate for case in fit.cola_cases), strict=False)
+    return Model(fit.plan, facts, row | found | dict(ends) | _described(fit.plan), fit.cola_cases)
+
+
+def _described(plan: Plan) -> dict[str, Any]:
+    return {"cola_rate": plan.cola_rate} | {f"model_{mean}": getattr(plan.members, mean) for mean in _MEANS}
+
+
+def _profile_by_name(plan_name: str) -> ProfileName:
+    return next((name for name, words in _PROFILE_WORDS.items() if words.search(plan_name)), "general")
+
+
+def _assumptions(profile: Assumptions, facts: Facts, scenario: Scenario) -> Assumptions:
+    reported = {key: facts.get(key) for key in ("real_wage_growth", "employee_rate")}
+    reported["inflation"] = facts.get("inflation_rate") or None
+    given = {key: getattr(scenario.assumptions, key) for key in scenario.assumptions.model_fields_set}
+    return profile.changed(**{key: value for key, value in reported.items() if value is not None} | given)
+
+
+def _with_contributions(facts: Facts, payroll: float | None, assumptions: Assumptions, scenario: Scenario) -> Facts:
+    """Members pay the assumed rate. Employers pay what the scenario says, or else the rest of the reported total."""
+    employee = assumptions.employee_rate * (payroll or 0)
+    employer, total = scenario.plan.employer_contributions_usd, facts.get("contributions_usd")
+    total = total if employer is None else employer + employee
+    return facts | {"payroll_usd": payroll, "employee_contributions_usd": employee, "contributions_usd": total}
+
+
+def _population(default: Population, facts: Facts) -> Population:
+    """Where only one of the actives' two means is reported, the other keeps its usual distance from it."""
+    age, service = facts.get("active_age"), facts.get("active_service")
+    hired_at = default.active_age - default.active_service
+    if age is None:
+        age = default.active_age if service is None else min(hired_at + service, 62)
+    if service is None:
+        service = max(default.active_service + 0.6 * (age - default.active_age), 2)
+    deferred = facts.get("deferred_per_active")
+    values = {
+        "active_age": age,
+        "active_service": service,
+        "beneficiary_age": facts.get("beneficiary_age") or default.beneficiary_age,
+        "deferred_per_active": default.deferred_per_active if deferred is None else min(deferred, _MOST_DEFERRED),
+    }
+    return Population.parse(values, "its members")
+
+
+def _targets(facts: Facts) -> Targets | None:
+    if not (facts.get("liability_usd") and facts.get("discount_rate")):
+        return None
+    return Targets(
+        facts["liability_usd"],
+        facts["discount_rate"],
+        facts.get("duration"),
+        _DURATION_ERRORS[facts.get("duration_source") or "carried"],
+        facts.get("expected_return"),
+        facts.get("normal_cost_rate"),
+        facts.get("retired_share"),
+    )

@@ -64,12 +64,20 @@ def _read(document: Document) -> Reading:
     is_placeholder = pl.col("spot_rate") == 0
     rows = findings.blank(rows, "spot_rate", is_placeholder, rule="placeholder", detail="zero stands for no quote")
     rows = rows.drop_nulls("spot_rate")
+    _refuse_swapped_months(rows["curve_date"], document.name)
     if (rows["curve_date"].dt.day() == 1).all():  # how FRED and spreadsheets write a month
         rows = rows.with_columns(pl.col("curve_date").dt.month_end())
     latest = cast(dt.date | None, rows["curve_date"].max())
     if latest is None:
         raise InputError(f"{document.name}: holds no spot rates that can be used")
     return Reading({SPOT_RATES: rows}, findings, released=latest)
+
+
+def _refuse_swapped_months(dates: pl.Series, name: str) -> None:
+    """01/06/2019, 01/07/2019, ... read month first are days of January. Real quotes would skip its weekends."""
+    days = dates.drop_nulls().unique().dt
+    if (days.ordinal_day() <= 12).all() and days.day().n_unique() > 1 and (days.weekday() > 5).any():
+        raise InputError(f"{name}: the dates look like months with the day first; write them as 2019-06-01")
 
 
 SOURCE = Source(

@@ -54,6 +54,11 @@ def test_a_file_without_rates_is_refused(document):
         read(document("Date,0.5,10,40\n2019-08-31,0,0,0\n"))
 
 
+def test_months_with_the_day_first_are_not_taken_for_days_of_january(document):
+    with pytest.raises(InputError, match="day first"):
+        read(document("Date,0.5,10,40\n01/06/2019,2.4,3.2,4.1\n01/07/2019,2.3,3.1,4.0\n"))
+
+
 def test_the_real_hqm_file(real_data):
     rows = read(Document(real_data / "inbox" / "curves" / "hqm-spot-monthly.csv", "hqm"))
     assert rows[0] == (dt.date(2000, 1, 31), 0.5, 0.0654)

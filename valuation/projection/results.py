@@ -1,0 +1,182 @@
+"""Projecting plans under policies, and keeping only the summaries, so that memory does not grow with the plans."""
+
+import os
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from models.errors import InputError
+from models.fields.projections import PERCENTILES
+from models.projections import Plan, Simulation
+from valuation.curves import Floats
+from valuation.projection.engine import Recursion
+from valuation.projection.policy import LANES, Policy, Remark, aligned_zeros
+from valuation.projection.summary import Estimate, Fan, Worst, chance_of_crossing, fan, percentiles
+
+Result = TypeVar("Result")
+Rows = Mapping[str, Floats]
+
+MAX_STEPS = 10**11
+HEADLINE = ("funded_ratio", "contribution_rate")
+
+_RISE_THAT_HURTS = 0.10
+_WORKING_BYTES = 600 * 2**20
+_scratch = threading.local()
+
+
+class Case(NamedTuple):
+    plan: Plan
+    policy: Policy
+    simulation: Simulation = Simulation()
+
+
+class _Measure(NamedTuple):
+    worst: Worst
+    rows: tuple[str, ...]
+    derive: Callable[[Rows, Recursion], Floats] | None = None
+
+
+def _in_dollars(rows: Rows, amounts: Floats, share: Floats | float = 1.0) -> Floats:
+    """A year's flow, at the prices of its start."""
+    prices = np.vstack([np.ones_like(rows["price_index"][0]), rows["price_index"][:-1]])
+    return np.asarray(amounts[:, None] * share * prices)
+
+
+def _average_rate(rows: Rows, run: Recursion) -> Floats:
+    """The level share of pay that is worth as much, at the discount rate, as the contributions so far."""
+    schedule = run.setting.promises
+    weights = _in_dollars(rows, schedule.payroll * (1 + schedule.rate) ** -np.arange(len(schedule.payroll)))
+    return np.asarray(np.cumsum(weights * rows["contribution_rate"], axis=0) / np.cumsum(weights, axis=0))
+
+
+MEASURES = {
+    "funded_ratio": _Measure("low", ("funded_ratio",)),
+    "contribution_rate": _Measure("high", ("contribution_rate",)),
+    "benefit_level": _Measure("low", ("benefit_level",)),
+    "peak_contribution_rate": _Measure(
+        "high", ("contribution_rate",), lambda rows, _: np.maximum.accumulate(rows["contribution_rate"])
+    ),
+    "average_contribution_rate": _Measure("high", ("contribution_rate", "price_index"), _average_rate),
+    "assets_usd": _Measure("low", ("assets", "price_index"), lambda rows, _: rows["assets"] * rows["price_index"]),
+    "liability_usd": _Measure(
+        "high",
+        ("extra_liability", "price_index"),
+        lambda rows, run: (run.setting.promises.liability[1:, None] + rows["extra_liability"]) * rows["price_index"],
+    ),
+    "payroll_usd": _Measure(
+        "high", ("price_index",), lambda rows, run: _in_dollars(rows, run.setting.promises.payroll)
+    ),
+    "contributions_usd": _Measure(
+        "high",
+        ("contribution_rate", "price_index"),
+        lambda rows, run: _in_dollars(rows, run.setting.promises.payroll, rows["contribution_rate"]),
+    ),
+    "benefit_payments_usd": _Measure(
+        "low",
+        ("benefit_level", "price_index"),
+        lambda rows, run: _in_dollars(rows, run.setting.promises.benefits, rows["benefit_level"]),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Each array has a value for each year from the first: flows during it, and balances at its end."""
+
+    case: Case
+    opening_funded_ratio: float
+    fans: Mapping[str, Fan]
+    chance_run_out: Estimate
+    chance_funded_below: Estimate
+    chance_contribution_above: Estimate
+    contribution_threshold: float
+    remarks: tuple[Remark, ...]
+
+    @property
+    def diverges(self) -> bool:
+        return any(remark.diverges for remark in self.remarks)
+
+
+def simulate(case: Case, measures: Sequence[str] = HEADLINE) -> dict[str, Floats]:
+    """Every path: each measure as an array by year and path."""
+    run = Recursion.prepare(*case)
+    rows = _record(run, measures, reuse=False)
+    return {name: _derive(name, rows, run)[:, : case.simulation.paths] for name in measures}
+
+
+def project(case: Case, measures: Sequence[str] | None = None, levels: tuple[float, ...] = PERCENTILES) -> Projection:
+    """The fans of `measures`, by default all of them and the policy's own, and the chances of trouble."""
+    plan, policy, simulation = case
+    measures = (*MEASURES, *policy.reports) if measures is None else measures
+    run, paths = Recursion.prepare(*case), simulation.paths
+    rows = _record(run, (*HEADLINE, *measures), reuse=True)
+    too_much = simulation.contribution_threshold
+    too_much = plan.contribution_rate + _RISE_THAT_HURTS if too_much is None else too_much
+    return Projection(
+        case,
+        plan.assets_usd / run.setting.promises.liability[0],
+        {name: fan(_derive(name, rows, run), _measure(name, policy).worst, levels, paths) for name in measures},
+        # Rounding can leave a billionth of the liability in a fund that is empty.
+        chance_of_crossing(rows["funded_ratio"], 1e-9, "low", paths),
+        chance_of_crossing(rows["funded_ratio"], simulation.funded_threshold, "low", paths),
+        chance_of_crossing(rows["contribution_rate"], too_much, "high", paths),
+        too_much,
+        tuple(policy.remarks(run.setting)),
+    )
+
+
+def project_percentiles(case: Case, measure: str = "funded_ratio", levels: tuple[float, ...] = PERCENTILES) -> Floats:
+    """One measure's percentiles by year, and nothing else: the quickest way through many cases."""
+    run = Recursion.prepare(*case)
+    return percentiles(_derive(measure, _record(run, [measure], reuse=True), run), levels, case.simulation.paths)
+
+
+def run_cases(function: Callable[[Case], Result], cases: Sequence[Case], threads: int | None = None) -> list[Result]:
+    """`function` of each case, on `threads` threads (by default one a core). The results do not depend on how many."""
+    check_size(cases)
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be at least 1 (found {threads})")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    largest = max((case.simulation.paths * case.simulation.years for case in cases), default=1)
+    threads = min(threads or cores, len(cases), _WORKING_BYTES // (8 * len(MEASURES) * largest))
+    if threads <= 1:
+        return [function(case) for case in cases]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(function, cases))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def check_size(cases: Sequence[Case]) -> None:
+    steps = sum(case.simulation.paths * case.simulation.years for case in cases)
+    if steps > MAX_STEPS:
+        raise InputError(
+            f"{len(cases):,} cases of {steps:,} path-years in all are too many; the limit is {MAX_STEPS:,}"
+        )
+
+
+def _measure(name: str, policy: Policy) -> _Measure:
+    if name in policy.reports:
+        return _Measure("low" if name == "cola" else "high", (name,))
+    if name not in MEASURES:
+        raise InputError(f"there is no measure {name}; the measures are {', '.join([*MEASURES, *policy.reports])}")
+    return MEASURES[name]
+
+
+def _record(run: Recursion, measures: Sequence[str], *, reuse: bool) -> Rows:
+    """Fresh memory costs more in page faults than the recursion does, so each thread keeps its own between cases."""
+    names = list(dict.fromkeys(row for name in measures for row in _measure(name, run.policy).rows))
+    size = len(names) * len(run.years) * len(run.growth.shocks) * LANES
+    if reuse and len(getattr(_scratch, "space", ())) < size:
+        _scratch.space = aligned_zeros((size,))
+    return dict(zip(names, run.run(names, out=_scratch.space if reuse else None), strict=True))
+
+
+def _derive(name: str, rows: Rows, run: Recursion) -> Floats:
+    derive = _measure(name, run.policy).derive
+    return rows[name] if derive is None else derive(rows, run)

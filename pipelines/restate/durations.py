@@ -20,6 +20,7 @@ from valuation.durations import (
 )
 from valuation.sensitivities import (
     PLAUSIBLE_DURATIONS,
+    Flags,
     effective_convexity,
     effective_duration,
     is_plausible,
@@ -72,7 +73,7 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     `convexity_low` and `convexity_high` go with `duration_low` and `duration_high` to make the two ends of the range.
     `printed_convexity` is that of the row's own triple, sound or not, if any stream at all could have it.
     """
-    model, triples = stored_model(), _sound_triples(filings)
+    model, triples = stored_model(), _anchors(filings)
     spikes = triples.filter("is_spike").select("plan_id", "fiscal_year", "duration", "is_spike").unique()
     rows = (
         with_sensitivities(with_steady_payments(rows, findings))
@@ -88,9 +89,7 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     excess = np.nan_to_num(convexity_excess(model, anchor_duration, floats(anchors, "convexity")))
 
     own, own_convexity, sound = floats(rows, "duration"), floats(rows, "convexity"), rows["is_sound"].to_numpy()
-    doubt = np.where(has_anchor, _DOUBT_AGAINST_OWN_TRIPLES, _DOUBT_AGAINST_MODEL)
-    believable = is_plausible(own) & (own >= expected.low / doubt) & (own <= expected.high * doubt)
-    reported = sound | (believable & ~rows["is_spike"].to_numpy())
+    reported = sound | (_is_believable(own, expected, has_anchor) & ~rows["is_spike"].to_numpy())
     duration = Estimate(*np.where(reported, own, expected))
     convexity = np.select(
         [sound, reported],
@@ -110,16 +109,35 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     )
 
 
-def _sound_triples(filings: pl.DataFrame) -> pl.DataFrame:
-    """With `is_spike`: a triple copied from the wrong table looks sound, but stands out from the years around it."""
+def _anchors(filings: pl.DataFrame) -> pl.DataFrame:
+    """The triples from which durations may be carried, unless `is_spike`.
+
+    They are the sound ones. But one copied from the wrong table looks sound, and shows only against the years around
+    it. And a plan that never prints a sound one is believed if it prints much the same duration again and again.
+    """
     rows = with_steady_payments(filings.filter(pl.col("discount_rate") > 0, pl.col("liability_usd") > 0), Findings())
-    rows = with_sensitivities(rows).filter("is_sound").sort("plan_id", "fiscal_year", "source", "duration")
+    rows = with_sensitivities(rows).drop_nulls("duration").sort("plan_id", "fiscal_year", "source", "duration")
     slope = stored_model().carried_without_payout.coefficients["rate"]
     level, year = pl.col("duration").log() - slope * pl.col("discount_rate"), pl.col("fiscal_year")
+
+    believable = _is_believable(floats(rows, "duration"), estimate_duration(stored_model(), traits(rows)), False)
+    persistent = (
+        rows.filter(pl.Series(believable) & ~pl.col("is_sound").any().over("plan_id"))
+        .filter((level - level.median().over("plan_id")).abs() < _STEADY)
+        .filter(year.n_unique().over("plan_id") > 1)
+        .with_columns(convexity=None, is_spike=False)
+    )
+
     before, after = level.shift(1), level.shift(-1)
     surrounded = (pl.col("plan_id").shift(1) == pl.col("plan_id").shift(-1)) & (year.shift(-1) - year.shift(1) <= 4)
     stands_out = ((level - (before + after) / 2).abs() > _SPIKE) & ((before - after).abs() < _STEADY)
-    return rows.with_columns(is_spike=(surrounded & stands_out).fill_null(False))
+    sound = rows.filter("is_sound").with_columns(is_spike=(surrounded & stands_out).fill_null(False))
+    return pl.concat([sound, persistent], how="vertical_relaxed")
+
+
+def _is_believable(duration: Floats, expected: Estimate, is_carried: Flags | bool) -> Flags:
+    doubt = np.where(is_carried, _DOUBT_AGAINST_OWN_TRIPLES, _DOUBT_AGAINST_MODEL)
+    return is_plausible(duration) & (duration >= expected.low / doubt) & (duration <= expected.high * doubt)
 
 
 def _nearest(rows: pl.DataFrame, triples: pl.DataFrame) -> pl.DataFrame:

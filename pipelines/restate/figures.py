@@ -80,11 +80,10 @@ FIGURES = (
     Figure("perc.trs2019.duration", "Texas TRS 2019: effective duration", 12.0, 0.05, _trs(pl.col("duration"))),
     Figure(
         "perc.trs2019.convexity",
-        "Texas TRS 2019: convexity as PERC defines it",
+        "Texas TRS 2019: convexity as PERC defines it, half the usual one",
         126.2,
         0.05,
         _trs(pl.col("convexity") / 2),
-        remark="PERC's convexity is half the usual one.",
     ),
     Figure(
         "perc.trs2019.liability_real_plus_inflation",

@@ -6,13 +6,15 @@ from typing import NamedTuple
 import polars as pl
 
 from models.bases import Basis, Method
+from models.errors import InputError
 from models.tables.restatements import RESTATEMENTS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
-from pipelines.filings_table.reader import read_filings
+from pipelines.filings_table.reader import LAYOUT, read_filings
 from pipelines.reconcile.checks import check_filings
 from pipelines.restate.market import Market
 from pipelines.restate.restate import restate
+from pipelines.tables import matches
 
 # What the user's table calls the fields that checks know by the warehouse's names.
 _HEADINGS = {
@@ -54,6 +56,8 @@ def restate_table(
     opeb_discount_rate: float | None = None,
 ) -> RestatedTable:
     """One row out per row in. Durations are carried between the rows of one plan, from this table alone."""
+    if not matches(document, LAYOUT):
+        raise InputError(_not_a_filings_table(document))
     findings = Findings()
     filings = check_filings(read_filings(document, findings), findings).with_columns(
         plan_id=pl.col("source_key").str.to_lowercase().str.replace_all(r"\W+", "-").str.strip_chars("-"),
@@ -87,11 +91,23 @@ def restate_table(
         ]
     ).sort("page", "row", maintain_order=True)
     place = pl.concat_str(
-        pl.lit(document.name), pl.format("page {}", "page"), pl.format("row {}", "row"), separator=", ", ignore_nulls=True
+        pl.lit(document.name),
+        pl.format("page {}", "page"),
+        pl.format("row {}", "row"),
+        separator=", ",
+        ignore_nulls=True,
     )
     return RestatedTable(
         rows.select("plan_name", "state", "benefit", *RESTATEMENTS.columns, "row", "reason"),
         remarks.select(pl.format("{}: {}", place, "text")).to_series().to_list(),
+    )
+
+
+def _not_a_filings_table(document: Document) -> str:
+    needed = [column.name for column in LAYOUT.columns if column.required] + [" or ".join(g) for g in LAYOUT.any_of]
+    return (
+        f"{document.name}: is not a filings table, which has the columns {', '.join(needed)}; for a table with other "
+        "headings, `pensionmark run --input` prints a mapping to start from"
     )
 
 

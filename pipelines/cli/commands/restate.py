@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from pipelines.restate.market import Market
 
 # What fits a terminal. CSV and JSON have every column.
-_SHOWN: dict[str, tuple[str, CellStyle]] = {
-    "plan_name": ("plan", lambda name: "".join(letter if letter.isprintable() else " " for letter in name)),
-    "fiscal_year": ("year", str),
+_SHOWN: dict[str, tuple[str, CellStyle | None]] = {
+    "plan_name": ("plan", None),
+    "fiscal_year": ("year", None),
     "reported_rate": ("rate", rate),
     "reported_liability_usd": ("liability", dollars),
     "reported_funded_ratio": ("funded", percent),
@@ -24,7 +24,7 @@ _SHOWN: dict[str, tuple[str, CellStyle]] = {
     "market_liability_high_usd": ("high", dollars),
     "market_funded_ratio": ("market funded", percent),
     "duration": ("duration", "{:.1f}".format),
-    "duration_source": ("from", str),
+    "duration_source": ("from", None),
 }
 
 
@@ -41,7 +41,9 @@ def register(app: typer.Typer) -> None:
         ] = None,
         flat_rate: Annotated[
             str | None,
-            typer.Option("--rate", metavar="RATE", help="One rate, compounded yearly, in place of a basis: 0.04 or 4%."),
+            typer.Option(
+                "--rate", metavar="RATE", help="One rate, compounded yearly, in place of a basis: 0.04 or 4%."
+            ),
         ] = None,
         method: Annotated[
             str, typer.Option(help="cashflow, taylor, perc_2021, duration_15 or duration_13.")
@@ -75,8 +77,9 @@ def register(app: typer.Typer) -> None:
             opeb_discount_rate=settings.opeb_discount_rate,
         )
         if format is Format.table:
-            styles = dict(_SHOWN.values())
-            print_rows(list(styles), rows.select(list(_SHOWN)).iter_rows(), format, styles)
+            headings = {column: heading for column, (heading, _) in _SHOWN.items()}
+            styles = {column: style for column, (_, style) in _SHOWN.items() if style}
+            print_rows(list(_SHOWN), rows.select(list(_SHOWN)).iter_rows(), format, styles, headings)
         else:
             print_rows(rows.columns, rows.iter_rows(), format)
         for remark in remarks:

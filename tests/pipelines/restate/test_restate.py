@@ -77,7 +77,7 @@ def test_every_basis_and_method_gives_one_row_in_order():
 
 def test_durations_are_reported_carried_or_estimated_with_ever_wider_ranges():
     rows, found = at_4pct(
-        filing(duration=14), filing(2018), filing(2009), filing(plan_id="b", benefit_payments_usd=55_000_000)
+        filing(duration=14), filing(2018), filing(2015), filing(plan_id="b", benefit_payments_usd=55_000_000)
     )
     assert [(row["duration_source"], row["carried_from_year"]) for row in rows] == [
         ("reported", None),
@@ -128,6 +128,13 @@ def test_a_triple_at_odds_with_the_years_around_it_gives_way_to_them(odd):
     assert rows[1]["duration_source"] == "carried"
     assert rows[1]["duration"] == pytest.approx(11, rel=0.01)
     assert found == [(2019, "implausible_duration")]
+
+
+@pytest.mark.parametrize(("durations", "source"), [([9, 9.2], "carried"), ([9], "estimated"), ([9, 13], "estimated")])
+def test_unsound_triples_are_carried_only_if_they_agree(durations, source):
+    rows, _ = at_4pct(filing(2020), *(filing(2019 - n, duration=d, ratio=3) for n, d in enumerate(durations)))
+    assert rows[0]["duration_source"] == source
+    assert 1.5 < rows[0]["convexity"] / rows[0]["duration"] ** 2 < 1.9
 
 
 def test_a_lasting_change_of_duration_is_believed():

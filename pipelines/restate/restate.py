@@ -95,6 +95,7 @@ class Book:
         # A triple on a row with an assumed rate is still that row's own, but is no anchor for others.
         anchors = pl.concat([FILINGS.conform(frame) for frame in (rows, filings) if frame is not None])
         anchors = anchors.unique(["plan_id", "fiscal_year", *TRIPLE], keep="first", maintain_order=True)
+        anchors = anchors.join(rows.select("plan_id", "benefit").unique("plan_id", keep="first"), on="plan_id")
 
         assumed = _RATE.is_null() & pl.col("benefit").eq_missing("opeb") & pl.lit(opeb_discount_rate is not None)
         rows = rows.with_columns(

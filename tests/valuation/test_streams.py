@@ -80,7 +80,8 @@ import json, numpy as np
 from valuation.discounting import PlanCurves, rediscount, single_rate
 from valuation.curves import ZeroCurve
 from valuation.streams import rebuild_streams
-payments, solved = rebuild_streams([0.07, 0.02, 0.15, 0.07, 0.07, 0.07], [12, 40, 2, 12, 12, 90], [230, 1900, 8, 100, 900, 9e4])
+rates = [0.07, 0.02, 0.15, 0.07, 0.07, 0.07]
+payments, solved = rebuild_streams(rates, [12, 40, 2, 12, 12, 90], [230, 1900, 8, 100, 900, 9e4])
 curves = PlanCurves.of([ZeroCurve.from_par_yields([1, 10, 30], [0.01, 0.03, 0.04])], [0, 0, 0])
 print(json.dumps([*solved.tolist(), *rediscount(payments[:3], curves), *single_rate(payments[:3], curves)]))
 """

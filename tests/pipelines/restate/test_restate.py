@@ -21,7 +21,7 @@ BILLION = 10**9
 
 
 def filing(year=2019, *, duration=None, ratio=1.6, **changes):
-    """A plan of $1bn at 7%. With a `duration`, it has the triple of that duration and of convexity ratio · duration²."""
+    """A plan of $1bn at 7%. With a `duration`, it has a triple whose convexity is ratio · duration²."""
     row = {
         "plan_id": "a",
         "fiscal_year": year,

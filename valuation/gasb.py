@@ -49,7 +49,7 @@ def depletion(
 def single_discount_rate(
     payments: ArrayLike, funded_years: int, *, expected_return: float, municipal_rate: float
 ) -> float:
-    """The one rate that values mid-year payments as the expected return does the funded ones, and the bond rate the rest."""
+    """One rate in place of the expected return for funded payments and the bond rate for the rest, all at mid-year."""
     payments = _payments(payments)
     _check_rates(expected_return=expected_return, municipal_rate=municipal_rate)
     if funded_years < 0:
@@ -86,8 +86,8 @@ def opeb_cost(
 ) -> OpebCost:
     """One year under Statement 45, laid out as in Lewis & Ellis's valuation for Greene County, Missouri (2011).
 
-    The factor is for payments in advance, and the payment carries interest to mid-year. The annual cost is the ARC, plus
-    interest on the opening net obligation, less that obligation over the factor.
+    The factor is for payments in advance, and the payment carries interest to mid-year. The annual cost is the ARC,
+    plus interest on the opening net obligation, less that obligation over the factor.
     """
     if years > 30:
         raise InputError(f"Statement 45 allows at most 30 years of amortization (found {years:g})")

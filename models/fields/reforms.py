@@ -45,6 +45,10 @@ FIELDS = (
     integer("plans_modelled", "Number of plans in the figure."),
     integer("plans_not_modelled", "Number of pension plans that count in the year's totals but are not in the figure."),
     fraction("modelled_share", "The modelled plans' share of the area's reported pension liability.", 0, 1),
+    integer(
+        "plans_with_contributions",
+        "Of plans_modelled, those whose contributions are known: only they have an increase.",
+    ),
     usd("abo_usd", "Accumulated benefit obligation: benefits earned on today's pay and service, after the reform."),
     usd("puc_usd", "Projected unit credit liability, after the reform."),
     usd("ean_usd", "Entry age normal liability, after the reform."),

@@ -41,12 +41,11 @@ COHORT_FITS = Table(
 
 COHORT_LIABILITIES = Table(
     "cohort_liabilities",
-    "The cohort model's liabilities and normal costs: one row per plan, year, basis (reported or treasury) and method.",
+    "Liabilities and normal costs in each plan's latest modelled year, by basis (reported or treasury) and method.",
     (
         *_PLAN_YEAR,
         "basis",
         "cost_method",
-        "is_latest",
         "uses_default_profile",
         "model_liability_usd",
         "active_liability_usd",
@@ -117,6 +116,7 @@ REFORM_TOTALS = Table(
         "plans_modelled",
         "plans_not_modelled",
         "modelled_share",
+        "plans_with_contributions",
         *OUTCOME_COLUMNS,
     ),
     key=("area", "fiscal_year", "reform"),

@@ -46,6 +46,6 @@ def add_latest(study: Study, years: list[Facts]) -> list[int | None]:
     tried = []
     for facts in [newest, *usable][: _ATTEMPTS + (newest["reason"] is not None)]:
         tried.append(facts["fiscal_year"])
-        if study.add(facts, is_latest=True, payments=True):
+        if study.add(facts, is_latest=True, in_detail=True):
             break
     return tried

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import polars as pl
-from models.tables.economy import STATE_ECONOMY
 
 from models.errors import InputError
 from models.table import Table
 from models.tables.curves import SPOT_RATES, TREASURY_YIELDS
+from models.tables.economy import STATE_ECONOMY
 from models.tables.filings import PLAN_YEARS, PLANS
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.restatements import RESTATEMENTS
@@ -20,7 +20,7 @@ Facts = dict[str, Any]
 """A row of `Inputs.rows`."""
 
 INPUT_TABLES = (PLANS, PLAN_YEARS, PPD_PLAN_YEARS, RESTATEMENTS, TREASURY_YIELDS, SPOT_RATES, STATE_ECONOMY)
-NEEDED = ("liability_usd", "discount_rate", "assets_usd", "payroll_usd", "benefit_payments_usd", "contributions_usd")
+NEEDED = ("liability_usd", "discount_rate", "assets_usd", "payroll_usd", "benefit_payments_usd")
 
 _CARRIED_YEARS = 5
 _NEARLY_ALL = 0.9

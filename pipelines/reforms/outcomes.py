@@ -13,6 +13,8 @@ from valuation.cohort.projection import Projection
 from valuation.curves import Floats
 from valuation.full_funding import equivalent_dc_contribution, payroll_annuity, revenue_demand
 
+# Facts are missing for some plans, so a ratio of sums needs the payroll of just those that have them.
+_BASES = ("dc_contributions", "dc_payroll", "increase_payroll")
 AMOUNTS = (
     "assets_usd",
     "payroll_usd",
@@ -25,8 +27,7 @@ AMOUNTS = (
     "wage_risk_increase_usd",
     "service_cost_increase_usd",
     "yearly_saving_usd",
-    "dc_contributions",
-    "dc_payroll",
+    *_BASES,
 )
 _DENOMINATORS = ("households", "gdp_usd", "own_source_revenue_usd")
 
@@ -62,6 +63,7 @@ def reform_amounts(model: Model, projection: Projection, scenario: Scenario, pay
             demands[0].total - demand.total,
             equivalent_dc_contribution(demands[0], demand, by_members, social_security),
             math.nan if math.isnan(covered) else payroll,
+            math.nan if math.isnan(offset) else payroll,
         )
         for value, demand, *spread in zip(
             values, demands, change[0], change.min(axis=0), change.max(axis=0), strict=True
@@ -78,20 +80,22 @@ def plan_outcomes(amounts: pl.DataFrame, economy: pl.DataFrame) -> pl.DataFrame:
 def area_outcomes(amounts: pl.DataFrame, candidates: pl.DataFrame, economy: pl.DataFrame) -> pl.DataFrame:
     """`reform_totals` of one year's `amounts`. `candidates` are all the plans that belong in the totals.
 
-    The nation's households, GDP and revenue are those of the states that have a modelled plan, and only those states'
+    The nation's households, GDP and revenue are those of the states that have an increase, and only those states'
     increases are set against them.
     """
     reform = ("fiscal_year", "reform", "reform_description")
-    sums = [pl.col(*AMOUNTS, "reported_liability_usd", "plans_modelled").sum(), pl.col("uses_default_profile").any()]
-    counted = amounts.filter("in_totals").with_columns(plans_modelled=pl.lit(1, pl.Int64))
-    states = _with_economy(counted.group_by("state", *reform, maintain_order=True).agg(sums), economy)
+    added = pl.col(*AMOUNTS, "reported_liability_usd", "plans_modelled", "plans_with_contributions")
+    sums = [pl.when(added.count() > 0).then(added.sum()), pl.col("uses_default_profile").any()]
     increase = pl.col("contribution_increase_usd")
+    counted = amounts.filter("in_totals").with_columns(
+        plans_modelled=pl.lit(1, pl.Int64), plans_with_contributions=increase.is_not_null().cast(pl.Int64)
+    )
+    states = _with_economy(counted.group_by("state", *reform, maintain_order=True).agg(sums), economy)
+    known = [(name, increase.is_not_null() & pl.col(name).is_not_null()) for name in _DENOMINATORS]
     nation = states.group_by(reform, maintain_order=True).agg(
         *sums,
-        *(
-            (pl.col(name).sum() * increase.sum().cast(pl.Float64) / increase.filter(pl.col(name) > 0).sum())
-            for name in _DENOMINATORS
-        ),
+        *(pl.col(name).filter(both).sum() for name, both in known),
+        *(increase.filter(both).sum().alias(f"increase_{name}") for name, both in known),
     )
     areas = pl.concat(
         [states.drop_nulls("state").rename({"state": "area"}), nation.with_columns(area=pl.lit("US"))],
@@ -123,12 +127,16 @@ def _with_ratios(rows: pl.DataFrame) -> pl.DataFrame:
         return pl.when(pl.col(of).is_finite() & (pl.col(of) != 0)).then(pl.col(amount) / pl.col(of))
 
     increase = "contribution_increase_usd"
+
+    def against(denominator: str) -> pl.Expr:
+        return pl.coalesce(share(name, denominator) for name in (f"increase_{denominator}", increase) if name in rows)
+
     rows = rows.with_columns(
-        increase_share_of_payroll=share(increase, "payroll_usd"),
-        increase_per_household_usd=share(increase, "households").round().cast(pl.Int64),
-        increase_share_of_gdp=share(increase, "gdp_usd"),
-        increase_share_of_revenue=share(increase, "own_source_revenue_usd"),
+        increase_share_of_payroll=share(increase, "increase_payroll"),
+        increase_per_household_usd=against("households").round().cast(pl.Int64),
+        increase_share_of_gdp=against("gdp_usd"),
+        increase_share_of_revenue=against("own_source_revenue_usd"),
         equivalent_employee_rate=share("yearly_saving_usd", "payroll_usd"),
         equivalent_dc_rate=share("dc_contributions", "dc_payroll"),
     )
-    return rows.select(pl.exclude(*OUTCOME_COLUMNS, *_DENOMINATORS, "dc_contributions", "dc_payroll"), *OUTCOME_COLUMNS)
+    return rows.select(pl.exclude(*OUTCOME_COLUMNS, *_DENOMINATORS, *_BASES), *OUTCOME_COLUMNS)

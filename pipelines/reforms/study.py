@@ -40,8 +40,8 @@ class Study:
         self._payments: list[tuple[int, Floats]] = []
         self._skipped: list[dict[str, Any]] = []
 
-    def add(self, facts: Facts, *, is_latest: bool = False, payments: bool = False) -> bool:
-        """Values one plan-year. If that cannot be done, notes why and returns False."""
+    def add(self, facts: Facts, *, is_latest: bool = False, in_detail: bool = False) -> bool:
+        """Values one plan-year, or notes why not and returns False. `in_detail` keeps its liabilities and payments."""
         try:
             model, projection, curve_date = self.project(facts)
             growth = self._payroll_growth(model, projection)
@@ -50,12 +50,10 @@ class Study:
             return False
         row = model.fit | {"is_latest": is_latest, "state": facts.get("state"), "curve_date": curve_date}
         self._amounts.append(reform_amounts(model, projection, self.scenario, growth))
-        self._liabilities += _liability_rows(row, self.basis_name, projection)
-        if row["reported_rate"]:
-            self._liabilities += _liability_rows(
-                row, "reported", project(model.plan, ZeroCurve.flat(row["reported_rate"]))
-            )
-        if payments:
+        if in_detail:
+            self._liabilities += _liability_rows(row, self.basis_name, projection)
+            if reported := row["reported_rate"]:
+                self._liabilities += _liability_rows(row, "reported", project(model.plan, ZeroCurve.flat(reported)))
             self._payments.append((len(self._plans), np.array([projection.payments(m) for m in COST_METHODS])))
         self._plans.append(row | {"plan_name": facts.get("plan_name")})
         return True
@@ -126,7 +124,7 @@ class Study:
 
 def _liability_rows(fit: dict[str, Any], basis: str, projection: Projection) -> list[dict[str, Any]]:
     value = projection.value()
-    same = {key: fit[key] for key in ("plan_id", "fiscal_year", "is_latest", "uses_default_profile")} | {"basis": basis}
+    same = {key: fit[key] for key in ("plan_id", "fiscal_year", "uses_default_profile")} | {"basis": basis}
     others = {"deferred_liability_usd": round(value.deferred), "retired_liability_usd": round(value.retired)}
     rows = []
     for method in COST_METHODS:

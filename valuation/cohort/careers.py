@@ -1,6 +1,8 @@
 """What happens to a member hired at each age: pay, the pension earned, and the chances of leaving."""
 
+import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +46,20 @@ def careers(
     `pay_growth` and `termination` are for the year that begins at that age and service. `retirement` is the chance of
     retiring on reaching them, and decides by itself who may retire.
     """
-    a = assumptions
+    if pay_growth is None and termination is None and retirement is None:
+        return _scheduled(assumptions.model_dump_json(exclude={"cola"}, exclude_defaults=True))
+    return _careers(assumptions, pay_growth, termination, retirement)
+
+
+@lru_cache(maxsize=8)
+def _scheduled(assumptions: str) -> Careers:
+    """A fit asks for the same careers several times. Their arrays are shared, and must not be changed."""
+    return _careers(Assumptions().changed(**json.loads(assumptions)), None, None, None)
+
+
+def _careers(
+    a: Assumptions, pay_growth: Floats | None, termination: Floats | None, retirement: Floats | None
+) -> Careers:
     growth = _table(pay_growth, "pay_growth", a.wage_growth + schedule(a.merit, _SERVICE))
     pay = np.cumprod(_delayed(1 + growth, 1.0), axis=1)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from models.cohort import Cola
 from models.errors import InputError
-from valuation.cohort.entry_age import entry_age_values
+from valuation.cohort.entry_age import EntryAge
 from valuation.cohort.plan import Plan
 from valuation.cohort.populations import default_beneficiaries
 from valuation.curves import Floats
@@ -142,8 +142,10 @@ class _Parts:
         wanted = wanted[:rates] + wanted[:1] * (4 - rates)
         deferred, self._members, self._colas = plan.members.deferred_pensions, plan.members, colas
 
+        entry_age = EntryAge(plan)
+
         def row(rate: float, cola: float) -> Floats:
-            values = entry_age_values(plan, rate, cola)
+            values = entry_age.values(rate, cola)
             totals = [values.liability.sum() + deferred @ values.deferred_annuity, values.normal_cost.sum()]
             return np.append(totals, values.retiree_annuity)
 

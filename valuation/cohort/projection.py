@@ -9,14 +9,14 @@ from models.cohort import COST_METHODS, CostMethod
 from models.reforms import Reform
 from valuation._jit import kernel
 from valuation.cohort.careers import Careers, payment_offset
-from valuation.cohort.entry_age import entry_age_values
+from valuation.cohort.entry_age import EntryAge
 from valuation.cohort.indexation import START_YEARS, YEARS, cola_index, reformed_index
 from valuation.cohort.members import AGES
 from valuation.cohort.plan import Plan
 from valuation.curves import Floats, ZeroCurve
 
 # The layers of a projection: the actives' liabilities in the order of COST_METHODS, their normal costs, and the others.
-_NORMAL_COSTS, _DEFERRED, _RETIRED, _LAYERS = 4, 7, 8, 9
+_PVB, _NORMAL_COSTS, _DEFERRED, _RETIRED, _LAYERS = 3, 4, 7, 8, 9
 
 ATTRIBUTION_YEARS = 20
 """Entry age normal looks back to the day of hire, which no curve covers; it uses this maturity's zero rate."""
@@ -58,10 +58,10 @@ class Projection:
         rate = self.plan.cola_rate if cola_rate is None else cola_rate
         layers = self._values(reform, rate)
         deferred, retired = (self._values(None, rate) if reform and reform.members == "actives" else layers)[_DEFERRED:]
-        active, costs = (
-            dict(zip(COST_METHODS, part, strict=False)) for part in (layers, layers[_NORMAL_COSTS:_DEFERRED])
+        active = dict(zip(COST_METHODS, layers, strict=False))
+        return Valuation(
+            active, deferred, retired, dict(zip(COST_METHODS, layers[_NORMAL_COSTS:_DEFERRED], strict=False))
         )
-        return Valuation(active, deferred, retired, costs)
 
     def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
         """By [status, year]. Risky pensions are shown as the certain ones of equal value.
@@ -112,35 +112,40 @@ def project(plan: Plan, curve: ZeroCurve) -> Projection:
     share that the member's entry age normal liability is of the PVB, as it stands before any reform.
     """
     a, members, mortality = plan.assumptions, plan.members, plan.mortality
-    values = entry_age_values(plan, float(curve.zero_rates(ATTRIBUTION_YEARS, "annual")))
-    cost_now = values.normal_cost * (1 + curve.zero_rates(ATTRIBUTION_YEARS, "annual")) ** -payment_offset(a)
+    rate = float(curve.zero_rates(ATTRIBUTION_YEARS, "annual"))
+    values = EntryAge(plan).values(rate)
+    cost_now = values.normal_cost * (1 + rate) ** -payment_offset(a)
     shares = np.array([values.liability, cost_now]) / np.where(values.pvb > 0, values.pvb, np.inf)
-    starts, refunds, payroll = _exits(
-        members.pay, plan.careers, mortality.employee, shares, a.normal_age, a.refund_interest
-    )
-
     ages = np.arange(AGES)
-    waits = np.maximum(a.normal_age - ages, 0)
-    waiting = (ages >= ages[:, None]) & (ages < a.normal_age)
-    arrives = np.where(waiting, 1 - mortality.employee, 1.0).prod(axis=1)
-    starts[ages, waits, _DEFERRED] = members.deferred_pensions * arrives
+    # The chance of living from each age to the normal age, by [age now, age].
+    arrives = np.cumprod(np.where(ages < a.normal_age, 1 - mortality.employee, 1.0)[:, ::-1], axis=1)[:, ::-1].copy()
+    starts, refunds, payroll = np.zeros((AGES, START_YEARS, _LAYERS)), np.zeros((_LAYERS, YEARS)), np.zeros(YEARS)
+    rules = (a.normal_age, a.refund_interest)
+    _exits(members.pay, plan.careers, mortality.employee, arrives, shares, *rules, starts, refunds, payroll)
+
+    starts[ages, np.maximum(a.normal_age - ages, 0), _DEFERRED] = members.deferred_pensions * arrives.diagonal()
     starts *= plan.benefit_scale
     starts[:, 0, _RETIRED] = members.pensions
-    pensions = _pay_out(starts, mortality.retiree, payment_offset(a), a.survivor_share, a.retiree_survivor_share)
-    by_layer = np.ascontiguousarray(pensions.transpose(2, 0, 1))
-    return Projection(plan, curve, by_layer, refunds * plan.benefit_scale, payroll)
+    pensions, survivors = np.zeros((_LAYERS, START_YEARS, YEARS)), (a.survivor_share, a.retiree_survivor_share)
+    _pay_out(starts, mortality.retiree, payment_offset(a), *survivors, np.zeros(YEARS), pensions)
+    return Projection(plan, curve, pensions, refunds * plan.benefit_scale, payroll)
 
 
-@kernel
+@kernel(error_model="numpy")
 def _exits(
-    pay: Floats, c: Careers, deaths: Floats, shares: Floats, normal_age: int, interest: float
-) -> tuple[Floats, Floats, Floats]:
-    """New pensions by [age now, year of start, layer], refunds by [layer, year], and payroll by year."""
-    starts, refunds, payroll = np.zeros((AGES, START_YEARS, _LAYERS)), np.zeros((_LAYERS, YEARS)), np.zeros(YEARS)
-    reaches_normal_age = np.ones(AGES)
+    pay: Floats,
+    c: Careers,
+    deaths: Floats,
+    arrives: Floats,
+    shares: Floats,
+    normal_age: int,
+    interest: float,
+    starts: Floats,
+    refunds: Floats,
+    payroll: Floats,
+) -> None:
+    """Fills in new pensions by [age now, year of start, layer], refunds by [layer, year], and payroll by year."""
     for age in range(pay.shape[0]):
-        for x in range(normal_age - 1, age, -1):
-            reaches_normal_age[x] = reaches_normal_age[x + 1] * (1 - deaths[age, x])
         for s in range(pay.shape[1]):
             if pay[age, s] == 0:
                 continue
@@ -160,17 +165,16 @@ def _exits(
                     c.balance[hired, s] * grown, next_balance * grown, c.balance[hired, n], s, n, share, cost_share
                 )
                 retiring = alive * retire * c.early_factor[hired, n]
-                deferring = alive * defer * reaches_normal_age[age + year]
+                deferring = alive * defer * arrives[age, age + year]
                 refunded, start = at_work - alive + alive * refund, max(year, normal_age - age)
                 for layer in range(_DEFERRED):
                     starts[age, year, layer] += retiring * pension[layer]
                     starts[age, start, layer] += deferring * pension[layer]
                     refunds[layer, year] += refunded * balance[layer]
                 at_work = alive * (1 - retire - defer - refund)
-    return starts, refunds, payroll
 
 
-@kernel
+@kernel(error_model="numpy")
 def _split(
     earned: float, next_year: float, final: float, service: int, final_service: int, share: float, cost_share: float
 ) -> tuple[float, float, float, float, float, float, float]:
@@ -180,19 +184,26 @@ def _split(
 
 
 @kernel
-def _pay_out(starts: Floats, deaths: Floats, offset: float, survivor_share: float, retiree_share: float) -> Floats:
-    """Payments by [year of start, year of payment, layer]."""
-    paid = np.zeros((START_YEARS, YEARS, _LAYERS))
+def _pay_out(
+    starts: Floats,
+    deaths: Floats,
+    offset: float,
+    survivor_share: float,
+    retiree_share: float,
+    chance: Floats,
+    paid: Floats,
+) -> None:
+    """Fills `paid`, by [layer, year of start, year of payment]; `chance` is room to work in."""
     for age in range(AGES):
         for start in range(min(START_YEARS, AGES - age)):
-            pensions, alive = starts[age, start], 1.0
-            if not pensions.any():
+            if starts[age, start, _PVB] + starts[age, start, _DEFERRED] + starts[age, start, _RETIRED] == 0:
                 continue
-            for year in range(start, AGES - age):
-                dies = deaths[age, age + year]
-                own = alive * (1 - offset * dies)
-                for layer in range(_RETIRED):
-                    paid[start, year, layer] += pensions[layer] * own * (1 + survivor_share * (1 - own))
-                paid[start, year, _RETIRED] += pensions[_RETIRED] * own * (1 + retiree_share * (1 - own))
-                alive *= 1 - dies
-    return paid
+            alive, years = 1.0, AGES - age - start
+            for k in range(years):
+                chance[k] = alive * (1 - offset * deaths[age, age + start + k])
+                alive *= 1 - deaths[age, age + start + k]
+            for layer in range(_LAYERS):
+                pension, row = starts[age, start, layer], paid[layer, start, start:]
+                share = retiree_share if layer == _RETIRED else survivor_share
+                for k in range(years if pension else 0):
+                    row[k] += pension * chance[k] * (1 + share * (1 - chance[k]))

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from models.cohort import Probabilities, ProfileName, Years
+from models.cohort import Probabilities, Years
 from models.parameters import Parameters
 
 DollarsByAge = Annotated[dict[Years, Annotated[float, Field(ge=0, le=1e7)]], Field(min_length=1)]
@@ -73,7 +73,6 @@ class RetireeHealth(Parameters):
     spouse_share: float = Field(default=0, ge=0, le=1)
     """Of future retirees, who cover a spouse of their own age. Spouses now covered are listed as retired members."""
     spouse_premiums: DollarsByAge | None = None
-    profile: ProfileName = "general"
 
     @model_validator(mode="after")
     def _spouses_are_covered(self) -> Self:

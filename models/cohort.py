@@ -85,6 +85,11 @@ class Assumptions(Parameters):
     def wage_growth(self) -> float:
         return self.inflation + self.real_wage_growth
 
+    @property
+    def given(self) -> dict[str, Any]:
+        """The values that were set, without the defaults."""
+        return {key: getattr(self, key) for key in self.model_fields_set}
+
     def changed(self, **changes: Any) -> Self:
         """A checked copy. Lowering normal_age alone takes early_age down with it."""
         values = dict(self) | changes

@@ -109,8 +109,9 @@ def _profile_by_name(plan_name: str) -> ProfileName:
 def _assumptions(profile: Assumptions, facts: Facts, scenario: Scenario) -> Assumptions:
     reported = {key: facts.get(key) for key in ("real_wage_growth", "employee_rate")}
     reported["inflation"] = facts.get("inflation_rate") or None
-    given = {key: getattr(scenario.assumptions, key) for key in scenario.assumptions.model_fields_set}
-    return profile.changed(**{key: value for key, value in reported.items() if value is not None} | given)
+    return profile.changed(
+        **{key: value for key, value in reported.items() if value is not None} | scenario.assumptions.given
+    )
 
 
 def _with_contributions(facts: Facts, payroll: float | None, assumptions: Assumptions, scenario: Scenario) -> Facts:

@@ -1,8 +1,10 @@
 """The inputs of a funding projection: the plan, the economy and the size of the simulation."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from models.field import MAX_USD
 from models.parameters import Parameters
@@ -63,6 +65,11 @@ class Plan(Parameters):
             raise ValueError("member_rate is above contribution_rate, which includes it")
         return self
 
+    @classmethod
+    def check_each(cls, values: Mapping[str, Any], where: str) -> None:
+        """Refuse an unknown name or an impossible value among some of a plan's inputs."""
+        _some_inputs().parse(values, where)
+
     @property
     def assumed_return(self) -> float:
         return self.discount_rate if self.expected_return is None else self.expected_return
@@ -70,6 +77,12 @@ class Plan(Parameters):
     @property
     def funded_ratio(self) -> float:
         return self.assets_usd / self.liability_usd
+
+
+@cache
+def _some_inputs() -> type[Parameters]:
+    optional: dict[str, Any] = {name: (field.rebuild_annotation(), None) for name, field in Plan.model_fields.items()}
+    return create_model("SomeInputs", __base__=Parameters, **optional)
 
 
 class Returns(Parameters):

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from models.errors import InputError
 from models.projections import Plan, Share, ShareOfPay, Simulation
 from valuation.curves import Floats
-from valuation.projection.policy import LANES, UNBOUNDED, Floor, Paths, Policy, Setting, Year, floor_rate, rule
+from valuation.projection.policy import LANES, UNBOUNDED, Floor, Paths, Policy, Remark, Setting, Year, floor_rate, rule
 from valuation.projection.promises import promises
 from valuation.projection.results import Case, project_percentiles
 
@@ -66,6 +66,18 @@ class RiskSharing(Policy):
         margins = [self._margin_at(ratio, setting) if self.margin_target else self.margin for ratio in _RATIOS]
         sharing = self.sharing_terms(schedule.normal_cost / schedule.payroll)
         return [*sharing, schedule.future_pay_years, floor_rate(self.floor, setting), *margins]
+
+    def remarks(self, setting: Setting) -> list[Remark]:
+        schedule = setting.promises
+        retired = schedule.retired_liability[0] / schedule.liability[0]
+        share = 1 - retired if self.active_share == "liability" else self.active_share
+        repaid = (share / schedule.future_pay_years + (1 - share) * schedule.payout) * schedule.flow_interest
+        lead = setting.mean_return - setting.plan.payroll_growth
+        if lead > repaid:
+            return [Remark("diverges: a gain or a loss outgrows payroll faster than it is shared out", diverges=True)]
+        if self.limit and lead > 0:
+            return [Remark("diverges on the paths where a gain or a loss outruns the limit", diverges=True)]
+        return []
 
     def _margin_at(self, ratio: float, setting: Setting) -> float:
         assert self.margin_target

@@ -9,8 +9,8 @@ from models.projections import Plan
 from valuation.amortization import amortization_factor
 from valuation.curves import Floats
 
-# Benefits paid over the retirees' liability: the median of the Public Plans Database's plans that give both.
-USUAL_PAYOUT = 0.095
+# Benefits paid over the retirees' liability: the median in the Public Plans Database for 2018 to 2020.
+USUAL_PAYOUT = 0.091
 # Convexity over the square of the duration: the median of the sensitivities that plans report.
 _USUAL_CONVEXITY_RATIO = 1.63
 _LONGEST_CAREER = 40

@@ -1,0 +1,69 @@
+"""What an analysis is: typed parameters, the scenario's keys that it uses, and rows out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, ClassVar
+
+from models.errors import InputError
+from models.parameters import Parameters
+from pipelines.cli.output import CellStyle
+from pipelines.projections.rows import Row
+from pipelines.projections.scenarios import leaves
+from pipelines.projections.study import STANDARD_POLICIES, Run, Study
+
+if TYPE_CHECKING:
+    from valuation.projection.results import Projection
+
+PLAN = ("plans", "plan", "grid")
+PATHS = ("paths", "seed", "returns")
+SIMULATED = (*PLAN, *PATHS, "policy", "years", "inflation", "discount_rate", "history")
+THRESHOLDS = ("funded_threshold", "contribution_threshold")
+
+
+@dataclass(frozen=True)
+class Report:
+    """`rows` hold everything, for programs. People see `columns`: each with its heading and style."""
+
+    rows: list[Row]
+    columns: Mapping[str, tuple[str, CellStyle]]
+    notes: list[str] = field(default_factory=list)
+    projections: list[tuple[Run, "Projection"]] = field(default_factory=list)
+    measures: tuple[str, ...] = ()
+    """Those of `projections` that a chart shows."""
+
+
+class Analysis(Parameters):
+    uses: ClassVar[tuple[str, ...]] = ()
+    """The scenario's keys, or tables of them, that matter here. Any other is refused."""
+    policies: ClassVar[tuple[str, ...]] = STANDARD_POLICIES
+    """Those that are run if the scenario names none."""
+    defaults: ClassVar[Mapping[str, object]] = {}
+    has_chart: ClassVar[bool] = False
+
+    def study(self, asked: Study) -> Study:
+        """The study as this analysis runs it."""
+        given = {key: value for key, value in asked.values.items() if key not in ("analysis", "description", "grid")}
+        for key, _ in (*leaves(given), *leaves(asked.scenario.grid)):
+            if not any(f"{key}.".startswith(f"{used}.") for used in self.uses):
+                raise InputError(
+                    f"{asked.where}: {key} has no effect on this analysis, which uses {', '.join(self.uses) or 'only its own parameters'}"
+                )
+        if asked.scenario.grid and "grid" not in self.uses:
+            raise InputError(f"{asked.where}: this analysis takes no grid")
+        return replace(asked, values={**self.defaults, **asked.values}, default_policies=self.policies)
+
+    def report(self, study: Study) -> Report:
+        raise NotImplementedError
+
+    def key(self, run: Run) -> Row:
+        """The columns that tell one run's rows from another's."""
+        key = {"plan_id": run.start.plan_id, "plan_name": run.start.name, "fiscal_year": run.start.fiscal_year}
+        return key | ({"policy": run.label} if "policy" in self.uses else {}) | dict(run.point)
+
+
+def amount(dollars: float) -> str:
+    return f"{dollars:,.0f}"
+
+
+def decimal(number: float) -> str:
+    return f"{number:.2f}"

@@ -1,0 +1,95 @@
+"""Reading a scenario from a file, a shipped example or the command line, as nested tables."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from models.errors import InputError
+from pipelines.core.files import read_user_text
+
+Values = dict[str, Any]
+
+
+def examples() -> dict[str, str]:
+    """The text of each shipped scenario, by name."""
+    found = sorted(files(__package__).joinpath("examples").iterdir(), key=lambda file: file.name)
+    return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in found if file.name.endswith(".toml")}
+
+
+def read_scenario(name: str) -> Values:
+    """A file, or else the example of that name."""
+    shipped = examples()
+    if not Path(name).is_file() and name not in shipped:
+        raise InputError(f"{name} is neither a file nor an example; the examples are {', '.join(shipped)}")
+    try:
+        return tomllib.loads(read_user_text(Path(name)) if Path(name).is_file() else shipped[name])
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{name}: not valid TOML: {error}") from None
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself, so that a word needs no quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text.strip()
+
+
+def parse_list(text: str) -> list[Any]:
+    return [parse_value(part) for part in _split(text)]
+
+
+def parse_pair(text: str, flag: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise InputError(f"{flag} needs KEY=VALUE (found {text!r})")
+    return key.strip(), value
+
+
+def parse_named(text: str, flag: str) -> Values:
+    """`layered:years=25,level=dollar` as a table with a `name`."""
+    name, _, rest = text.partition(":")
+    values: Values = {"name": name.strip()}
+    for key, value in (parse_pair(part, flag) for part in _split(rest) if rest):
+        if key in dict(leaves(values)):
+            raise InputError(f"{flag} {text}: {key} is given twice")
+        values = with_value(values, key, parse_value(value))
+    return values
+
+
+def with_value(values: Mapping[str, Any], key: str, value: Any) -> Values:
+    """A copy with the dotted `key` set. A key under `policy` is set in every policy."""
+    head, _, rest = key.partition(".")
+    if not rest:
+        return {**values, head: value}
+    inner = values.get(head, [] if head == "policy" else {})
+    if isinstance(inner, list) and inner and all(isinstance(table, dict) for table in inner):
+        return {**values, head: [with_value(table, rest, value) for table in inner]}
+    if not isinstance(inner, dict):
+        raise InputError(
+            f"{key} cannot be set: " + ("no policy is named" if head == "policy" else f"{head} is no table")
+        )
+    return {**values, head: with_value(inner, rest, value)}
+
+
+def leaves(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value that is not a table, with its dotted key."""
+    for key, value in values.items():
+        if isinstance(value, dict):
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _split(text: str) -> list[str]:
+    """At the commas outside brackets."""
+    parts, depth = [""], 0
+    for letter in text:
+        depth += (letter in "[{") - (letter in "]}")
+        if letter == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return parts

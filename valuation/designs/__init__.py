@@ -1,0 +1,1 @@
+"""Designs for a member's account and its payout, compared as in Davis, "A Middle Ground for Public Plans"."""

@@ -12,6 +12,7 @@ from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
 from pipelines.core.refresh import build_warehouse, refresh_archive, sole_writer
 from pipelines.core.store import Store
+from tests.support.publisher import serving
 
 
 @pytest.fixture(autouse=True)
@@ -77,6 +78,13 @@ def sample_home(shared_home):
 @pytest.fixture(scope="session")
 def real_home(shared_home, real_data):
     return shared_home("real", real_data / "inbox", projections=True)
+
+
+@pytest.fixture
+def publisher(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving() as server:
+        yield server
 
 
 @dataclass

@@ -11,6 +11,7 @@ from warehouse._sql import literal, quoted
 from warehouse.reader import refuse_newer_format
 
 _OLD = "previous_warehouse"
+_VIEW_HEAD = re.compile(r'^(CREATE VIEW (?:"[^"]*"|[^" ])+(?: \([^)]*\))?) AS ')
 
 
 def carry_over(connection: duckdb.DuckDBPyConnection, old: Path, managed: Collection[str]) -> None:
@@ -91,7 +92,10 @@ def _execute_in_any_order(connection: duckdb.DuckDBPyConnection, statements: lis
                 connection.execute(statement)
             except (duckdb.CatalogException, duckdb.BinderException, duckdb.ConstraintException) as error:
                 failed.append((statement, error))
-        if len(failed) == len(statements):
-            statement, cause = failed[0]
-            raise duckdb.Error(f"{statement[:200]}: {cause}")
-        statements = [statement for statement, _ in failed]
+        stuck, statements = len(failed) == len(statements), [statement for statement, _ in failed]
+        if stuck:
+            # A view whose table the user has dropped is kept as it stands.
+            unbound = [_VIEW_HEAD.sub(r"\1 WITH (DEFER_BINDING) AS ", statement) for statement in statements]
+            if unbound == statements:
+                raise duckdb.Error(f"{statements[0][:200]}: {failed[0][1]}")
+            statements = unbound

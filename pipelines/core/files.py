@@ -1,13 +1,18 @@
 """Reading what users wrote, and writing so that a crash leaves the old file or the new, never half of one."""
 
 import codecs
+import io
 import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from models.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
 
 PARTIAL = ".partial"
 
@@ -22,6 +27,9 @@ def replacing(path: Path) -> Iterator[Path]:
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
         scratch.replace(path)
+    except OSError as error:
+        error.filename = error.filename or str(path)  # a failed write names no file by itself
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -29,6 +37,13 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_whole(path: Path, content: bytes | str) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_frame(path: Path, frame: "pl.DataFrame") -> None:
+    """As Parquet, by way of memory: polars would report a full disk as a fault in the file."""
+    content = io.BytesIO()
+    frame.rechunk().write_parquet(content)
+    write_whole(path, content.getvalue())
 
 
 def read_user_text(path: Path) -> str:

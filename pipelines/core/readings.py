@@ -12,7 +12,7 @@ from models.errors import InputError, PensionmarkError
 from models.table import Table
 from pipelines.core import fingerprint
 from pipelines.core.document import Document
-from pipelines.core.files import write_whole
+from pipelines.core.files import write_frame, write_whole
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
 from pipelines.core.limits import keep_sound_rows
@@ -63,8 +63,8 @@ class Readings:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
         for table, frame in reading.frames.items():
-            frame.write_parquet(folder / f"{table.name}.parquet")
-        reading.findings.frame().write_parquet(folder / "findings.parquet")
+            write_frame(folder / f"{table.name}.parquet", frame)
+        write_frame(folder / "findings.parquet", reading.findings.frame())
         summary = {"file": document.name, "released": reading.released and reading.released.isoformat()}
         write_whole(folder / "summary.json", json.dumps(summary))
 

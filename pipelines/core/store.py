@@ -10,7 +10,7 @@ import polars as pl
 from models.errors import PensionmarkError
 from models.table import Table
 from pipelines.core import fingerprint
-from pipelines.core.files import replacing, write_whole
+from pipelines.core.files import write_frame, write_whole
 from pipelines.core.home import Home
 from pipelines.core.step import Step, StepInput
 
@@ -38,8 +38,7 @@ class Store:
             frame = table.validate(frame)
         except SchemaError as error:
             raise SchemaViolation(f"the table {table.name} breaks its schema, and was not stored: {error}") from None
-        with replacing(self.path(table)) as scratch, scratch.open("wb") as file:
-            frame.rechunk().write_parquet(file)
+        write_frame(self.path(table), frame)
 
     def write_if_changed(self, table: Table, frame: pl.DataFrame) -> None:
         with suppress(PensionmarkError, pl.exceptions.PolarsError):

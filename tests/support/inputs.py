@@ -3,7 +3,7 @@
 import csv
 
 from pipelines.core.document import Document
-from pipelines.core.graph import all_steps
+from pipelines.core.graph import all_steps, all_tables
 from pipelines.core.refresh import refresh_archive
 from pipelines.core.store import Store
 from warehouse.reader import Warehouse
@@ -70,8 +70,7 @@ def table(home, name, *inputs):
     """One table of the pipeline, running only the steps that it needs."""
     home.root.mkdir(parents=True, exist_ok=True)
     assert refresh_archive(home, inputs).refused == []
-    makers = {made: step for step in all_steps() for made in (*step.outputs, step.findings_table)}
-    (wanted,) = (made for made in makers if made.name == name)
+    (wanted,) = (made for made in (*all_tables(), *(s.findings_table for s in all_steps())) if made.name == name)
     needed = {wanted}
     for step in reversed(all_steps()):
         if needed & {*step.outputs, step.findings_table}:

@@ -14,7 +14,6 @@ import polars as pl
 
 from models.bases import METHODS
 from models.durations import DurationModel
-from models.errors import InputError
 from pipelines.cli.output import Format, print_rows
 from pipelines.core.home import Home
 from pipelines.restate.durations import stored_model
@@ -30,6 +29,7 @@ from warehouse.reader import Warehouse
 
 FLAT_RATES = (0.02, 0.03, 0.045, 0.06, 0.08, 0.1)
 _REPORTED_RATE = 0.07
+_FEWEST_PLANS = 15
 
 
 def reference_streams(reference: Path) -> dict[str, Floats]:
@@ -123,19 +123,28 @@ def summary(errors: pl.DataFrame) -> dict[str, float]:
 
 
 def _duration_groups(warehouse: Warehouse) -> Iterator[tuple[str, pl.DataFrame]]:
-    pensions = left_out_errors(reported_triples(warehouse, "pension"))
-    estimated = pensions.filter(source="estimated")
-    yield "estimated: PPD plans, sound triples", estimated.filter("in_ppd", "is_usual")
-    yield "estimated: all plans, sound triples", estimated.filter("is_usual")
-    yield "estimated: all plans, all triples", estimated
-    yield "carried: all plans, sound triples", pensions.filter("is_usual", source="carried")
-    try:
-        yield "estimated: OPEB", left_out_errors(reported_triples(warehouse, "opeb")).filter(source="estimated")
-    except (InputError, ValueError):
-        print("OPEB is left out: the warehouse has too few OPEB triples. Add financial reports that print them.")
+    estimated, carried = pl.col("source") == "estimated", pl.col("source") == "carried"
+    groups = {
+        "pension": {
+            "estimated: PPD plans, sound triples": estimated & pl.col("in_ppd") & pl.col("is_usual"),
+            "estimated: all plans, sound triples": estimated & pl.col("is_usual"),
+            "estimated: all plans, all triples": estimated,
+            "carried: all plans, sound triples": carried & pl.col("is_usual"),
+        },
+        "opeb": {"estimated: OPEB, all triples": estimated},
+    }
+    for benefit, filters in groups.items():
+        rows = reported_triples(warehouse, benefit)
+        if (plans := rows["plan_id"].n_unique()) < _FEWEST_PLANS:
+            print(f"Only {plans} {benefit} plans in the warehouse have a triple: too few to test the model on.")
+            continue
+        errors = left_out_errors(rows)
+        yield from ((name, errors.filter(where)) for name, where in filters.items())
 
 
 def _show(title: str, rows: list[dict[str, object]]) -> None:
+    if not rows:
+        return
     print(f"\n{title}")
     shares = {name: "{:.2%}".format for name, value in rows[0].items() if isinstance(value, float)}
     styles = shares | {"duration_error": "{:.2f} years".format}
@@ -149,8 +158,8 @@ def main() -> None:
         _show(
             "Durations, and liabilities at 4%, of plans left out of the fit: mean errors, and ranges that held", groups
         )
-        if not reference.is_dir():
-            print(f"\nNo reference files at {reference}; set PENSIONMARK_REAL_DATA for the other figures.")
+        if not (reference.is_dir() and warehouse.records("FROM treasury_yields WHERE curve_date = '2020-06-30'")):
+            print(f"\nThe other figures need Treasury's yields, and reference files at {reference}.")
             return
         curves = {f"flat {rate:.1%}": ZeroCurve.flat(rate) for rate in FLAT_RATES}
         curves["Treasury, June 2020"] = Market.from_warehouse(warehouse).quote("treasury", dt.date(2020, 6, 30)).curve

@@ -67,13 +67,11 @@ def fit_pensions(triples: Triples, model: DurationModel) -> DurationModel:
 def fit_opeb(triples: Triples, model: DurationModel) -> DurationModel:
     """`model` with its OPEB part fitted anew.
 
-    OPEB triples are few, and many have a doubtful convexity. So all are used, and only for the level: the effect of
-    the rate is that found for pensions.
+    OPEB triples are few, and many have a doubtful convexity, so all that curve the right way are used. They give one
+    level for all rates: plans with a trust, and so a high rate, also tend to promise benefits for longer.
     """
-    opeb, slope = triples[triples.traits.is_opeb], model.without_payout.coefficients["rate"]
-    level = _regress(opeb, np.log(opeb.duration) - slope * opeb.traits.rate, opeb.traits.terms, ("constant",))
-    fitted = level.model_copy(update={"coefficients": level.coefficients | {"rate": slope}})
-    return model.model_copy(update={"opeb": fitted})
+    opeb = triples[triples.traits.is_opeb & (triples.convexity > 0)]
+    return model.model_copy(update={"opeb": _regress(opeb, np.log(opeb.duration), opeb.traits.terms, ("constant",))})
 
 
 FITS = {"pension": fit_pensions, "opeb": fit_opeb}

@@ -76,7 +76,7 @@ class Estimate(NamedTuple):
 
 
 def estimate_duration(model: DurationModel, plans: Traits) -> Estimate:
-    """log duration = a + b · log(payout + 3%) + c · rate. Without a payout, and for OPEB, the rate alone."""
+    """log duration = a + b · log(payout + 3%) + c · rate. Without a payout, the rate alone; for OPEB, a."""
     logs = np.select(
         [plans.is_opeb, plans.has_payout],
         [_with_range(model.opeb, plans.terms), _with_range(model.with_payout, plans.terms, plans.kinds)],

@@ -41,10 +41,11 @@ def test_a_plan_that_is_left_out_has_no_say_in_its_own_estimate():
 
 
 def test_opeb_gets_a_level_of_its_own():
-    triples, slope = invented(10, opeb=True), stored_model().without_payout.coefficients["rate"]
-    triples.duration[:] = 20 * np.exp(slope * triples.traits.rate)
+    triples = invented(10, opeb=True)
+    triples.duration[:] = 20
+    triples.duration[0], triples.convexity[0] = 3, -200
     model = fit_opeb(triples, stored_model())
-    assert estimate_duration(model, triples.traits).value == pytest.approx(triples.duration, rel=1e-4)
+    assert estimate_duration(model, triples.traits).value == pytest.approx(20, rel=1e-4)
     assert model.with_payout == stored_model().with_payout
 
 

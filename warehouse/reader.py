@@ -62,4 +62,4 @@ class Warehouse:
     def frame(self, query: str, parameters: Sequence[Any] = ()) -> "pl.DataFrame":
         import polars as pl  # too slow an import for `sql`
 
-        return pl.DataFrame(self.connection.execute(query, list(parameters) or None).to_arrow_table())
+        return pl.DataFrame(self.connection.sql(query, params=list(parameters) or None).to_arrow_table())

@@ -17,9 +17,10 @@ def infer_dates(rows: pl.DataFrame, plan: str, findings: Findings) -> pl.DataFra
     rows = rows.with_columns(pl.col("date_estimated").fill_null(False))
     if not rows["measurement_date"].null_count():
         return rows
-    known = pl.when(_DATE.is_not_null()).then(_DATE)
+    # A row with assets alone may be dated at any quarter's end.
+    known = pl.when(pl.col("liability_usd").is_not_null()).then(_DATE)
     nearest = pl.coalesce(
-        _DATE.first().over(plan, _YEAR, order_by=_DATE.is_null()),
+        known.first(ignore_nulls=True).over(plan, _YEAR),
         known.forward_fill().backward_fill().over(plan, order_by=_YEAR),
     )
     rows = rows.with_columns(_nearest=nearest)

@@ -14,6 +14,7 @@ _CLOSE = 0.02
 # One plan's amounts at two dates of one year, or on two measures, and how fast they can drift apart.
 _SAME_SIZE = 0.3
 _DRIFT_A_YEAR = 0.07
+_YOUNG_PLAN = 2.5
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,9 @@ def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
         if size_gap is None:
             return verdict(False, 1, "the names agree, but there are no amounts to compare", None)
         gap, allowed = size_gap
+        if one.source == other.source and name == 1 and one.years.keys().isdisjoint(other.years):
+            # A board gives no two plans one name, so its own editions differ only by how fast a young plan can grow.
+            allowed *= _YOUNG_PLAN
         if gap > allowed:
             return verdict(False, 1, "the names agree, but the sizes do not", gap)
         if _is_placed(one, state) and _is_placed(other, state):

@@ -4,6 +4,9 @@ import polars as pl
 import pytest
 
 from models.errors import InputError
+from models.tables.filings import PLAN_COLUMNS
+from pipelines.reconcile.evidence import weigh
+from pipelines.reconcile.series import Amounts, Series
 from tests.support.inputs import filing, ppd_row, table, write_csv
 
 YEARS = range(2015, 2020)
@@ -138,3 +141,12 @@ def test_a_correction_applies_only_while_the_source_has_the_fault(load, home, in
     ((found_rule, detail),) = table(home, "reconcile_findings").select("rule", "detail").rows()
     assert found_rule == rule
     assert words in detail
+
+
+def test_one_sources_own_name_for_a_fast_growing_plan_links_its_editions():
+    def edition(key, year, assets):
+        facts = dict.fromkeys(PLAN_COLUMNS) | {"state": "TX"}
+        return Series("texas_prb", key, facts, ("Elm Fire Fund",), frozenset(), {year: Amounts(None, assets, None)})
+
+    assert weigh(edition("old", 2010, 10**7), edition("7", 2024, 10**8), "TX").is_match
+    assert not weigh(edition("old", 2010, 10**7), edition("7", 2024, 10**10), "TX").is_match

@@ -21,7 +21,8 @@ _DISTRICT = (
 )
 _CITY = re.compile(
     r".*\bcity of (?P<after>[a-z. ]+?)(?: (?:fire|police|employee|general|retirement|pension).*)?$"
-    r"|(?P<before>[a-z.' ]+?)(?: missouri| texas| \(\w\w\))? (?:fire|police|civilian|(?:city |general |salaried )?employee|ERS\b"
+    r"|(?P<before>[a-z.' ]+?)(?: missouri| texas| \(\w\w\))? "
+    r"(?:fire|police|civilian|(?:city |general |salaried )?employee|ERS\b"
     r"|ERF\b|municipal|(?:non-?)?uniformed|supplemental|city council|pension|retirement)",
     re.IGNORECASE,
 )

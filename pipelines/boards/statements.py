@@ -1,6 +1,7 @@
 """Sorts a board's columns into statements, so that no liability meets another measurement's rate or assets."""
 
 import datetime as dt
+import re
 
 import polars as pl
 
@@ -17,6 +18,7 @@ from pipelines.tables import Layout, TextTable, find_tables
 _LIABILITY, _NET = pl.col("liability_usd"), pl.col("net_liability_usd")
 _MARKET, _SMOOTHED = pl.col("market_assets_usd"), pl.col("smoothed_assets_usd")
 _LIABILITY_COLUMNS = ("funding_liability_usd", "funding_unfunded_usd", "gasb_liability_usd", "net_liability_usd")
+_SOUNDS_NEEDED = re.compile(r"liab|unfunded|\bU?AA?L\b|\b[TN][PO]L\b|discount|assum|interest", re.IGNORECASE)
 _FUNDING_ONLY = ("smoothed_assets_usd", "amortization_years", "amortization_remark", "amortization_is_infinite")
 # Amounts are printed to the nearest $100,000 at worst, and ratios to a tenth of a percent.
 _ROUNDING_SHARE = 0.001
@@ -82,6 +84,8 @@ def _statements(rows: pl.DataFrame, table: TextTable, findings: Findings) -> pl.
     )
     is_gasb = has("gasb_liability_usd", "net_liability_usd")
     is_valuation = has("funding_liability_usd", "funding_unfunded_usd", "smoothed_assets_usd", "amortization_years")
+    if not (has(*_LIABILITY_COLUMNS) and has("discount_rate", "expected_return")):
+        _report_unread(table, findings)
     parts = []
     if is_gasb:
         parts.append(_gasb(rows, findings, beside_valuation=is_valuation))
@@ -94,6 +98,18 @@ def _statements(rows: pl.DataFrame, table: TextTable, findings: Findings) -> pl.
         rate = pl.coalesce("expected_return", "discount_rate")
         parts.append(_dated(rows, "assumptions", findings).with_columns(expected_return=rate, discount_rate=rate))
     return pl.concat(parts, how="diagonal_relaxed")
+
+
+def _report_unread(table: TextTable, findings: Findings) -> None:
+    """In a table that lacks a liability or a rate, an unknown heading may be just that."""
+    for place, heading in enumerate(table.headings):
+        if place not in table.places and _SOUNDS_NEEDED.search(heading):
+            detail = (
+                "The heading is not one that we know. If it is a liability or a discount rate, a mapping can say so."
+            )
+            findings.add(
+                rule="unknown_heading", action="column not read", detail=detail, value=heading, page=table.rows[0].page
+            )
 
 
 def _dated(rows: pl.DataFrame, statement: str, findings: Findings) -> pl.DataFrame:

@@ -1,7 +1,7 @@
-"""The columns of a printed table: where its figures stand, and which heading is over which."""
+"""The columns of a printed table: where its cells stand."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 from pipelines.tables.lines import Line, Phrase
 
@@ -59,50 +59,14 @@ def row_cells(line: Line, columns: Sequence[Span]) -> list[list[Phrase]]:
     return cells
 
 
-def fit_to_header(columns: Sequence[Span], header: Sequence[Line]) -> list[Span]:
-    """`columns`, widened to reach headings that stand beside their figures, and with those that hold nothing."""
-    fitted = list(columns)
-    phrases = [phrase for line in reversed(header) for phrase in line.phrases]
-    for phrase in phrases:
-        if touched(phrase, fitted) or _has_headings_below(phrase, header):
-            continue
-        after = sum(left < phrase.left for left, _ in fitted)
-        beside = [place for place in (after - 1, after) if 0 <= place < len(fitted)]
-        if bare := [place for place in beside if not any(p.overlap(*fitted[place]) > 0 for p in phrases)]:
-            place = max(bare, key=lambda place: phrase.overlap(*fitted[place]))
-            fitted[place] = (min(fitted[place][0], phrase.left), max(fitted[place][1], phrase.right))
-        else:
-            fitted.insert(after, (phrase.left, phrase.right))
-    return fitted
-
-
-def _below(phrase: Phrase, header: Sequence[Line]) -> Iterator[list[Phrase]]:
-    for line in header:
-        if line.baseline > phrase.words[0].baseline + line.height / 2:
-            yield [other for other in line.phrases if phrase.overlap(other.left, other.right) > -line.space]
-
-
-def _has_headings_below(phrase: Phrase, header: Sequence[Line]) -> bool:
-    return any(_below(phrase, header))
-
-
-def heading_cells(lines: Sequence[Line], header: Sequence[Line], columns: Sequence[Span]) -> list[list[str]]:
-    """`lines`, which are some of `header`, as a row of the headings of groups and a row of the columns' own."""
-    groups, own = [""] * len(columns), [""] * len(columns)
-    for line in lines:
-        for phrase in line.phrases:
-            parts = pieces(phrase, columns)
-            gaps = [b.left - a.right for (_, a), (_, b) in pairwise(parts)]
-            are_crowded_headings = bool(gaps) and min(gaps) > 1.2 * line.space
-            under = [phrase, *(other for found in _below(phrase, header) for other in found)]
-            spanned = touched(phrase, columns)
-            if len(spanned) < 2 and any(len(found) > 1 for found in _below(phrase, header)):
-                spanned = sorted({place for other in under for place in touched(other, columns)})
-                spanned = spanned if not touched(phrase, columns) else []
-            if len(spanned) > 1 and len(under) > 1 and not are_crowded_headings:
-                for place in spanned:
-                    groups[place] += f" {phrase.text}"
-            else:
-                for place, part in parts:
-                    own[place] += f" {part.text}"
-    return [[cell.strip() for cell in row] for row in (groups, own) if any(row)]
+def widen(columns: Sequence[Span], loose: Iterable[Phrase]) -> list[Span]:
+    """`columns` with the lines of wrapped cells. Names that are all wrapped around their rows make a column too."""
+    widened = list(columns)
+    for phrase in loose:
+        places = touched(phrase, widened)
+        if len(places) == 1:
+            left, right = widened[places[0]]
+            widened[places[0]] = (min(left, phrase.left), max(right, phrase.right))
+        elif phrase.right < widened[0][0]:
+            widened.insert(0, (phrase.left, phrase.right))
+    return widened

@@ -94,7 +94,8 @@ def _line(words: list[Word], space: float, number: int) -> Line:
     height = median(word.height for word in words)
     runs = [[words[0]]]
     for before, word in pairwise(words):
-        is_near = word.left - before.right <= 1.5 * space * max(word.height, before.height)
+        spaces = 1.2 if _MARKED_FIGURE.fullmatch(word.text) else 1.5
+        is_near = word.left - before.right <= spaces * space * max(word.height, before.height)
         are_two_figures = _MARKED_FIGURE.fullmatch(before.text) and re.match(r"[-($]*\d|\$$", word.text)
         # Accountants set the dollar sign at the far left of its cell.
         is_bare_sign = len(runs[-1]) == 1 and before.text in ("$", "(", "$(") and re.match(r"[-–—(.\d]", word.text)

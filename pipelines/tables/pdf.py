@@ -16,6 +16,10 @@ from pipelines.tables.sheet import Row, Sheet, tidy
 
 FIRST_PAGES = 3
 
+# In heights of the text. PDFium guesses at spaces, and in some fonts finds one after every letter.
+_GAP_IN_A_WORD = 0.25
+_GAP_AT_GUESSED_SPACE = 0.12
+
 
 class Pdf:
     """Reads each page when it is first asked for, and once."""
@@ -75,7 +79,7 @@ class Pdf:
                 if not (is_publishers or runs):
                     break
                 limits.refuse_above(limits.MAX_PDF_PAGES, self.pages, "pages", self._name)
-            if not columns and not has_words(self.text(page)):
+            if not columns and not (_has_figures(self.text(page)) and has_words(self.text(page))):
                 continue
             found = page_rows(self.lines(page), page, columns, sections)
             if not (found.continues or has_header(found.rows)):
@@ -88,20 +92,26 @@ class Pdf:
         return [Sheet(rows.copy, cover=self.cover, is_printed=True) for rows in runs]
 
 
-def _characters(text: Any) -> Iterator[tuple[int, Word]]:
-    """Each character with the quarter turns by which it is rotated, and its box as seen when it is upright."""
+def _has_figures(text: str) -> bool:
+    """Prose has few numbers, and seldom two in a row."""
+    figures = re.findall(r"\d[%)]* [$(-]*\d", text)
+    return len(figures) > 1 or 10 * len(re.findall(r"\d\S*", text)) > text.count(" ")
+
+
+def _characters(text: Any) -> Iterator[tuple[int, float, Word]]:
+    """Each character, upright, with the quarter turns that make it so and the widest gap at which it ends no word."""
     import pypdfium2.raw as pdfium
 
-    box, matrix, turns, is_new_word = pdfium.FS_RECTF(), pdfium.FS_MATRIX(), 0, True
+    box, matrix, turns, widest_gap = pdfium.FS_RECTF(), pdfium.FS_MATRIX(), 0, _GAP_IN_A_WORD
     x, y, page = ctypes.c_double(), ctypes.c_double(), text.raw
     for index in range(text.count_chars()):
         code = pdfium.FPDFText_GetUnicode(page, index)
         # PDFium marks a hyphen at the end of a line with a code of its own.
         character = "-" if code in (2, 0xFFFE) else chr(code) if code < 0xD800 or 0xE000 <= code < 0x110000 else "?"
         if character.isspace() or character < " ":
-            is_new_word = True
+            widest_gap = min(widest_gap, _GAP_AT_GUESSED_SPACE if pdfium.FPDFText_IsGenerated(page, index) else -1)
             continue
-        if is_new_word:
+        if widest_gap < _GAP_IN_A_WORD or not index:
             pdfium.FPDFText_GetMatrix(page, index, matrix)
             quarters = math.atan2(matrix.b, matrix.a) / (math.pi / 2)
             turns = round(quarters) % 4 if math.isfinite(quarters) and abs(quarters - round(quarters)) < 0.1 else -1
@@ -114,17 +124,17 @@ def _characters(text: Any) -> Iterator[tuple[int, Word]]:
             (-box.top, -box.bottom, -x.value, box.right - box.left),
         )[turns]
         if height > 0 and math.isfinite(left + right + baseline + height):
-            yield turns, Word(character, left, right, baseline, height, is_new_word)
-        is_new_word = False
+            yield turns, widest_gap, Word(character, left, right, baseline, height, index)
+        widest_gap = _GAP_IN_A_WORD
 
 
 def _words(text: Any) -> list[Word]:
     """The words that run in the page's main direction, without raised footnote marks: 30¹ must not become 301."""
     characters = list(_characters(text))
-    main = max(counts := Counter(turns for turns, _ in characters), key=counts.__getitem__, default=0)
+    main = max(counts := Counter(turns for turns, _, _ in characters), key=counts.__getitem__, default=0)
     words: list[Word] = []
     edge = 0.0
-    for turns, character in characters:
+    for turns, widest_gap, character in characters:
         if turns != main:
             continue
         if last := words[-1] if words else None:
@@ -132,7 +142,7 @@ def _words(text: Any) -> list[Word]:
             edge = character.right
             if -0.3 < gap < 0.4 and 0.15 < rise < 0.7 and character.height < 0.9 * last.height:
                 continue
-            if not character.order and -0.5 < gap < 0.25 and abs(rise) < 0.15:
+            if -0.5 < gap < widest_gap and abs(rise) < 0.15:
                 words[-1] = Word(last.text + character.text, last.left, edge, last.baseline, last.height, last.order)
                 continue
         edge = character.right

@@ -5,16 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from pipelines.tables.columns import Span, find_columns, fit_to_header, heading_cells, nearest, row_cells, touched
+from pipelines.tables.columns import Span, find_columns, nearest, row_cells, touched, widen
 from pipelines.tables.headings import stated_scales
 from pipelines.tables.lines import Line, Phrase
 from pipelines.tables.sheet import NOTE, Row
-from pipelines.tables.wrapping import Part, divide
+from pipelines.tables.stacks import headings_over
+from pipelines.tables.wrapping import Gap, Part, owners_of
 
 # In heights of the text: the furthest apart that two lines of a header are, and a row and its wrapped cells.
 _HEADER_LEADING = 1.9
 _CELL_REACH = 6
-_PAGE_NUMBER = re.compile(r"\bpage \d+(?: of \d+)?\b", re.IGNORECASE)
+_HALF_A_LINE = 0.8
+_DATED = re.compile(r"\d{4}|\d/\d")
+_PAGE_NUMBER = re.compile(r"\bpage \d+\b|^\w+://\S+ \d+/\d+$", re.IGNORECASE)
 
 
 @dataclass
@@ -44,10 +47,10 @@ def page_rows(lines: Sequence[Line], page: int | None, inherited: Sequence[Span]
         rows += [Row([line.text], line.number, page) for line in block.above]
         data = [line for line in block.body if line in figured]
         if data and block.header:
-            columns = fit_to_header(find_columns(data), _core(block.header))
-            rows += _header_rows(block.header, columns, page)
+            columns, headings = headings_over(block.header, _columns_of(block.body, figured), data)
+            rows += [Row(cells, block.header[0].number, page) for cells in headings]
         elif data:
-            own = find_columns(data)
+            own = _columns_of(block.body, figured)
             continues = bool(columns) and (len(own) == len(columns) or _fit(data, columns))
             columns = columns if continues and len(own) != len(columns) else own
         rows += _body_rows(block.body, figured, columns, page, sections)
@@ -59,15 +62,30 @@ def _fit(data: Sequence[Line], columns: Sequence[Span]) -> bool:
     return all(all(len(found) == 1 for found in line) and len({f[0] for f in line}) == len(line) for line in places)
 
 
+def _columns_of(lines: Sequence[Line], figured: set[Line]) -> list[Span]:
+    beside_rows = (
+        line
+        for a, b in pairwise(lines)
+        for line, row in ((a, b), (b, a))
+        if row in figured and line not in figured and line.distance(row) < 1.4 and not NOTE.match(line.text)
+    )
+    loose = [phrase for line in beside_rows for phrase in line.phrases]
+    return widen(find_columns([line for line in lines if line in figured]), loose)
+
+
 def _lines_of_figures(lines: Sequence[Line]) -> set[Line]:
-    found = set()
-    for index, line in enumerate(lines):
-        figures = sum(phrase.is_figure for phrase in line.phrases)
-        # A page's own heading or foot may hold a date or a number, but it stands apart.
-        is_apart = index == 0 or line.distance(lines[index - 1]) > 3
-        if figures and len(line.phrases) > 1 and not (figures == 1 and is_apart and len(line.phrases) < 4):
-            found.add(line)
-    return {line for line in found if not _PAGE_NUMBER.search(line.text)}
+    widest = max((len(line.phrases) for line in lines), default=0)
+
+    def is_heading_or_foot(index: int) -> bool:
+        """A page's own may hold a date or a number, but it is short and stands apart."""
+        line, near = lines[index], (*lines[max(index - 1, 0) : index], *lines[index + 1 : index + 2])
+        is_short = len(line.phrases) < min(4, widest)
+        is_marked = any(re.search(r"[$%]|\d,\d{3}", phrase.text) for phrase in line.phrases)
+        is_apart = index == 0 or all(line.distance(other) > 2.5 for other in near)
+        return bool(_PAGE_NUMBER.search(line.text)) or (is_short and is_apart and not is_marked)
+
+    figured = (i for i, line in enumerate(lines) if len(line.phrases) > 1 and any(p.is_figure for p in line.phrases))
+    return {lines[index] for index in figured if not is_heading_or_foot(index)}
 
 
 def _blocks(lines: Sequence[Line], figured: set[Line]) -> Iterator[_Block]:
@@ -91,42 +109,50 @@ def _blocks(lines: Sequence[Line], figured: set[Line]) -> Iterator[_Block]:
 
 def _header_among(lines: Sequence[Line], row: Line) -> tuple[int, int] | None:
     """Where the last run of `lines` starts and ends that has words over most of the figures of `row`."""
-    edges = [row.phrases[0].left, *(a.right + (b.left - a.right) / 4 for a, b in pairwise(row.phrases))]
-    figures = [(edge, phrase.right) for edge, phrase in zip(edges, row.phrases, strict=True) if phrase.is_figure]
+    words = [(phrase.left, phrase.right) for phrase in row.phrases if not phrase.is_figure]
+    figures = len(row.phrases) - len(words)
+    names_end = row.phrases[0].right
+    if row.phrases[0].is_figure:  # its name is wrapped around it
+        names_end = min([row.phrases[0].left, *(line.phrases[0].right for line in lines[-4:] if len(line.phrases) > 1)])
+    lines = [line for line in lines if line.distance(row) > _HALF_A_LINE]
+
+    def over_figures(line: Line) -> list[Phrase]:
+        return [p for p in line.phrases if p.left >= names_end - line.space and not touched(p, words)] or [
+            p for p in line.phrases if any(own.is_figure and p.overlap(own.left, own.right) > 0 for own in row.phrases)
+        ]
+
+    def is_top_line(line: Line) -> bool:
+        """As "Unfunded" is, alone over "Accrued Liability". A title is longer, or over the names, or has a date."""
+        (phrase, *others) = line.phrases
+        is_short = len(phrase.words) < 6 and not _DATED.search(phrase.text)
+        return not others and is_short and phrase.right > names_end and not stated_scales(phrase.text)
+
     cuts = [0, *(i for i in range(1, len(lines)) if lines[i].distance(lines[i - 1]) > _HEADER_LEADING), len(lines)]
     for start, end in reversed(list(pairwise(cuts))):
         several = [index for index in range(start, end) if len(lines[index].phrases) > 1]
-        words = [phrase for index in several for phrase in lines[index].phrases if phrase.text[0] != "("]
-        covered = {place for phrase in words for place in touched(phrase, figures)}
-        if len(covered) < max(min(2, len(figures)), len(figures) / 2):
+        headings = [phrase for index in several for phrase in over_figures(lines[index]) if phrase.text[0] != "("]
+        if len(headings) < max(min(2, figures), figures / 2):
             continue
-
-        def is_heading(line: Line) -> bool:
-            reach = [touched(phrase, [(p.left, p.right) for p in row.phrases]) for phrase in line.phrases]
-            is_over_names = line.phrases[0].left < row.phrases[0].right and not row.phrases[0].is_figure
-            is_left_of_all = line.phrases[0].right < row.phrases[0].left
-            return len(reach) > 1 or not (len(reach[0]) > 3 or is_over_names or is_left_of_all)
-
-        # Under the header, the wrapped cells of the first row may follow as closely as its own lines.
-        over_figures = [i for i in range(start, end) if any(touched(p, figures) for p in lines[i].phrases)]
-        first, last = several[0], max(i for i in over_figures if is_heading(lines[i]))
-        while first > start and is_heading(lines[first - 1]) and not stated_scales(lines[first - 1].text):
+        # A title in two parts, such as a section's name and a unit, may stand as close as the header's own lines.
+        first = next(
+            (i for i in several if len(lines[i].phrases) > 2 or not _is_title(lines[i], names_end)), several[0]
+        )
+        while first > start and is_top_line(lines[first - 1]):
             first -= 1
+        # And the wrapped cells of the first row may follow as closely.
+        own = (i for i in range(first, end) if (found := over_figures(lines[i])) and len(found[0].words) < 6)
+        last = max(own, default=several[-1])
+        while last + 1 < end and lines[last + 1].phrases[0].left > names_end:
+            following = lines[last + 2] if last + 2 < len(lines) else row
+            if lines[last + 1].distance(lines[last]) >= lines[last + 1].distance(following) - 0.05:
+                break
+            last += 1
         return first, last + 1
     return None
 
 
-def _core(header: Sequence[Line]) -> Sequence[Line]:
-    """The header without its top lines of one or two phrases, which may as well be titles."""
-    enough = min(3, max(len(line.phrases) for line in header))
-    return header[next(index for index, line in enumerate(header) if len(line.phrases) >= enough) :]
-
-
-def _header_rows(header: Sequence[Line], columns: Sequence[Span], page: int | None) -> Iterator[Row]:
-    core = _core(header)
-    for lines in (*([line] for line in header[: -len(core)]), core):
-        for cells in heading_cells(lines, header, columns):
-            yield Row(cells, lines[0].number, page)
+def _is_title(line: Line, names_end: float) -> bool:
+    return line.phrases[0].left < names_end and bool(stated_scales(line.text) or _DATED.search(line.text))
 
 
 def _body_rows(
@@ -137,7 +163,11 @@ def _body_rows(
     for line in filter(figured.__contains__, lines):
         found, last = row_cells(line, columns), next(reversed(cells), None)
         # Some cells of a tall row are centred, and others sit on its floor.
-        if last and line.distance(last) < 0.8 and not any(a and b for a, b in zip(cells[last], found, strict=True)):
+        if (
+            last
+            and line.distance(last) < _HALF_A_LINE
+            and not any(a and b for a, b in zip(cells[last], found, strict=True))
+        ):
             cells[last] = [a + b for a, b in zip(cells[last], found, strict=True)]
             taken.add(line)
         else:
@@ -168,12 +198,16 @@ def _join_wrapped(
     taken = set()
     marks = [-1, *(index for index, line in enumerate(lines) if line in cells or not is_cells(line)), len(lines)]
     loose = {line: [p for p in line.phrases if nearest(p, columns) == names] for line in lines if line not in cells}
-    width = columns[names][1] - columns[names][0]
-    for start, end in pairwise(marks):
-        above, below = (name_of.get(lines[index]) if 0 <= index < len(lines) else None for index in (start, end))
-        parts = [Part(line, loose[line][0]) for line in lines[start + 1 : end] if loose[line]]
-        up, down = divide(above, parts, below, width) if parts else (0, 0)
-        owners = {part.line: above for part in parts[:up]} | {part.line: below for part in parts[len(parts) - down :]}
+    gaps = [
+        Gap(
+            name_of.get(lines[start]) if start >= 0 else None,
+            [Part(line, loose[line][0]) for line in lines[start + 1 : end] if loose[line]],
+            name_of.get(lines[end]) if end < len(lines) else None,
+        )
+        for start, end in pairwise(marks)
+    ]
+    owners = owners_of(gaps, columns[names][1] - columns[names][0])
+    for (start, end), (above, _, below) in zip(pairwise(marks), gaps, strict=True):
         for line in lines[start + 1 : end]:
             near = [row for row in (above, below) if row and row.line.distance(line) < _CELL_REACH]
             owner = owners.get(line) if loose[line] else _owner(line, near, columns, cells)

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 from pipelines.tables.lines import Line, Phrase
 
@@ -18,6 +19,7 @@ _FINISHED = re.compile(rf"\b{_ENDINGS}\W*$", re.IGNORECASE)
 _FURTHEST = 2.2
 _CANNOT = -100.0
 _LEAST_BOND = -4.0
+_HABIT = 8.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,14 @@ class Part:
 
     line: Line
     phrase: Phrase | None
+
+
+class Gap(NamedTuple):
+    """The lines without figures between two rows. There is no row above the first gap, or under the last."""
+
+    above: Part | None
+    loose: list[Part]
+    below: Part | None
 
 
 def _bond(upper: Part, lower: Part, width: float) -> float:
@@ -51,13 +61,20 @@ def _bond(upper: Part, lower: Part, width: float) -> float:
     )
 
 
-def divide(above: Part | None, loose: Sequence[Part], below: Part | None, width: float) -> tuple[int, int]:
-    """How many of the `loose` lines between two rows belong to the one above, and how many to the one below."""
-    chain = [above, *loose, below]
-    bonds = [_bond(a, b, width) if a and b else _CANNOT for a, b in pairwise(chain)]
-    weakest = min(range(len(bonds)), key=bonds.__getitem__)
-
-    def reach(links: Sequence[float]) -> int:
-        return next((count for count, bond in enumerate(links) if bond < _LEAST_BOND), len(links))
-
-    return reach(bonds[:weakest]), reach(bonds[:weakest:-1])
+def owners_of(gaps: Sequence[Gap], width: float) -> dict[Line, Part]:
+    """The row of each loose line that is part of a name. `width` is that of the column of names."""
+    gaps = [gap for gap in gaps if gap.loose]
+    chains = [
+        [_bond(a, b, width) if a and b else _CANNOT for a, b in pairwise([g.above, *g.loose, g.below])] for g in gaps
+    ]
+    # A table sets all its figures beside the first line of a name, or all beside the last. Clear cases show which.
+    leanings = [max(-_HABIT, min(_HABIT, bonds[0] - bonds[-1])) for bonds in chains if max(bonds) > _LEAST_BOND]
+    upwards = sum(leanings) / len(leanings) if leanings else 0
+    owners: dict[Line, Part] = {}
+    for gap, bonds in zip(gaps, chains, strict=True):
+        swayed = [bonds[0] + min(upwards, 0), *bonds[1:-1], bonds[-1] - max(upwards, 0)]
+        cut = swayed.index(min(swayed))
+        for row, parts, links in ((gap.above, gap.loose, bonds[:cut]), (gap.below, gap.loose[::-1], bonds[:cut:-1])):
+            held = takewhile(lambda pair: pair[1] >= _LEAST_BOND, zip(parts, links, strict=False))
+            owners |= {part.line: row for part, _ in held if row}
+    return owners

@@ -1,0 +1,1 @@
+"""The last step of the pipeline: the site and its files."""

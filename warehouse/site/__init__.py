@@ -1,0 +1,1 @@
+"""The static site: plain pages that need no server and no network."""

@@ -1,0 +1,1 @@
+"""Pension and OPEB disclosures, read from annual financial reports."""

@@ -1,0 +1,35 @@
+"""What must be true of a triple. One that fails is kept for a person to review."""
+
+from pipelines.reports.disclosure import Disclosure
+
+# The step up over the step down is exp(-0.01 × convexity / duration): about 0.83, and never near a half.
+_SMALLEST_STEP_RATIO = 0.55
+_DURATIONS = (2.0, 32.0)
+_HIGHEST_RATE = 0.1
+
+
+def check(row: Disclosure, rounding: float) -> None:
+    """`rounding` is what the last printed digit is worth, in dollars."""
+    assert row.rate_down_usd is not None and row.rate_up_usd is not None
+    first, second = row.rate_down_usd - row.current_usd, row.current_usd - row.rate_up_usd
+    if row.varies == "trend":
+        if min(-first, -second) < -rounding:
+            row.doubt("the liability does not rise with the trend rate")
+        elif row.is_ocr and first * second and not 0.4 < first / second < 2.5:
+            row.doubt("the two steps are too unlike in size")
+        return
+    if min(first, second) < 0 or first + second == 0:
+        row.doubt("the liability does not fall as the discount rate rises")
+    elif second > first + 2 * rounding:
+        row.doubt("the triple is not convex: a point up moves the liability more than a point down")
+    elif second < _SMALLEST_STEP_RATIO * first - 2 * rounding:
+        row.doubt("the two steps are too unlike in size")
+    elif row.liability_usd:
+        duration = (first + second) / (0.02 * row.liability_usd)
+        if not _DURATIONS[0] <= duration <= _DURATIONS[1]:
+            row.doubt(f"a duration of {duration:.1f} years is not plausible")
+    if row.discount_rate is None:
+        row.doubt("no discount rate was found")
+    elif not 0 < row.discount_rate <= _HIGHEST_RATE:
+        row.doubt(f"a discount rate of {row.discount_rate:.2%} is not plausible")
+        row.discount_rate = None

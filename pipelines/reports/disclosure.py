@@ -1,0 +1,69 @@
+"""What the reader gives back."""
+
+import datetime as dt
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from pipelines.reports.layout import Box
+
+
+@dataclass
+class Disclosure:
+    """One triple, or one line of a schedule of funding progress. The field dictionary describes each column."""
+
+    page: int
+    plan_name: str = ""
+    benefit: str = "pension"
+    varies: str | None = None
+    measure: str = "net"
+    discount_rate: float | None = None
+    rate_down_usd: int | None = None
+    current_usd: int = 0
+    rate_up_usd: int | None = None
+    status: str = "ok"
+    reason: str | None = None
+    role: str = "current"
+    owed_by: str = "sponsor"
+    plan_type: str | None = None
+    sponsor_name: str | None = None
+    state: str | None = None
+    report_year: int | None = None
+    measurement_date: dt.date | None = None
+    date_estimated: bool = False
+    liability_usd: int | None = None
+    assets_usd: int | None = None
+    proportion: float | None = None
+    plan_funded_ratio: float | None = None
+    trend_rate: float | None = None
+    inflation_rate: float | None = None
+    municipal_bond_rate: float | None = None
+    printed_unit_usd: int = 1
+    is_ocr: bool = False
+    boxes: list[Box] = field(default_factory=list)
+    turns: int = 0
+
+    def doubt(self, reason: str) -> None:
+        self.status = "review"
+        self.reason = f"{self.reason}; {reason}" if self.reason else reason
+
+    def record(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in COLUMNS}
+
+
+COLUMNS = tuple(column.name for column in fields(Disclosure) if column.name not in ("boxes", "turns"))
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something that a person should know was not read."""
+
+    rule: str
+    text: str
+    page: int | None = None
+
+
+@dataclass(frozen=True)
+class Extraction:
+    disclosures: list[Disclosure]
+    remarks: list[Remark]
+    ocr_pages: int = 0

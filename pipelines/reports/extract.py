@@ -1,0 +1,56 @@
+"""Reading one report."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from itertools import groupby
+from pathlib import Path
+
+from pipelines.reports import filer
+from pipelines.reports.context import contexts_of
+from pipelines.reports.disclosure import Extraction, Remark
+from pipelines.reports.pdf import Pdf
+from pipelines.reports.progress import funding_progress, schedule_pages
+from pipelines.reports.report import Report
+from pipelines.reports.roles import settle
+from pipelines.reports.search import find_triples
+from pipelines.reports.triples import triples_of
+
+
+def extract(path: Path) -> Extraction:
+    """A report's disclosures, in page order. Raises InputError, without the file's name, if it cannot be read."""
+    with closing(Pdf(path)) as pdf:
+        report = Report(pdf)
+        found, unanswered = find_triples(report)
+        pages = sorted({one.printed.page for one in found}) or schedule_pages(report)
+        name = filer.filer_name(report, pages)
+        rows = [triple.row for triple in settle(triples_of(report, contexts_of(report, found), name))]
+        if not any(row.benefit == "opeb" for row in rows):
+            rows += funding_progress(report, name)
+        state = filer.state_of(report, name, pages)
+    for row in rows:
+        row.sponsor_name, row.state = name, state
+    remarks = [
+        Remark(
+            "pages_not_read",
+            f"{_pages(page for page, why in report.unread.items() if why == cause)} could not be read: {cause}",
+        )
+        for cause in dict.fromkeys(report.unread.values())
+    ]
+    remarks += [
+        Remark("table_not_read", f"page {page} announces a sensitivity table, but none could be read there", page)
+        for page in unanswered
+        if page not in report.unread and page + 1 not in report.unread
+    ]
+    if not any(row.varies for row in rows):
+        remarks.append(
+            Remark("no_table", f"no sensitivity table was found in its {pdf.pages:,} page{'s' * (pdf.pages != 1)}")
+        )
+    return Extraction(sorted(rows, key=lambda row: row.page), remarks, len(report.scans))
+
+
+def _pages(pages: Iterable[int]) -> str:
+    """As in "pages 3, 7-12"."""
+    ordered = sorted(pages)
+    runs = [[page for _, page in run] for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])]
+    listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"page{'s' * (len(ordered) > 1)} {listed}"

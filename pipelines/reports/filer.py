@@ -1,0 +1,106 @@
+"""Who filed the report, in which state, and for what year."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from models.states import STATES
+from pipelines.reports.context import flat
+from pipelines.reports.numerals import DATE, dates_in
+from pipelines.reports.report import Report
+
+_BODY = re.compile(
+    r"(?i)\b(?:city|town|township|village|borough|county|parish|state|commonwealth|district|schools?|authority|system|university"
+    r"|college|board|commission|fund|plan|association|agency|academy|library|government|corporation|department|utilit\w+|trust|hospital)\b"
+)
+_NOT_A_NAME = re.compile(
+    r"(?i)\bnotes?\b|statements?\b|schedule|continued|cont'd|report\b|ended|ending|section|\d,\d{3}|[%$:]|\.$|^the following"
+)
+_PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan)|retiree|opeb")
+_YEAR_END = re.compile(rf"(?i)(?:years?|period)\s+end(?:ed|ing)\s+({DATE})")
+_SMALL_WORDS = {"of", "and", "for", "the", "in"}
+_STATE_NAMES = re.compile("|".join(sorted((name.lower() for name in STATES.values()), key=len, reverse=True)))
+_CODES = {name.lower(): code for code, name in STATES.items()}
+
+
+def filer_name(report: Report, pages: Sequence[int]) -> str | None:
+    """The name in the running head of the notes, or else on the cover."""
+    near = {other for page in pages for other in report.around(page, 4, 2)}
+    heads = Counter(name for page in sorted(near) for name in _names(_margins(report.texts[page])))
+    if heads and (best := heads.most_common(1)[0])[1] >= max(2, len(near) / 5):
+        return title_case(best[0])
+    front = Counter(name for page in report.around(1, 0, 5) for name in _names(report.texts[page].split("\n")))
+    return title_case(front.most_common(1)[0][0]) if front else None
+
+
+def is_plan(name: str | None) -> bool:
+    return bool(name and _PLAN.search(name))
+
+
+def state_of(report: Report, name: str | None, pages: Sequence[int]) -> str | None:
+    """The state named most on the cover and in the notes. Every bond statement mentions New York."""
+    counts: Counter[str] = Counter()
+    for page in {*report.around(1, 0, 2), *(other for page in pages for other in report.around(page, 4, 0))}:
+        text = flat(report.lowered[page]).replace("new york, new york", "")
+        for found in _STATE_NAMES.finditer(text):
+            if not re.match(
+                r"[a-z]| (?:county|city|township|street|avenue|d\.?c)\b", text[found.end() : found.end() + 12]
+            ):
+                counts[found[0]] += 1
+    if name and (own := re.search(rf"(?:,|state of|commonwealth of) ({_STATE_NAMES.pattern})$", name.lower())):
+        return _CODES[own[1]]
+    return _CODES[counts.most_common(1)[0][0]] if counts else None
+
+
+def year_end(report: Report, page: int) -> dt.date | None:
+    """The end of the fiscal year that the notes around this page belong to."""
+    near = report.around(page, 4, 2)
+    heads = Counter(
+        max(dates)
+        for other in near
+        for line in _margins(report.texts[other])
+        if len(line) < 90 and "$" not in line and (dates := dates_in(line))
+    )
+    if heads and (best := heads.most_common(1)[0])[1] >= 3:
+        return best[0]
+    for pages in (near, report.pages):
+        ends = Counter(
+            date for other in pages for found in _YEAR_END.findall(report.texts[other]) for date in dates_in(found)
+        )
+        if ends:
+            most = max(ends.values())
+            return max(date for date, count in ends.items() if 2 * count >= most)
+    return max((date for other in near for date in dates_in(report.texts[other])), default=None)
+
+
+def title_case(name: str) -> str:
+    if not name.isupper():
+        return name
+    words = [
+        word if word in _SMALL_WORDS else re.sub(r"(?<![a-z'])[a-z]", lambda letter: letter[0].upper(), word)
+        for word in name.lower().split()
+    ]
+    return " ".join(words)[:1].upper() + " ".join(words)[1:]
+
+
+def _margins(text: str) -> list[str]:
+    lines = [line for line in text.split("\n") if line.strip()]
+    return lines if len(lines) < 9 else lines[:5] + lines[-4:]
+
+
+def _names(lines: Sequence[str]) -> list[str]:
+    names = []
+    for line in lines:
+        name = re.split(r"(?i)\s*(?:\(|\||\bnotes to\b| - )", flat(line))[0].strip(" ,-")
+        words = name.split()
+        is_title = all(word[0].isupper() or not word[0].isalpha() or word in _SMALL_WORDS for word in words)
+        if (
+            2 <= len(words) <= 12
+            and is_title
+            and name[0].isalpha()
+            and _BODY.search(name)
+            and not _NOT_A_NAME.search(name)
+        ):
+            names.append(name)
+    return list(dict.fromkeys(names))

@@ -1,0 +1,178 @@
+"""A PDF file: its text, the positions of its words, and its pages as images."""
+
+import math
+import re
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from models.errors import InputError
+from pipelines.reports.layout import Word
+from pipelines.reports.limits import MAX_BYTES, MAX_PAGES
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_MAX_PIXELS = 25e6
+# PDFium keeps every object that it has parsed, scans included, until the file is closed.
+_PAGES_PER_OPENING = 400
+_IMAGES_PER_OPENING = 10
+
+_WORD = re.compile(r"(?:[^\s.…_]|\.(?!\.)(?<!\.\.))+")  # dot leaders and rules are no part of a word
+# One letter for one letter, so that positions in the text stay valid.
+_PLAIN = dict.fromkeys("‐‑‒–—−\xad\ufffe\x02", "-") | dict.fromkeys("’‘`", "'") | dict.fromkeys("“”", '"')
+_PLAIN |= dict.fromkeys("\xa0\t\x00\u2009\u202f\u200b", " ")
+_LIGATURES = {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi"}
+
+
+class Pdf:
+    """Pages count from 1. A page is upright when most of its text runs from left to right."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._document = _open(path)
+        self._images = 0
+        self.pages = len(self._document)
+        self.damaged: list[int] = []
+        if self.pages > MAX_PAGES:
+            self.close()
+            raise InputError(f"{self.pages:,} pages is over the limit of {MAX_PAGES:,}; split the file")
+
+    def close(self) -> None:
+        self._document.close()
+
+    def text(self, number: int) -> str:
+        if number % _PAGES_PER_OPENING == 0:
+            self._reopen()
+        try:
+            with closing(self._document[number - 1]) as page:
+                text = _plain(page.get_textpage().get_text_range())
+        except pdfium.PdfiumError:
+            self.damaged.append(number)
+            return ""
+        return _spell_out(text.replace("\r\n", "\n"))
+
+    def words(self, number: int) -> tuple[list[Word], int]:
+        """The page's words, and the clockwise quarter turns that make it upright."""
+        with closing(self._document[number - 1]) as page:
+            letters = page.get_textpage()
+            handle, count = letters.raw, letters.count_chars()
+            text = letters.get_text_range()
+            if len(text) != count:
+                text = "".join(chr(min(raw.FPDFText_GetUnicode(handle, i), 0xFFFF)) for i in range(count))
+            text = _plain(text)
+            spans = [word.span() for word in _WORD.finditer(text)]
+            angles = (raw.FPDFText_GetCharAngle(handle, start) for start, _ in spans[:: len(spans) // 25 + 1])
+            turns = Counter(round(-angle / (math.pi / 2)) % 4 for angle in angles).most_common(1)[0][0] if spans else 0
+            frame = page.get_bbox()
+            words = [word for span in spans for word in _placed(handle, text, *span, frame, turns)]
+            return words, turns
+
+    def image_share(self, number: int) -> float:
+        """How much of the page its images cover. Type drawn as outlines counts as a full page."""
+        if number in self.damaged:
+            return 0.0
+        with closing(self._document[number - 1]) as page:
+            area, shapes = 0.0, 0
+            for item in page.get_objects(max_depth=4):
+                shapes += item.type == raw.FPDF_PAGEOBJ_PATH and raw.FPDFPath_CountSegments(item.raw) > 12
+                if item.type == raw.FPDF_PAGEOBJ_IMAGE:
+                    left, bottom, right, top = item.get_bounds()
+                    area += (right - left) * (top - bottom)
+            width, height = page.get_size()
+            return 1.0 if shapes > 40 else float(area / max(width * height, 1))
+
+    def own_turns(self, number: int) -> int:
+        """The quarter turns with which a viewer shows the page."""
+        with closing(self._document[number - 1]) as page:
+            return int(page.get_rotation() // 90)
+
+    def image(self, number: int, dots_per_inch: float, turns: int, *, grey: bool = False) -> tuple["Image", float]:
+        """The page as an image, and its pixels per point."""
+        self._images += 1
+        if self._images % _IMAGES_PER_OPENING == 0:
+            self._reopen()
+        with closing(self._document[number - 1]) as page:
+            scale = min(dots_per_inch / 72, math.sqrt(_MAX_PIXELS / max(math.prod(page.get_size()), 1)))
+            rotation = (90 * turns - page.get_rotation()) % 360
+            return page.render(scale=scale, rotation=rotation, grayscale=grey).to_pil().copy(), scale
+
+    def _reopen(self) -> None:
+        self._document.close()
+        self._document = _open(self._path)
+
+
+def _open(path: Path) -> Any:
+    try:
+        if not path.is_file():
+            raise InputError("not an ordinary file" if path.exists() else "there is no such file")
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            head = file.read(1024)
+            file.seek(max(0, size - 2**16))
+            tail = file.read()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if size > MAX_BYTES:
+        raise InputError(f"{size / 2**20:,.0f} MB is over the limit of {MAX_BYTES // 2**20} MB; split the file")
+    if b"%PDF-" not in head:
+        start = " ".join(head[:40].decode("ascii", errors="replace").split())
+        raise InputError(f"not a PDF; it begins {start!r}" if size else "the file is empty")
+    # PDFium would open some cut-off files, and show the lost pages as blank.
+    if b"%%EOF" not in tail or b"endobj" in tail.rpartition(b"%%EOF")[2] or size < _declared_size(head):
+        raise InputError("the PDF is cut off before its end; download it again")
+    try:
+        return pdfium.PdfDocument(path)
+    except pdfium.PdfiumError as error:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            raise InputError("the PDF is encrypted; open it with its password and save a copy without one") from None
+        raise InputError("the PDF is damaged, or has no pages") from None
+
+
+def _declared_size(head: bytes) -> float:
+    """A file laid out for the web states its length, which a change of line ends may shorten a little."""
+    stated = re.search(rb"/Linearized\b[^>]*?/L (\d+)", head)
+    return 0.9 * int(stated[1]) if stated else 0
+
+
+def _plain(text: str) -> str:
+    for letter, plain in _PLAIN.items():
+        if letter in text:
+            text = text.replace(letter, plain)
+    return text
+
+
+def _spell_out(text: str) -> str:
+    if not text.isascii():
+        for ligature, letters in _LIGATURES.items():
+            text = text.replace(ligature, letters)
+    return text
+
+
+def _placed(handle: Any, text: str, start: int, end: int, frame: tuple[float, ...], turns: int) -> list[Word]:
+    """The word at these positions; or its pieces, where the text runs on but the page does not."""
+    left, top, right, bottom = _letter_box(handle, start, frame, turns)
+    height = bottom - top
+    if end - start > 1:
+        _, last_top, right, _ = _letter_box(handle, end - 1, frame, turns)
+        if abs(last_top - top) > height / 2 or not 0 < right - left < 0.8 * height * (end - start + 1):
+            middle = (start + end) // 2
+            return _placed(handle, text, start, middle, frame, turns) + _placed(handle, text, middle, end, frame, turns)
+    return [Word(_spell_out(text[start:end]), left, top, right, bottom)] if height > 0.5 else []
+
+
+def _letter_box(handle: Any, index: int, frame: tuple[float, ...], turns: int) -> tuple[float, float, float, float]:
+    box = raw.FS_RECTF()
+    raw.FPDFText_GetLooseCharBox(handle, index, box)
+    left, bottom, right, top = frame
+    if turns == 0:
+        return box.left - left, top - box.top, box.right - left, top - box.bottom
+    if turns == 1:
+        return box.bottom - bottom, box.left - left, box.top - bottom, box.right - left
+    if turns == 2:
+        return right - box.right, box.bottom - bottom, right - box.left, box.top - bottom
+    return top - box.top, right - box.right, top - box.bottom, right - box.left

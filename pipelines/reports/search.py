@@ -1,0 +1,197 @@
+"""Finding a report's sensitivity tables, with as few pages laid out or read by OCR as will do."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from pipelines.reports.across import triples_across
+from pipelines.reports.down import triples_down
+from pipelines.reports.numerals import Row
+from pipelines.reports.printed import CURRENT, ONE_POINT, Printed, directions
+from pipelines.reports.report import Report
+
+_TOPIC = ("pension", "opeb", "postemployment", "post-employment", "retire")
+_LOWERED = ("decrease", "lower", "minus", "-1", "- 1", "below", "less")
+_ANNOUNCES = re.compile(r"would be.{0,160}?(?:discount|trend).{0,160}?(?:lower|higher)", re.IGNORECASE | re.DOTALL)
+_ONE_WAY = re.compile(
+    r"(?:1(?:\.0+)? ?%|1[\s-]*percent|one[\s-]*percent)[\s\S]{0,120}?(?:decrease|lower|increase|higher)|(?:decrease|minus|-|less)(?: of| by)? ?1(?:\.0+)? ?(?:%|percent)"
+)
+_AMOUNT_LINE = re.compile(r"\d,\d{3}.*\d,\d{3}.*\d,\d{3}")
+_MOST_PLANS = 18
+# Fewer scanned pages in a row than this are a cover, a letter or a chart, not a set of statements with notes.
+_SCANNED_STATEMENTS = 10
+
+
+@dataclass(frozen=True)
+class Found:
+    """A triple, and the rows of the run of pages in which it stands."""
+
+    printed: Printed
+    rows: Sequence[Row]
+    is_schedule_total: bool = False
+
+
+def find_triples(report: Report) -> tuple[list[Found], list[int]]:
+    """The triples, and the pages on which a sensitivity table is announced but none was read."""
+    found = _in_text(report)
+    if _read_scans(report, has_tables=bool(found)):
+        found = _in_text(report)
+    pictured = [
+        near
+        for page in _unanswered(report, found)
+        for near in report.around(page, 0, 1)
+        if near not in report.scans and report.pdf.image_share(near) > 0.01
+    ]
+    if [page for page in pictured if report.read_carefully(page)]:
+        found = _in_text(report)
+    return found, _unanswered(report, found)
+
+
+def _may_hold_table(text: str) -> bool:
+    if "sensitivity" in text and ("discount" in text or "trend" in text):
+        return True
+    if "%" not in text and "percent" not in text:
+        return False
+    if not any(word in text for word in ("discount", "trend", "current")) or not any(word in text for word in _LOWERED):
+        return False
+    return (
+        ("liabilit" in text or "discount" in text or "trend" in text)
+        and bool(_ONE_WAY.search(text))
+        and _both_ways(text)
+    )
+
+
+def _both_ways(text: str) -> bool:
+    return (
+        ("decrease" in text and "increase" in text)
+        or ("lower" in text and "higher" in text)
+        or "+" in text
+        or "plus" in text
+    )
+
+
+def _in_text(report: Report) -> list[Found]:
+    pages, schedules = set(), set()
+    for page in report.pages:
+        text = report.lowered[page]
+        if not _may_hold_table(text) or not any(
+            word in report.lowered[near] for near in report.around(page, 2, 0) for word in _TOPIC
+        ):
+            continue
+        if _is_schedule(text, follows_one=not schedules.isdisjoint((page - 1, page - 2))):
+            schedules.add(page)
+        else:
+            pages.add(page)
+    pages |= {page + 1 for page in pages if page + 1 in report.pages and _runs_over(report.rows(page))} - schedules
+    found = []
+    for run in _runs(pages):
+        rows = [row for page in run for row in report.rows(page)]
+        found += [Found(printed, rows) for printed in _triples(rows)]
+    for page in schedules:
+        if re.search(r"\n\s*(?:grand )?totals?\b[^\n]*\d,\d{3}", report.lowered[page]):
+            rows = report.rows(page)
+            totals = [one for one in triples_across(rows) if re.match(r"(?i)(?:grand )?total", one.label)]
+            found += [Found(printed, rows, is_schedule_total=True) for printed in totals[-1:]]
+    return sorted(found, key=lambda one: (one.printed.page, one.printed.position))
+
+
+def _is_schedule(text: str, *, follows_one: bool) -> bool:
+    """A list of every employer in a plan."""
+    if "employer" not in text or "would be" in text or "sensitivity of" in text[200:]:
+        return False
+    return len(_AMOUNT_LINE.findall(text)) > (2 if follows_one else _MOST_PLANS)
+
+
+def _runs_over(rows: Sequence[Row]) -> bool:
+    """Whether a table, or the sentence that announces it, is still open at the foot of the page."""
+    return any(ONE_POINT.search(row.line.text) or "ensitivity" in row.line.text for row in rows[-12:])
+
+
+def _runs(pages: Iterable[int]) -> Iterator[list[int]]:
+    for _, run in groupby(enumerate(sorted(pages)), key=lambda pair: pair[1] - pair[0]):
+        yield [page for _, page in run]
+
+
+def _triples(rows: Sequence[Row]) -> list[Printed]:
+    """Where rows and columns both lower and raise a rate, only the middle row and the middle column are triples."""
+    down = list(triples_down(rows))
+    in_columns = {id(amount) for one in down for amount in one.amounts}
+    across = [one for one in triples_across(rows) if one.is_marked or id(one.amounts[CURRENT]) not in in_columns]
+    in_rows = {id(amount) for one in across for amount in one.amounts}
+    middles = {id(one.amounts[CURRENT]) for one in across} & {id(one.amounts[CURRENT]) for one in down}
+    triples = []
+    for group, crossing in ((across, in_columns), (down, in_rows)):
+        for one in group:
+            if id(one.amounts[CURRENT]) in middles:
+                triples.append(replace(one, label="", title=""))
+            elif id(one.amounts[CURRENT]) not in crossing or not (middles or directions(one.label)):
+                triples.append(one)
+    return triples
+
+
+def _unanswered(report: Report, found: Sequence[Found]) -> list[int]:
+    """Pages with a sentence that announces a table, and no table before the next such sentence or soon after."""
+    pages = []
+    for page in report.pages:
+        text = report.lowered[page]
+        if "would be" not in text or not _may_hold_table(text) or not any(word in text for word in _TOPIC):
+            continue
+        rows = [
+            row
+            for near in report.around(page, 0, 1)
+            if near == page or near in report.turns
+            for row in report.rows(near)
+        ]
+        places = {id(one.rows[one.printed.position]) for one in found}
+        text, own = "", True
+        for row in rows:
+            if id(row) in places:
+                text = ""
+            elif own := own and row.line.page == page:
+                text += " " + row.line.text
+            if len(_ANNOUNCES.findall(text)) > 1 and "sensitivity" in row.line.text.lower():
+                break
+        if _ANNOUNCES.search(text):
+            pages.append(page)
+    return pages
+
+
+def _is_illegible(text: str) -> bool:
+    """No text but a header or a stamp, or text in a font whose letters cannot be told."""
+    if len(text) < 200:
+        return True
+    if " the " in text or " of " in text or "total" in text or " and " in text:
+        return False
+    return not re.search(r"\d,\d{3}|\d\.\d\d|\.{4}", text)
+
+
+def _read_scans(report: Report, *, has_tables: bool) -> bool:
+    """Glances at every other scanned page, then reads on from each that speaks of benefits."""
+    illegible = [page for page in report.pages if _is_illegible(report.lowered[page])]
+    for run in _runs(illegible):
+        if has_tables and len(run) < _SCANNED_STATEMENTS and not _in_benefit_note(report, run):
+            continue
+        scanned = [page for page in run if len(report.texts[page]) >= 200 or report.pdf.image_share(page) > 0.2]
+        waiting = scanned[::2] if len(scanned) > 4 else scanned.copy()
+        seen = set()
+        while waiting:
+            page = waiting.pop(0)
+            seen.add(page)
+            if not report.glance(page) or _speaks_of_benefits(report.lowered[page]):
+                waiting += [near for near in (page - 1, page + 1) if near in scanned and near not in {*seen, *waiting}]
+    for page in list(report.scans):
+        text = report.lowered[page]
+        has_amounts = _AMOUNT_LINE.search(text) or re.search(r"crease.*\d,\d{3}", text)
+        if _may_hold_table(text) or (has_amounts and _ANNOUNCES.search(report.lowered[page - 1][-900:])):
+            report.read_carefully(page)
+    return bool(report.scans)
+
+
+def _speaks_of_benefits(text: str) -> bool:
+    return sum(text.count(word) for word in (*_TOPIC, "discount rate", "actuarial")) >= 3
+
+
+def _in_benefit_note(report: Report, run: Sequence[int]) -> bool:
+    sides = [report.lowered[page] for page in (run[0] - 1, run[-1] + 1) if page in report.pages]
+    return len(sides) == 2 and all("note" in text[:400] and _speaks_of_benefits(text) for text in sides)

@@ -1,0 +1,81 @@
+"""An employer's proportion of a cost-sharing plan, and that plan's funded ratio."""
+
+import re
+from collections.abc import Sequence
+
+from pipelines.reports.context import Context, flat
+from pipelines.reports.numerals import PERCENT, Numeral, Row, fraction
+from pipelines.reports.report import Report
+
+_FUNDED = re.compile(
+    r"(?i)net position|funded (?:ratio|percent|status)|total (?:pension|opeb)\b.{0,12}liability|of (?:the )?total"
+)
+_PROPORTION = re.compile(
+    rf"(?i)(?:proportion(?:ate share)?|percentage|allocation)\b(?:(?!increase|decrease)[^.%]){{0,130}}?\b(?:was|is|of) {PERCENT}"
+)
+_FUNDED_IN_NOTE = re.compile(
+    rf"(?i)net position as (?:a )?(?:percent(?:age)?|%) of (?:the )?total[a-z ()/]{{0,40}} {PERCENT}(?! ?\d)"
+)
+
+
+def share_facts(report: Report, context: Context, unit: int) -> tuple[float | None, float | None]:
+    """The proportion and the funded ratio. The ten-year schedule gives both in the line or column of the amount."""
+    printed = context.printed
+    amount = abs(printed.values[1])
+    proportion, funded = printed.proportion, None
+    forms = [form for form in {amount, round(amount / 1000) if unit == 1 else amount} if form >= 1000]
+    pages = [page for form in forms for page in report.pages_with_amount(form)]
+    for page in sorted(set(pages), reverse=True):
+        if "payroll" in report.lowered[page] and "position" in report.lowered[page]:
+            in_schedule, funded = _in_schedule(report.rows(page), forms)
+            proportion = proportion or in_schedule
+            if funded:
+                break
+    if not context.shares_lead:
+        proportion = proportion or _beside(report, pages, amount)
+        if funded is None and len(stated := set(_FUNDED_IN_NOTE.findall(flat(context.section)))) == 1:
+            funded = float(stated.pop())
+    return (
+        fraction(proportion) if proportion and proportion <= 100 else None,
+        fraction(funded) if funded and funded < 300 else None,
+    )
+
+
+def _in_schedule(rows: Sequence[Row], forms: Sequence[float]) -> tuple[float | None, float | None]:
+    for position, row in enumerate(rows):
+        for amount in row.amounts:
+            if abs(amount.value) not in forms:
+                continue
+            if any(rate.start > amount.end for rate in row.rates):
+                first, last = row.rates[0], row.rates[-1]
+                heading = " ".join(above.line.between(last.box.left - 40, 1e9) for above in rows[:position])
+                funded = last.value if _FUNDED.search(heading) else None
+                return first.value if first.end <= amount.start else None, funded
+            above = [rate for other in rows[max(0, position - 5) : position] for rate in _in_column(other, amount)]
+            return above[-1].value if above else None, _below(rows[position + 1 : position + 22], amount)
+    return None, None
+
+
+def _in_column(row: Row, amount: Numeral) -> list[Numeral]:
+    return [rate for rate in row.rates if rate.box.left < amount.box.right + 4 and amount.box.left < rate.box.right]
+
+
+def _below(rows: Sequence[Row], amount: Numeral) -> float | None:
+    label = ""
+    for row in rows:
+        label += " " + row.line.text
+        if rates := _in_column(row, amount):
+            if re.search(r"(?i)net position|funded ratio", label):
+                return rates[0].value
+            label = ""
+    return None
+
+
+def _beside(report: Report, pages: Sequence[int], amount: float) -> float | None:
+    """The proportion in the paragraph that reports the amount."""
+    for page in pages:
+        text = flat(" ".join(report.texts[near] for near in report.around(page, 0, 1)))
+        for mention in re.finditer(rf"\$ ?\(?{amount:,.0f}", text):
+            if found := _PROPORTION.search(text, mention.end(), mention.end() + 1100):
+                return float(found[1])
+    return None

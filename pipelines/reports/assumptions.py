@@ -39,8 +39,8 @@ def measurement_date(
     context: Context, benefit: str, qualifier: str, year_end: dt.date | None, balance_date: dt.date | None
 ) -> dt.date | None:
     """The date that the plan's note states most firmly; None if it states none."""
-    for text in (context.section, context.text):
-        text = flat(f"{text} {context.table_text}").lower()
+    for is_own, note in ((True, context.section), (False, context.text)):
+        text = flat(f"{note} {context.table_text}").lower()
         if qualifier and (
             own := re.search(rf"measured (?:[^.]*?)({DATE}),? for (?:the )?{re.escape(qualifier.lower())}\b", text)
         ):
@@ -49,16 +49,16 @@ def measurement_date(
         for date, weight, sentence in _stated_dates(text):
             if year_end and not dt.timedelta(days=-1) <= year_end - date <= _LONGEST_LAG:
                 continue
-            if leaning(sentence) * (1 if benefit == "opeb" else -1) >= 0:
+            # Outside the plan's own note, a date must be said to be for OPEB before it is taken for it.
+            fit = leaning(sentence) * (1 if benefit == "opeb" else -1)
+            if fit > 0 or (fit == 0 and (is_own or benefit == "pension")):
                 votes[date] += weight * (
                     6 if qualifier and re.search(rf"\b{re.escape(qualifier.lower())}\b", sentence) else 1
                 )
-        if balance_date and (votes or text is context.text):
+        if balance_date:
             votes[balance_date] += 2.5
         if votes:
             return max(votes, key=lambda date: (votes[date], date))
-        if balance_date:
-            return balance_date
     return None
 
 

@@ -34,8 +34,12 @@ def filer_name(report: Report, pages: Sequence[int]) -> str | None:
     return title_case(front.most_common(1)[0][0]) if front else None
 
 
-def is_plan(name: str | None) -> bool:
-    return bool(name and _PLAN.search(name))
+def is_plan(report: Report, name: str | None) -> bool:
+    """Whether the report is a plan's own, not an employer's."""
+    if name and _PLAN.search(name):
+        return True
+    of_employer = report.pages_with("governmental activities") or report.pages_with("operating activities")
+    return not of_employer and len(report.pages_with("changes in fiduciary net position")) > 1
 
 
 def state_of(report: Report, name: str | None, pages: Sequence[int]) -> str | None:
@@ -75,13 +79,16 @@ def year_end(report: Report, page: int) -> dt.date | None:
 
 
 def title_case(name: str) -> str:
+    """A name printed in capitals, as a sentence would spell it. Abbreviations stay."""
     if not name.isupper():
         return name
-    words = [
-        word if word in _SMALL_WORDS else re.sub(r"(?<![a-z'])[a-z]", lambda letter: letter[0].upper(), word)
-        for word in name.lower().split()
-    ]
-    return " ".join(words)[:1].upper() + " ".join(words)[1:]
+
+    def spelled(word: re.Match[str]) -> str:
+        if word[0].lower() in _SMALL_WORDS and word.start():
+            return word[0].lower()
+        return word[0] if word[0] == "OPEB" or not re.search("[AEIOUY]", word[0]) else word[0].capitalize()
+
+    return re.sub(r"[A-Z]+(?:'S)?", spelled, name)
 
 
 def _margins(text: str) -> list[str]:

@@ -147,15 +147,15 @@ def _disclosure(report: Report, context: Context, line: Line, filer_name: str | 
     rates = [
         rate for text in texts for found in _RATE.findall(text) if 1.5 <= (rate := float(found[0] or found[1])) <= 9
     ]
-    plan_type = wording.plan_type_of(context, "net")
+    plan_type = wording.plan_type_of(context, "", has_components=True)
     row = Disclosure(
         page,
-        plan_name_of(context, "opeb", "", filer_name),
+        plan_name_of(report, context, "opeb", "", filer_name, is_pooled=False),
         "opeb",
         measure="funding",
         discount_rate=fraction(rates[0]) if rates else None,
         current_usd=round((liability.value - assets) * unit),
-        owed_by="employers" if filer.is_plan(filer_name) else "sponsor",
+        owed_by="employers" if filer.is_plan(report, filer_name) else "sponsor",
         plan_type=plan_type,
         report_year=year_end.year if year_end else None,
         measurement_date=valued or year_end,

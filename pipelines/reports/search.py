@@ -1,6 +1,7 @@
 """Finding a report's sensitivity tables, with as few pages laid out or read by OCR as will do."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -18,7 +19,8 @@ _ONE_WAY = re.compile(
     r"(?:1(?:\.0+)? ?%|1[\s-]*percent|one[\s-]*percent)[\s\S]{0,120}?(?:decrease|lower|increase|higher)|(?:decrease|minus|-|less)(?: of| by)? ?1(?:\.0+)? ?(?:%|percent)"
 )
 _AMOUNT_LINE = re.compile(r"\d,\d{3}.*\d,\d{3}.*\d,\d{3}")
-_MOST_PLANS = 18
+_TOTAL = re.compile(r"(?i)(?:grand )?total")
+_MOST_PLANS = 24
 # Fewer scanned pages in a row than this are a cover, a letter or a chart, not a set of statements with notes.
 _SCANNED_STATEMENTS = 10
 
@@ -49,7 +51,7 @@ def find_triples(report: Report) -> tuple[list[Found], list[int]]:
 
 
 def _may_hold_table(text: str) -> bool:
-    if "sensitivity" in text and ("discount" in text or "trend" in text):
+    if "sensitivity" in text and ("discount" in text or "trend" in text or "net pension" in text):
         return True
     if "%" not in text and "percent" not in text:
         return False
@@ -87,20 +89,29 @@ def _in_text(report: Report) -> list[Found]:
     found = []
     for run in _runs(pages):
         rows = [row for page in run for row in report.rows(page)]
-        found += [Found(printed, rows) for printed in _triples(rows)]
+        found += _without_schedules(_triples(rows), rows)
     for page in schedules:
         if re.search(r"\n\s*(?:grand )?totals?\b[^\n]*\d,\d{3}", report.lowered[page]):
             rows = report.rows(page)
-            totals = [one for one in triples_across(rows) if re.match(r"(?i)(?:grand )?total", one.label)]
+            totals = [one for one in triples_across(rows) if _TOTAL.match(one.label)]
             found += [Found(printed, rows, is_schedule_total=True) for printed in totals[-1:]]
     return sorted(found, key=lambda one: (one.printed.page, one.printed.position))
 
 
 def _is_schedule(text: str, *, follows_one: bool) -> bool:
     """A list of every employer in a plan."""
-    if "employer" not in text or "would be" in text or "sensitivity of" in text[200:]:
+    if "employer" not in text or "would be" in text:
         return False
-    return len(_AMOUNT_LINE.findall(text)) > (2 if follows_one else _MOST_PLANS)
+    return len(_AMOUNT_LINE.findall(text)) > (4 if follows_one else _MOST_PLANS)
+
+
+def _without_schedules(triples: Sequence[Printed], rows: Sequence[Row]) -> Iterator[Found]:
+    """Of a table with more rows than any government has plans, only the total is wanted."""
+    sizes = Counter((one.table, one.group) for one in triples)
+    for one in triples:
+        is_long = sizes[one.table, one.group] > _MOST_PLANS
+        if not is_long or _TOTAL.match(one.label):
+            yield Found(one, rows, is_long)
 
 
 def _runs_over(rows: Sequence[Row]) -> bool:

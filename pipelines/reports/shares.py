@@ -1,7 +1,7 @@
 """An employer's proportion of a cost-sharing plan, and that plan's funded ratio."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pipelines.reports.context import Context, flat
 from pipelines.reports.numerals import PERCENT, Numeral, Row, fraction
@@ -41,18 +41,17 @@ def share_facts(report: Report, context: Context, unit: int) -> tuple[float | No
     )
 
 
-def _in_schedule(rows: Sequence[Row], forms: Sequence[float]) -> tuple[float | None, float | None]:
+def _in_schedule(rows: Sequence[Row], forms: Collection[float]) -> tuple[float | None, float | None]:
     for position, row in enumerate(rows):
-        for amount in row.amounts:
-            if abs(amount.value) not in forms:
-                continue
+        for amount in (amount for amount in row.amounts if abs(amount.value) in forms):
             if any(rate.start > amount.end for rate in row.rates):
                 first, last = row.rates[0], row.rates[-1]
                 heading = " ".join(above.line.between(last.box.left - 40, 1e9) for above in rows[:position])
                 funded = last.value if _FUNDED.search(heading) else None
                 return first.value if first.end <= amount.start else None, funded
-            above = [rate for other in rows[max(0, position - 5) : position] for rate in _in_column(other, amount)]
-            return above[-1].value if above else None, _below(rows[position + 1 : position + 22], amount)
+            if (funded := _below(rows[position + 1 : position + 22], amount)) is not None:
+                above = [rate for other in rows[max(0, position - 5) : position] for rate in _in_column(other, amount)]
+                return above[-1].value if above else None, funded
     return None, None
 
 
@@ -65,8 +64,10 @@ def _below(rows: Sequence[Row], amount: Numeral) -> float | None:
     for row in rows:
         label += " " + row.line.text
         if rates := _in_column(row, amount):
-            if re.search(r"(?i)net position|funded ratio", label):
+            if re.search(r"(?i)net position.*(?:percent|%|total)|funded ratio", label):
                 return rates[0].value
+            if "payroll" not in label.lower():
+                return None
             label = ""
     return None
 

@@ -1,6 +1,5 @@
 """From a printed triple to a disclosure: its sign, unit, plan and components."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,8 +8,10 @@ from pipelines.reports.checks import check
 from pipelines.reports.components import Components, Ledger
 from pipelines.reports.context import Context
 from pipelines.reports.disclosure import Disclosure
-from pipelines.reports.names import plan_name_of, qualifier_of
+from pipelines.reports.measures import settle_measure
+from pipelines.reports.names import plan_name_of
 from pipelines.reports.numerals import fraction
+from pipelines.reports.qualifiers import qualifier_of
 from pipelines.reports.report import Report
 from pipelines.reports.shares import share_facts
 from pipelines.reports.units import unit_of
@@ -55,7 +56,9 @@ def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | No
             triple.twin.row.benefit = "opeb"
             triple.row = replace(triple.row, **{name: getattr(triple.twin.row, name) for name in _OF_THE_PLAN})
         else:
-            _describe(report, triple, ledger, totals.get(id(context)), filer_name)
+            before = [one for one in triples.values() if 0 < context.printed.page - one.row.page < 9]
+            taken = {one.row.plan_name for one in before if not context.shares_lead and not _same_middle(one.context, context)}
+            _describe(report, triple, ledger, totals.get(id(context)), filer_name, taken)
         check(triple.row, _rounding(triple))
         triples[index] = triple
     return [triples[index] for index in sorted(triples)]
@@ -153,38 +156,25 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
     return Triple(row, context, twin.qualifier if twin else qualifier_of(context), sign, twin)
 
 
-def _describe(report: Report, triple: Triple, ledger: Ledger, total: Context | None, filer_name: str | None) -> None:
+def _describe(report: Report, triple: Triple, ledger: Ledger, total: Context | None, filer_name: str | None, taken: set[str]) -> None:
     row, context = triple.row, triple.context
     row.measure = "net" if context.is_schedule_total else wording.stated_measure(context)
-    parts = _components(report, triple, ledger, total)
-    if parts:
+    if parts := _components(report, triple, ledger, total):
         row.liability_usd, row.assets_usd = round(parts.liability), round(parts.assets)
-        is_pooled = wording.plan_type_of(context, "net") in ("cost_sharing", None) or wording.SHARE.search(
-            context.printed.label
-        )
-        row.measure = "share" if row.measure == "share" and is_pooled else "net" if parts.assets else "total"
-    elif row.measure != "share" and _is_share_elsewhere(report, context):
-        row.measure = "share"
-    elif row.measure == "total" or (
-        row.measure == "net" and row.current_usd > 0 and _is_total_elsewhere(report, context)
-    ):
-        row.measure, row.liability_usd, row.assets_usd = "total", abs(row.current_usd), 0
+    row.plan_type = wording.plan_type_of(context, triple.qualifier, has_components=parts is not None)
+    settle_measure(report, context, row, is_own_report=filer.is_plan(report, filer_name))
     if row.measure == "share":
-        row.proportion, row.plan_funded_ratio = share_facts(report, context, row.printed_unit_usd)
+        proportion, row.plan_funded_ratio = share_facts(report, context, row.printed_unit_usd)
+        row.proportion = None if row.owed_by == "state" else proportion
     if row.liability_usd and row.assets_usd is not None:
         row.plan_funded_ratio = round(row.assets_usd / row.liability_usd, 6)
-    row.plan_type = wording.plan_type_of(context, row.measure)
-    if wording.is_on_behalf(context):
-        row.owed_by = "state"
-    elif filer.is_plan(filer_name) and row.measure != "share":
-        row.owed_by = "employers"
-    row.plan_name = plan_name_of(context, row.benefit, "" if row.owed_by == "state" else triple.qualifier, filer_name)
+    qualifier = "" if row.owed_by == "state" or context.is_schedule_total else triple.qualifier
+    is_pooled = row.plan_type == "cost_sharing"
+    row.plan_name = plan_name_of(report, context, row.benefit, qualifier, filer_name, is_pooled=is_pooled, taken=taken)
     year_end = filer.year_end(report, row.page)
-    stated = assumptions.measurement_date(
-        context, row.benefit, triple.qualifier, year_end, parts.date if parts else None
-    )
+    stated = assumptions.measurement_date(context, row.benefit, qualifier, year_end, parts.date if parts else None)
     row.measurement_date = stated or assumptions.table_date(context) or year_end
-    row.date_estimated = stated is None and row.owed_by != "employers"
+    row.date_estimated = stated is None and not filer.is_plan(report, filer_name)
     row.report_year = year_end.year if year_end else None
     row.inflation_rate = assumptions.inflation_rate(context)
     row.municipal_bond_rate = assumptions.municipal_bond_rate(context)
@@ -227,41 +217,6 @@ def _read_pictured_tables(report: Report, page: int) -> bool:
         other for other in report.around(page, 2, 1) if other in report.scans or report.pdf.image_share(other) > 0.05
     ]
     return bool([other for other in near if report.read_carefully(other)])
-
-
-def _mentions(report: Report, context: Context, before: int, after: int) -> list[str]:
-    """The words around the middle amount, wherever the note or its schedules print it."""
-    printed = context.printed
-    digits = f"{abs(printed.values[1]):,.0f}"
-    texts = (
-        [" ".join(report.lowered[page].split()) for page in report.pages_with_amount(printed.values[1])]
-        if len(digits) > 4
-        else []
-    )
-    return [
-        text[max(0, found.start() - before) : found.end() + after]
-        for text in texts
-        for found in re.finditer(digits, text)
-    ]
-
-
-def _is_share_elsewhere(report: Report, context: Context) -> bool:
-    said = re.compile(r"proportionate share[^.\d]{0,90}\d[\d,]+ ?$|proportionate share[^.\d]{0,90}\d[\d,]+\b[^a-z]*$")
-    if any(said.search(text) for text in _mentions(report, context, 140, 0)):
-        return True
-    if any(
-        re.search(r"\d\)? (?:for|as) (?:its|their|the \S+) proportionate share", text)
-        for text in _mentions(report, context, 0, 50)
-    ):
-        return True
-    section = context.section.lower()
-    return wording.plan_type_of(context, "net") == "cost_sharing" and section.count("proportionate share") >= 3
-
-
-def _is_total_elsewhere(report: Report, context: Context) -> bool:
-    """A plan without assets often calls its total liability net."""
-    called_total = re.compile(r"total (?:\w+ ){1,2}liability[^.\d]{0,40}(?:\d+, 20\d\d[^.\d]{0,12})?\d[\d,]+$")
-    return wording.is_unfunded(context) or any(called_total.search(text) for text in _mentions(report, context, 90, 0))
 
 
 def _rounding(triple: Triple) -> float:

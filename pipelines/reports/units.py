@@ -7,7 +7,8 @@ from pipelines.reports.numerals import UNITS
 from pipelines.reports.report import Report
 
 _STATED = re.compile(
-    r"(?:\bin|\(|\$|nearest)\s?(thousand|million|billion)s?\b(?! of (?!dollars|u))|(\$ ?0{3}\b|[(\s]'?0{3}'?s\b|\(\$?0{3}\)|0{3}'?s? omitted)"
+    r"(?:\bin|\(|\$|nearest)\s?(thousand|million|billion)s?\b(?! of (?!dollars|u))"
+    r"|(\$ ?000(?![,\d])|[(\s$]'?(?:1,)?000'?s\b|\(\$?000\)|\(in \$?(?:1,)?000\)|000'?s? omitted)"
     r"|(in (?:whole|actual) dollars|not in thousands|in dollars\)|not rounded)"
 )
 _EVERYWHERE = re.compile(

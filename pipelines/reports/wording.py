@@ -112,12 +112,18 @@ def prints_assets_positive(context: Context) -> bool:
     )
 
 
-def plan_type_of(context: Context, measure: str) -> str | None:
-    """Where one note covers plans of several types, the type that keeps a plan out of the totals is taken."""
-    if measure == "share":
-        return "cost_sharing"
-    for text in (context.section, context.text):
-        text = text.lower()
-        if named := [name for name, pattern in _PLAN_TYPES.items() if pattern.search(text)]:
-            return named[0]
-    return None
+def plan_type_of(context: Context, qualifier: str, *, has_components: bool) -> str | None:
+    """Where one note covers plans of several types, the answer is one that keeps the plan out of the totals."""
+    if qualifier:
+        own = re.compile(rf"\b{re.escape(qualifier.lower())}\b[^.]{{0,130}}?\b(?:an?|this) ([^.]{{0,60}})")
+        for found in own.finditer(flat(context.text).lower()):
+            if len(named := _types_in(found[1])) == 1:
+                return named[0]
+    named = _types_in(context.section.lower()) or _types_in(context.text.lower())
+    if {"cost_sharing", "single_employer"} <= set(named):
+        return "agent" if "agent" in named else None if has_components else "cost_sharing"
+    return next(iter(named), None)
+
+
+def _types_in(text: str) -> list[str]:
+    return [name for name, pattern in _PLAN_TYPES.items() if pattern.search(text)]

@@ -78,7 +78,9 @@ def _heading_of(rows: Sequence[Row], first: int, last: int) -> _Heading | None:
     for position in range(first - 1, max(last, first - 1 - 2 * _HEADING_LINES), -1):
         row = rows[position]
         same_page = row.line.page == rows[first].line.page
-        if row.is_prose or (row.amounts and marks) or (same_page and first - position > _HEADING_LINES):
+        if _is_sentence(row, columns) or (marks and (row.amounts or row.is_prose)):
+            break
+        if same_page and first - position > _HEADING_LINES:
             break
         for way, start, end in directions(row.line.text):
             box = row.line.box(start, end)
@@ -143,13 +145,23 @@ def _rated_groups(rates: Sequence[Sequence[float]]) -> list[tuple[int, int, int]
 def _continues(rows: Sequence[Row], heading: _Heading, last: int, position: int) -> bool:
     between = rows[last + 1 : position]
     turns_page = rows[last].line.page != rows[position].line.page
-    if len(between) > (14 if turns_page else 7) or sum(row.is_prose for row in between) > 1:
+    sentences = sum(_is_sentence(row, heading.columns) for row in between)
+    over_columns = [
+        sum(box.centre > heading.edges[0] and bool(re.search("[A-Za-z]{3}", text)) for text, box in row.line.cells)
+        for row in between
+        if not row.amounts
+    ]
+    if len(between) > (14 if turns_page else 7) or sentences > 1 or max(over_columns, default=0) > 2:
         return False
     picked = [_pick(rows[position], heading, group) for group in heading.groups]
     if any(amounts and is_shaped([amount.value for amount in amounts]) for amounts in picked):
         return True
-    new_heading = any(re.search("[a-z]{3}", row.line.between(heading.edges[1], 1e9)) for row in between)
-    return not (new_heading or turns_page or any(row.is_prose for row in between))
+    return not (any(over_columns) or turns_page or sentences)
+
+
+def _is_sentence(row: Row, columns: Sequence[Box]) -> bool:
+    """A long label may read like a sentence, but it stays left of the amounts."""
+    return row.is_prose and row.line.words[-1].right > columns[0].left
 
 
 def _pick(row: Row, heading: _Heading, group: tuple[int, int, int]) -> tuple[Numeral, Numeral, Numeral] | None:

@@ -46,7 +46,9 @@ class Ledger:
                 if laid_out and other not in printed_on:
                     continue
                 for pair in self._pairs(other, laid_out):
-                    if (found := self._scaled(pair, net, unit)) and (abs(net) >= 1000 or other in printed_on):
+                    if (found := self._scaled(pair, net, unit)) and (
+                        abs(net) >= 1000 or unit > 1000 or other in printed_on
+                    ):
                         return found
         return None
 
@@ -74,7 +76,7 @@ class Ledger:
             and page_unit(self._report, pair.page) == 1000
         ):
             return pair.times(1000)
-        return pair if unit > 1 and abs(net) > 1000 and abs(difference - net * unit) <= unit else None
+        return pair if unit > 1 and abs(difference - net * unit) <= unit * min(1, abs(net) / 500) else None
 
     def _pages(self) -> list[int]:
         lowered = self._report.lowered

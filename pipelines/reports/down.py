@@ -149,13 +149,14 @@ def _triples(
 ) -> Iterator[Printed]:
     heads = [entries[period * order.index(way)] for way in (DOWN, CURRENT, UP)]
     top = _top(rows, first.position)
+    over = [row for row in rows[top : first.position] if not row.amounts]
+    titles = over if entries[0] is first else [*over, *entries[0].rows[:-1]]
     for offset in range(period):
         three = [entries[period * order.index(way) + offset] for way in (DOWN, CURRENT, UP)]
         for amounts in _columns(three):
             if not any(amount.value for amount in amounts):
                 continue
             left, right = _reach(three[CURRENT].amounts, amounts[CURRENT])
-            over = [row for row in rows[top : first.position] if not row.amounts]
             rate, step = _rate(rows[top : first.position], heads, left, right)
             own = three[CURRENT].label if period > 1 else "\n".join(entry.label for entry in three)
             yield Printed(
@@ -163,7 +164,7 @@ def _triples(
                 rows[three[CURRENT].position].line.page,
                 _column_name(over, left, right),
                 own,
-                "\n".join([title_above(rows, top), *(row.line.text for row in over if len(row.line.cells) == 1)]),
+                "\n".join([title_above(rows, top), *(row.line.text for row in titles if len(row.line.cells) == 1)]),
                 rate,
                 step,
                 top,

@@ -70,7 +70,8 @@ class Line:
     def is_prose(self) -> bool:
         """Whether the line is part of a sentence, not of a table or a title."""
         longest = max(self.text.split("\t"), key=len)
-        if "integral part" in longest:  # a footer, which a table may run past
+        # A footer, which a table may run past; and a table's heading.
+        if "integral part" in longest or ("Decrease" in self.text and "Increase" in self.text):
             return False
         if self.text.count("\t") >= 2 and len(self.words) < 14:
             return False
@@ -145,7 +146,12 @@ def _gutter(lines: Sequence[Line]) -> float | None:
         if 0.4 < (box.left - left) / width < 0.7 and box.right - box.left > 0.25 * width and _FILLER.search(text)
     )
     if len(starts) < 3:
-        return None
+        # Sentences that all end halfway across, beside a page that holds only tables.
+        ends = [box.right for text, box in cells if box.left < left + 0.1 * width and _SENTENCE.search(text)]
+        edge = max(ends, default=right) + 0.02 * width
+        is_clear = sum(box.left < edge < box.right for _, box in cells) <= 1
+        beside = sum(line.words[-1].left > edge for line in lines if _SENTENCE.search(line.cells[0][0]))
+        return edge if len(ends) >= 3 and edge < left + 0.56 * width and is_clear and beside else None
     for start in starts[:3]:
         edge = min(box.left for _, box in cells if start - 0.04 * width <= box.left <= start) - 1
         crossing = sum(box.left < edge < box.right for _, box in cells)

@@ -45,7 +45,14 @@ class _Mention:
 
 
 def plan_name_of(
-    report: Report, context: Context, benefit: str, qualifier: str, filer: str | None, *, is_pooled: bool, taken: Collection[str] = ()
+    report: Report,
+    context: Context,
+    benefit: str,
+    qualifier: str,
+    filer: str | None,
+    *,
+    is_pooled: bool,
+    taken: Collection[str] = (),
 ) -> str:
     """The name that the note uses most, and nearest to the table; narrowed by the table's own word for it."""
     mentions = list(_mentions(context.text))

@@ -106,7 +106,9 @@ def _is_bare_amount(found: re.Match[str], value: float, *, after_amount: bool) -
 
 def _in_sentence(line: Line, amounts: list[Numeral]) -> bool:
     words_after = len(re.findall(r"[a-z]{2,}", re.sub("|".join(UNITS), "", line.text[amounts[0].start :])))
-    return "\t" not in line.text and (words_after > 0 or line.is_prose or line.text.endswith(".")) or words_after > 5
+    if "\t" in line.text:
+        return words_after > 5
+    return words_after > 0 or line.text.endswith(".") or (len(amounts) < 3 and line.is_prose)
 
 
 def date_of(text: str) -> dt.date | None:

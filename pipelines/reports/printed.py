@@ -10,11 +10,11 @@ from pipelines.reports.numerals import Numeral, Row
 DOWN, CURRENT, UP = range(3)
 STEPS = (1.0, 0.5, 2.0, 0.25)
 
-_ONE = r"(?:1(?:\.0+)?|one)"
+_ONE = r"(?<![\d.])(?:1(?:\.0+)?|one)"
 _DIRECTIONS = {
     DOWN: re.compile(
         rf"(?<!\()(?<!/)\bdecreased?\b(?!\)|/)|\b(?:lower|minus|below|reduction)\b|(?<![\d%])(?<!% )- ?{_ONE} ?%"
-        rf"|\b(?:less|down) {_ONE}\b|{_ONE} ?% ?(?:less|down|decr)|\({_ONE} ?%\)(?! ?(?:in|de)crease)",
+        rf"|\b(?:less|down) {_ONE}\b|{_ONE} ?% ?(?:less|down|decr(?!easing))|\({_ONE} ?%\)(?! ?(?:in|de)crease)",
         re.IGNORECASE,
     ),
     UP: re.compile(
@@ -23,7 +23,7 @@ _DIRECTIONS = {
         re.IGNORECASE,
     ),
 }
-ONE_POINT = re.compile(rf"(?<![\d.,]){_ONE}[\s-]*(?:%|per\s?cent|point)|100 basis", re.IGNORECASE)
+ONE_POINT = re.compile(rf"{_ONE}[\s-]*(?:%|per\s?cent|point)|100 basis", re.IGNORECASE)
 LEAD_IN = re.compile(
     r"(?:would be|what the|as well as).{0,200}?(?:lower|higher|decrease|increase)|sensitivity\b.{0,120}?(?:discount|trend)",
     re.IGNORECASE | re.DOTALL,

@@ -18,6 +18,7 @@ _ANNOUNCES = re.compile(r"would be.{0,160}?(?:discount|trend).{0,160}?(?:lower|h
 _ONE_WAY = re.compile(
     r"(?:1(?:\.0+)? ?%|1[\s-]*percent|one[\s-]*percent)[\s\S]{0,120}?(?:decrease|lower|increase|higher)|(?:decrease|minus|-|less)(?: of| by)? ?1(?:\.0+)? ?(?:%|percent)"
 )
+_HEADED = re.compile(r"sensitivity (?:of|analysis|to).{0,200}?(?:discount|trend) rate", re.DOTALL)
 _AMOUNT_LINE = re.compile(r"\d,\d{3}.*\d,\d{3}.*\d,\d{3}")
 _TOTAL = re.compile(r"(?i)(?:grand )?total")
 _MOST_PLANS = 24
@@ -39,13 +40,7 @@ def find_triples(report: Report) -> tuple[list[Found], list[int]]:
     found = _in_text(report)
     if _read_scans(report, has_tables=bool(found)):
         found = _in_text(report)
-    pictured = [
-        near
-        for page in _unanswered(report, found)
-        for near in report.around(page, 0, 1)
-        if near not in report.scans and report.pdf.image_share(near) > 0.01
-    ]
-    if [page for page in pictured if report.read_carefully(page)]:
+    if [page for page in _pictured(report, found) if report.read_carefully(page)]:
         found = _in_text(report)
     return found, _unanswered(report, found)
 
@@ -142,30 +137,39 @@ def _triples(rows: Sequence[Row]) -> list[Printed]:
 
 
 def _unanswered(report: Report, found: Sequence[Found]) -> list[int]:
-    """Pages with a sentence that announces a table, and no table before the next such sentence or soon after."""
+    """Pages on which more tables are announced than follow, there or on the next page."""
+    places = Counter(id(one.rows[one.printed.position]) for one in found)
     pages = []
     for page in report.pages:
         text = report.lowered[page]
         if "would be" not in text or not _may_hold_table(text) or not any(word in text for word in _TOPIC):
             continue
-        rows = [
-            row
-            for near in report.around(page, 0, 1)
-            if near == page or near in report.turns
-            for row in report.rows(near)
-        ]
-        places = {id(one.rows[one.printed.position]) for one in found}
-        text, own = "", True
-        for row in rows:
-            if id(row) in places:
-                text = ""
-            elif own := own and row.line.page == page:
-                text += " " + row.line.text
-            if len(_ANNOUNCES.findall(text)) > 1 and "sensitivity" in row.line.text.lower():
-                break
-        if _ANNOUNCES.search(text):
+        laid_out = [near for near in report.around(page, 0, 1) if near == page or near in report.turns]
+        waiting, words = 0, ""
+        for row in (row for near in laid_out for row in report.rows(near)):
+            if places[id(row)]:
+                waiting, words = max(0, waiting + len(_ANNOUNCES.findall(words)) - places[id(row)]), ""
+            elif row.line.page == page:
+                words += " " + row.line.text
+        if waiting or _ANNOUNCES.search(words):
             pages.append(page)
     return pages
+
+
+def _pictured(report: Report, found: Sequence[Found]) -> list[int]:
+    """Pages whose text leads up to a table that it lacks, and that have a picture or no amounts where it should be."""
+    with_tables = {one.printed.page for one in found}
+    headed = [
+        page
+        for page in report.pages_with("sensitivity")
+        if with_tables.isdisjoint((page, page + 1)) and _HEADED.search(report.lowered[page])
+    ]
+    unanswered = _unanswered(report, found)
+    pages = [near for page in {*headed, *unanswered} for near in report.around(page, 0, 1)]
+    pages = [page for page in pages if page not in report.scans and report.pdf.image_share(page) > 0.02]
+    return sorted(
+        {*pages, *(page for page in unanswered if "," not in report.lowered[page].rpartition("higher")[2][40:300])}
+    )
 
 
 def _is_illegible(text: str) -> bool:

@@ -60,15 +60,15 @@ def _in_column(row: Row, amount: Numeral) -> list[Numeral]:
 
 
 def _below(rows: Sequence[Row], amount: Numeral) -> float | None:
-    label = ""
+    """The schedule's next ratio is to payroll, and the one after that is the funded ratio."""
+    label, past_payroll = "", False
     for row in rows:
-        label += " " + row.line.text
+        label += " " + row.line.text.lower()
         if rates := _in_column(row, amount):
-            if re.search(r"(?i)net position.*(?:percent|%|total)|funded ratio", label):
-                return rates[0].value
-            if "payroll" not in label.lower():
-                return None
-            label = ""
+            if "payroll" in label and not past_payroll:
+                label, past_payroll = "", True
+            else:
+                return rates[0].value if past_payroll and re.search("net position|funded", label) else None
     return None
 
 

@@ -40,8 +40,10 @@ class Triple:
 
 
 def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | None) -> list[Triple]:
-    contexts = [context for context in contexts if wording.is_about_benefits(context)]
-    totals = {id(net): total for net in contexts if (total := _total_above(net, contexts))}
+    contexts = [
+        context for context in contexts if wording.is_about_benefits(context) and not wording.is_change_row(context)
+    ]
+    totals = {id(net): total for net in contexts if (total := _total_beside(net, contexts))}
     spent = {id(total) for total in totals.values()}
     contexts = [context for context in contexts if id(context) not in spent and not wording.is_assets_row(context)]
     varied = [_varies(context, contexts) for context in contexts]
@@ -57,7 +59,11 @@ def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | No
             triple.row = replace(triple.row, **{name: getattr(triple.twin.row, name) for name in _OF_THE_PLAN})
         else:
             before = [one for one in triples.values() if 0 < context.printed.page - one.row.page < 9]
-            taken = {one.row.plan_name for one in before if not context.shares_lead and not _same_middle(one.context, context)}
+            taken = {
+                one.row.plan_name
+                for one in before
+                if not context.shares_lead and not _same_middle(one.context, context)
+            }
             _describe(report, triple, ledger, totals.get(id(context)), filer_name, taken)
         check(triple.row, _rounding(triple))
         triples[index] = triple
@@ -69,29 +75,41 @@ def _same_middle(one: Context, other: Context) -> bool:
     return near and abs(abs(one.printed.values[1]) - abs(other.printed.values[1])) <= 1
 
 
-def _total_above(net: Context, contexts: Sequence[Context]) -> Context | None:
-    """The triple just above that differs from this one by the same assets at each rate."""
+def _total_beside(net: Context, contexts: Sequence[Context]) -> Context | None:
+    """The total-liability triple close by, which differs from this one by the same assets at each rate."""
+    own = net.printed
     for other in contexts:
-        above, own = other.printed, net.printed
-        if above.page != own.page or not 0 < own.position - above.position <= 8 or above.group != own.group:
+        total = other.printed
+        if other is net or abs(total.page - own.page) > 1 or abs(own.position - total.position) > 20:
+            continue
+        swing = abs(total.values[0] - total.values[2])
+        if (
+            not swing
+            or min(total.values) <= 0
+            or wording.stated_measure(net) == "total" != wording.stated_measure(other)
+        ):
             continue
         for sign in (1, -1):
-            gaps = [total - sign * value for total, value in zip(above.values, own.values, strict=True)]
-            swing = abs(above.values[0] - above.values[2])
-            if swing and min(gaps) >= 0 and min(above.values) > 0 and max(gaps) - min(gaps) <= max(2, 0.0005 * swing):
-                if min(gaps) > 0 or above.table == own.table:
+            gaps = [whole - sign * value for whole, value in zip(total.values, own.values, strict=True)]
+            if max(gaps) - min(gaps) <= max(2, 0.0005 * swing) and min(gaps) >= 0:
+                unfunded = total.table == own.table and total.position < own.position
+                if unfunded or (min(gaps) > 2 and (sign == 1 or total.position < own.position)):
                     return other
-        between = [
-            one for one in contexts if one.printed.table == above.table == own.table and one.printed.page == own.page
-        ]
-        rows = sorted({one.printed.position for one in between if above.position < one.printed.position < own.position})
-        if len(rows) == 1 and any(one.printed.position == rows[0] and wording.is_assets_row(one) for one in between):
-            if (
-                above.amounts[1].box.left < own.amounts[1].box.right
-                and own.amounts[1].box.left < above.amounts[1].box.right
-            ):
-                return other
-    return None
+    return _above_assets(net, contexts)
+
+
+def _above_assets(net: Context, contexts: Sequence[Context]) -> Context | None:
+    """Rows of total liability, net position and net liability belong together even where they do not subtract."""
+    box = net.printed.amounts[1].box
+    column = [
+        one
+        for one in contexts
+        if (one.printed.page, one.printed.table) == (net.printed.page, net.printed.table)
+        and one.printed.position < net.printed.position
+        and one.printed.amounts[1].box.left < box.right
+        and box.left < one.printed.amounts[1].box.right
+    ]
+    return column[-2] if len(column) > 1 and wording.is_assets_row(column[-1]) else None
 
 
 def _varies(context: Context, contexts: Sequence[Context]) -> str:
@@ -156,7 +174,9 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
     return Triple(row, context, twin.qualifier if twin else qualifier_of(context), sign, twin)
 
 
-def _describe(report: Report, triple: Triple, ledger: Ledger, total: Context | None, filer_name: str | None, taken: set[str]) -> None:
+def _describe(
+    report: Report, triple: Triple, ledger: Ledger, total: Context | None, filer_name: str | None, taken: set[str]
+) -> None:
     row, context = triple.row, triple.context
     row.measure = "net" if context.is_schedule_total else wording.stated_measure(context)
     if parts := _components(report, triple, ledger, total):

@@ -93,8 +93,17 @@ def stated_measure(context: Context) -> str:
 
 def is_assets_row(context: Context) -> bool:
     printed = context.printed
-    words = f"{printed.label} {printed.heading if printed.heading.count(chr(10)) == 0 else ''}"
-    return len(set(printed.values)) == 1 and bool(_POSITION.search(words))
+    return len(set(printed.values)) == 1 and bool(
+        _POSITION.search(printed.label) or _POSITION.search(printed.heading[-60:])
+    )
+
+
+def is_change_row(context: Context) -> bool:
+    """Some tables also print how far the liability moves, or something else that is no liability."""
+    label = context.printed.label.lower()
+    if context.printed.values[1] == 0 and re.search("change|difference|crease|effect|impact", label):
+        return True
+    return bool(re.search("service cost|normal cost|expense|payroll|contribution", label)) and "liabilit" not in label
 
 
 def is_unfunded(context: Context) -> bool:
@@ -115,7 +124,7 @@ def prints_assets_positive(context: Context) -> bool:
 def plan_type_of(context: Context, qualifier: str, *, has_components: bool) -> str | None:
     """Where one note covers plans of several types, the answer is one that keeps the plan out of the totals."""
     if qualifier:
-        own = re.compile(rf"\b{re.escape(qualifier.lower())}\b[^.]{{0,130}}?\b(?:an?|this) ([^.]{{0,60}})")
+        own = re.compile(rf"\b{re.escape(qualifier.lower())}\b[^.]{{0,45}}?\b(?:an?|this) ([^.]{{0,60}})")
         for found in own.finditer(flat(context.text).lower()):
             if len(named := _types_in(found[1])) == 1:
                 return named[0]

@@ -42,6 +42,10 @@ class Disclosure:
     boxes: list[Box] = field(default_factory=list)
     turns: int = 0
 
+    @property
+    def fiscal_year(self) -> int | None:
+        return (self.measurement_date - dt.timedelta(days=1)).year if self.measurement_date else None
+
     def doubt(self, reason: str) -> None:
         self.status = "review"
         self.reason = f"{self.reason}; {reason}" if self.reason else reason
@@ -50,7 +54,7 @@ class Disclosure:
         return {name: getattr(self, name) for name in COLUMNS}
 
 
-COLUMNS = tuple(column.name for column in fields(Disclosure) if column.name not in ("boxes", "turns"))
+COLUMNS = (*(column.name for column in fields(Disclosure) if column.name not in ("boxes", "turns")), "fiscal_year")
 
 
 @dataclass(frozen=True)
@@ -67,3 +71,7 @@ class Extraction:
     disclosures: list[Disclosure]
     remarks: list[Remark]
     ocr_pages: int = 0
+
+    @property
+    def is_complete(self) -> bool:
+        return not any(remark.rule == "pages_not_read" for remark in self.remarks)

@@ -23,12 +23,13 @@ def extract(path: Path) -> Extraction:
         found, unanswered = find_triples(report)
         pages = sorted({one.printed.page for one in found}) or schedule_pages(report)
         name = filer.filer_name(report, pages)
-        rows = [triple.row for triple in settle(triples_of(report, contexts_of(report, found), name))]
+        short_name = name and filer.without_state(name)
+        rows = [triple.row for triple in settle(triples_of(report, contexts_of(report, found), short_name))]
         if not any(row.benefit == "opeb" for row in rows):
-            rows += funding_progress(report, name)
+            rows += funding_progress(report, short_name)
         state = filer.state_of(report, name, pages)
     for row in rows:
-        row.sponsor_name, row.state = name, state
+        row.sponsor_name, row.state = short_name, state
     remarks = [
         Remark(
             "pages_not_read",

@@ -34,6 +34,10 @@ def filer_name(report: Report, pages: Sequence[int]) -> str | None:
     return title_case(front.most_common(1)[0][0]) if front else None
 
 
+def without_state(name: str) -> str:
+    return re.sub(rf"(?i), (?:state of )?(?:{_STATE_NAMES.pattern})$", "", name)
+
+
 def is_plan(report: Report, name: str | None) -> bool:
     """Whether the report is a plan's own, not an employer's."""
     if name and _PLAN.search(name):

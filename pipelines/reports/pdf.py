@@ -11,8 +11,8 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from models.errors import InputError
+from pipelines.reports import limits
 from pipelines.reports.layout import Word
-from pipelines.reports.limits import MAX_BYTES, MAX_PAGES
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -38,9 +38,9 @@ class Pdf:
         self._images = 0
         self.pages = len(self._document)
         self.damaged: list[int] = []
-        if self.pages > MAX_PAGES:
+        if self.pages > limits.MAX_PAGES:
             self.close()
-            raise InputError(f"{self.pages:,} pages is over the limit of {MAX_PAGES:,}; split the file")
+            raise InputError(f"{self.pages:,} pages is over the limit of {limits.MAX_PAGES:,}; split the file")
 
     def close(self) -> None:
         self._document.close()
@@ -108,8 +108,7 @@ class Pdf:
 
 def _open(path: Path) -> Any:
     try:
-        if not path.is_file():
-            raise InputError("not an ordinary file" if path.exists() else "there is no such file")
+        limits.check_file(path)
         size = path.stat().st_size
         with path.open("rb") as file:
             head = file.read(1024)
@@ -117,8 +116,6 @@ def _open(path: Path) -> Any:
             tail = file.read()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    if size > MAX_BYTES:
-        raise InputError(f"{size / 2**20:,.0f} MB is over the limit of {MAX_BYTES // 2**20} MB; split the file")
     if b"%PDF-" not in head:
         start = " ".join(head[:40].decode("ascii", errors="replace").split())
         raise InputError(f"not a PDF; it begins {start!r}" if size else "the file is empty")

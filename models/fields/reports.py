@@ -1,0 +1,57 @@
+"""What an annual financial report discloses."""
+
+from models.field import flag, fraction, integer, text, usd
+
+FIELDS = (
+    integer("disclosure", "Number of the triple or schedule within its report, in page order.", 1),
+    text(
+        "varies",
+        "The rate that the triple moves by a point. Null for a schedule of funding progress.",
+        "discount",
+        "trend",
+    ),
+    text(
+        "measure",
+        "What the amounts are: a plan's net liability, an employer's share of one, the total liability of a plan "
+        "without assets, or the unfunded liability in a schedule of funding progress.",
+        "net",
+        "share",
+        "total",
+        "funding",
+    ),
+    usd("rate_down_usd", "The amount with the rate one point lower. An asset is negative.", signed=True),
+    usd("current_usd", "The amount at the rate that the plan uses. An asset is negative.", signed=True),
+    usd("rate_up_usd", "The amount with the rate one point higher. An asset is negative.", signed=True),
+    text("status", "Whether the row passed every check, or a person must look at its page.", "ok", "review"),
+    text("role", "Whether the row counts, or is a comparative year or a sum of other rows.", "current", "prior", "sum"),
+    text(
+        "owed_by",
+        "Whose debt it is: the reporting government's, its state's on its behalf, or that of all the plan's employers.",
+        "sponsor",
+        "state",
+        "employers",
+    ),
+    text("plan_type", "How the plan pools its employers.", "single_employer", "agent", "cost_sharing"),
+    integer("report_year", "Year in which the report's fiscal year ends.", 1900, 2200),
+    fraction("proportion", "The employer's proportion of a cost-sharing plan.", 0, 1),
+    fraction("plan_funded_ratio", "The plan's assets over its liability, as the report gives them.", 0),
+    fraction("trend_rate", "The first year's health-care cost trend rate, where the table prints it.", 0, 0.2),
+    integer("printed_unit_usd", "Dollars for each unit printed in the table: 1, 1,000 or 1,000,000.", 1),
+    flag("is_ocr", "True if the page was read from its image."),
+    text(
+        "scaled_by",
+        "Where the total liability behind a net amount came from: the report's own figure, the plan's funded ratio in "
+        "the report or in the warehouse, or an estimate from the shape of the triple.",
+        "components",
+        "report_ratio",
+        "warehouse_ratio",
+        "estimate",
+    ),
+    usd("market_unfunded_low_usd", "Low end of the range of market_unfunded_usd.", signed=True),
+    usd("market_unfunded_high_usd", "High end of the range of market_unfunded_usd.", signed=True),
+    usd(
+        "not_restated_usd",
+        "Reported debt of the plans that have no market value, and are left out of the other sums.",
+        signed=True,
+    ),
+)

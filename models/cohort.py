@@ -17,7 +17,7 @@ Raises = Annotated[dict[Years, Annotated[float, Field(ge=0, le=0.3)]], Field(min
 
 
 class Cola(Parameters):
-    """A cost-of-living adjustment: a fixed `rate`, or `cpi_share` of inflation, never negative and at most `cap`.
+    """A cost-of-living adjustment: a fixed `rate` plus `cpi_share` of inflation, never negative and at most `cap`.
 
     With `inflation_volatility`, each year's inflation is normal, and the cap has value even above its mean.
     """
@@ -29,10 +29,10 @@ class Cola(Parameters):
     compound: bool = True
 
     @model_validator(mode="after")
-    def _one_rule(self) -> Self:
-        if (self.rate is None) == (self.cpi_share is None):
-            raise ValueError("give exactly one of rate and cpi_share")
-        if self.rate is not None and (self.cap or self.inflation_volatility):
+    def _has_a_rule(self) -> Self:
+        if self.rate is None and self.cpi_share is None:
+            raise ValueError("give rate, cpi_share or both")
+        if self.cpi_share is None and (self.cap or self.inflation_volatility):
             raise ValueError("cap and inflation_volatility have an effect only with cpi_share")
         return self
 

@@ -24,6 +24,9 @@ _AGE_SPREAD, _REPORTED_AGE_SPREAD = 3.0, 1.5
 _BENEFIT_SPREAD, _PENSION_SPREAD = 0.3, 0.05
 _NORMAL_COST_ERROR, _RETIRED_SHARE_ERROR = 0.2, 0.03
 
+# Novy-Marx and Rauh find 40% of plans' COLAs linked to prices. So much of an inferred one follows a change in inflation.
+_CPI_LINKED = 0.4
+
 _COLAS = np.linspace(0, 0.05, 21)
 _EXACT_COLAS = _COLAS[::10]
 _AGE_STEPS = np.linspace(-3, 3, 9)
@@ -77,7 +80,7 @@ class Fit:
 def fit_plan(plan: Plan, targets: Targets, *, cola_known: bool = False, age_known: bool = False) -> Fit:
     """`plan` must have default beneficiaries. A known COLA is held; a known mean age of beneficiaries moves less.
 
-    An inferred COLA is taken to be a share of inflation. Raises InputError if no plausible plan has the liability.
+    Raises InputError if no plausible plan has the liability.
     """
     mean_age = plan.members.beneficiary_age or 0.0
     ages = mean_age + _AGE_STEPS * (_REPORTED_AGE_SPREAD if age_known else _AGE_SPREAD)
@@ -119,7 +122,8 @@ def fit_plan(plan: Plan, targets: Targets, *, cola_known: bool = False, age_know
     fitted = replace(plan, members=members, benefit_scale=level * balance)
     if not cola_known:
         inflation = plan.assumptions.inflation
-        rule = Cola(cpi_share=cola / inflation) if 0 < cola <= 2 * inflation else Cola(rate=cola)
+        linked = min(_CPI_LINKED * cola, inflation)
+        rule = Cola(rate=cola - linked, cpi_share=linked / inflation if linked else None)
         fitted = replace(fitted, assumptions=plan.assumptions.changed(cola=rule))
     rates = np.array([cola] if cola_known else [cola, min(low, cola), max(high, cola)])
     liability, duration, cost, _ = (values.ravel().tolist() for values in parts.measures(rates, *point[1:]))

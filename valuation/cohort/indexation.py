@@ -27,7 +27,7 @@ def cola_rate(cola: Cola, inflation: float) -> float:
     """The expected yearly rise. With volatile inflation it is a spread of two Bachelier calls."""
     if cola.cpi_share is None:
         return cola.rate or 0.0
-    mean = cola.cpi_share * inflation
+    mean = (cola.rate or 0.0) + cola.cpi_share * inflation
     if not cola.inflation_volatility:
         return min(mean, cola.cap or math.inf)
     deviation = cola.cpi_share * cola.inflation_volatility

@@ -1,0 +1,120 @@
+"""228 plans × 10,000 paths × 30 years under the standard layered policy: `python -m benchmarks.monte_carlo`.
+
+The plans are drawn to span real ones. Peers are timed in their fastest arrangement and by CPU time, which neither a
+busy machine nor a peer's own threads distort. Only the ratio of two threads to one needs an idle machine.
+"""
+
+import importlib.util
+import resource
+import sys
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+
+from benchmarks._monte_carlo_peers import POLICY, Book, jax_work, numpy_last_year, numpy_percentiles
+from benchmarks._race import best_seconds
+from models.projections import Plan, Simulation
+from pipelines.cli.output import Format, print_rows
+from valuation.curves import Floats
+from valuation.projection.economy import normal_draws
+from valuation.projection.engine import Recursion
+from valuation.projection.results import HEADLINE, Case, project, project_percentiles, run_cases
+
+PLANS = 228
+SIMULATION = Simulation(years=30, paths=10_000)
+# JAX sorts so slowly on a CPU that it is given only some of the plans, and its time is scaled up.
+JAX_SORTED_PLANS = 12
+
+
+def cases() -> list[Case]:
+    random = np.random.default_rng(0)
+    plans = []
+    for _ in range(PLANS):
+        liability = random.uniform(4, 10)
+        plans.append(
+            Plan(
+                assets_usd=random.uniform(0.55, 1.0) * liability * 1e9,
+                liability_usd=liability * 1e9,
+                payroll_usd=1e9,
+                benefit_payments_usd=random.uniform(0.045, 0.06) * liability * 1e9,
+                contribution_rate=0.27,
+                member_rate=0.07,
+                normal_cost_rate=random.uniform(0.015, 0.025) * liability,
+                discount_rate=random.uniform(0.06, 0.075),
+            )
+        )
+    return [Case(plan, POLICY, SIMULATION) for plan in plans]
+
+
+def cpu_seconds(work: Callable[[], Floats], runs: int) -> tuple[float, Floats]:
+    best = np.inf
+    for _ in range(runs):
+        start = time.process_time()
+        answer = work()
+        best = min(best, time.process_time() - start)
+    return best, answer
+
+
+def compare(task: str, ours: Callable[[], Floats], peers: Mapping[str, Callable[[], Floats]], target: float) -> bool:
+    """Whether we beat every arrangement of NumPy by `target`."""
+    seconds, answer = cpu_seconds(ours, 10)
+    rows, met = [["pensionmark, one thread", f"{1000 * seconds:,.0f} ms", "", "", ""]], True
+    for name, work in peers.items():
+        theirs, found = cpu_seconds(work, 2)
+        difference = np.abs(found - answer[: len(found)]).max()
+        if not difference < 1e-9:
+            sys.exit(f"{name} gives another answer: funded ratios differ by {difference:.1e}")
+        ratio = theirs * len(answer) / len(found) / seconds
+        verdict = f"{target:g}x, {'met' if ratio >= target else 'MISSED'}" if name.startswith("NumPy") else ""
+        met &= "MISSED" not in verdict
+        rows.append([name, f"{1000 * seconds * ratio:,.0f} ms", f"{ratio:.1f}x", verdict, f"{difference:.0e}"])
+    print_rows([task, "CPU time", "ratio", "target", "largest difference"], rows, Format.table)
+    print()
+    return met
+
+
+def main() -> None:
+    every = cases()
+
+    def fans(threads: int) -> Floats:
+        return np.array(run_cases(project_percentiles, every, threads))
+
+    if not np.array_equal(fans(1), fans(2)):
+        sys.exit("one thread and two give different answers")
+    speed_up = best_seconds(partial(fans, 1)) / best_seconds(partial(fans, 2))
+    whole = best_seconds(lambda: run_cases(partial(project, measures=HEADLINE), every, 1))
+    # Before the peers run, since theirs is far larger.
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+    runs = [Recursion.prepare(*case) for case in every]
+    book = Book.of(runs)
+    shocks = np.exp(SIMULATION.returns.volatility * normal_draws(SIMULATION.seed, 0, SIMULATION.years, SIMULATION.paths))
+    layouts = {"all plans at once": PLANS, "4 plans at a time": 4, "plan by plan": 1}
+    whole_peers = {f"NumPy, {name}, sort": partial(numpy_percentiles, book, shocks, n, sort=True) for name, n in layouts.items()}
+    whole_peers["NumPy, plan by plan, percentile"] = partial(numpy_percentiles, book, shocks, 1, sort=False)
+    recursion_peers = {f"NumPy, {name}": partial(numpy_last_year, book, shocks, n) for name, n in layouts.items()}
+    if importlib.util.find_spec("jax"):
+        whole_peers["JAX"] = jax_work(Book.of(runs[:JAX_SORTED_PLANS]), shocks, percentiles=True)
+        recursion_peers["JAX"] = jax_work(book, shocks, percentiles=False)
+    else:
+        print("JAX is left out; install the dependency group bench to include it.\n")
+
+    def last_year() -> Floats:
+        funded = np.empty((PLANS, SIMULATION.paths))
+        for run, row in zip(runs, funded, strict=True):
+            run.run(["funded_ratio"], SIMULATION.years - 1, row)
+        return funded
+
+    met = compare("Five percentiles a year", partial(fans, 1), whole_peers, 5)
+    met &= compare("The recursion alone", last_year, recursion_peers, 15)
+    print(f"Two threads against one: {speed_up:.2f}x (target 1.7x, {'met' if speed_up >= 1.7 else 'MISSED'})")
+    print(f"Peak memory: {megabytes:,.0f} MB (target under 1,000 MB, {'met' if megabytes < 1000 else 'MISSED'})")
+    print(f"Two measures with means, worst fifths, chances and standard errors, one thread: {1000 * whole:,.0f} ms")
+    if not (met and speed_up >= 1.7 and megabytes < 1000):
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

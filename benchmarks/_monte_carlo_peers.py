@@ -1,4 +1,4 @@
-"""The standard layered policy in NumPy and in JAX, with the engine's own shortcuts: running sums, not lists of layers."""
+"""The standard layered policy in NumPy and in JAX, with the engine's own shortcuts, such as running sums."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -34,7 +34,14 @@ class Book(NamedTuple):
         def figures(run: Recursion) -> tuple[Any, ...]:
             plan, owed = run.setting.plan, run.setting.promises
             per_dollar = 1 / owed.annuity(POLICY.years, plan.payroll_growth)
-            fixed = plan.assets_usd, owed.rate, 1 + plan.payroll_growth, per_dollar, plan.member_rate, 1 + plan.assumed_return
+            fixed = (
+                plan.assets_usd,
+                owed.rate,
+                1 + plan.payroll_growth,
+                per_dollar,
+                plan.member_rate,
+                1 + plan.assumed_return,
+            )
             return *fixed, owed.payroll, owed.benefits, owed.normal_cost, owed.liability
 
         return cls(*(np.array(column).T[..., None] for column in zip(*map(figures, runs), strict=True)))
@@ -55,7 +62,10 @@ def _year(xp: Any, book: Book, year: Any, state: tuple[Any, ...], expired: tuple
     layer = (unfunded - balance) * book.per_dollar
     payment = payment * book.growth + layer - expired[1] * book.growth**POLICY.years
     balance = unfunded * (1 + book.rate) - payment * (1 + book.rate / 2)
-    net_cost, least = book.normal_cost[year] - book.benefits[year], book.floor * book.payroll[year] - book.benefits[year]
+    net_cost, least = (
+        book.normal_cost[year] - book.benefits[year],
+        book.floor * book.payroll[year] - book.benefits[year],
+    )
     flow = xp.maximum(payment + net_cost, least)
     earned = book.median_growth * shock - 1
     at_work = assets + flow * 0.5
@@ -88,7 +98,9 @@ def numpy_percentiles(book: Book, shocks: Floats, batch: int, *, sort: bool) -> 
     find = partial(_by_sorting, np) if sort else lambda values: np.percentile(values, PERCENTILES, axis=-1).T
     return np.concatenate(
         [
-            np.stack([np.atleast_2d(find(a) / part.liability[y]) for y, a in enumerate(_numpy_assets(part, shocks), 1)], 1)
+            np.stack(
+                [np.atleast_2d(find(a) / part.liability[y]) for y, a in enumerate(_numpy_assets(part, shocks), 1)], 1
+            )
             for part in book.batches(batch)
         ]
     )

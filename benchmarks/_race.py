@@ -1,5 +1,6 @@
 """Times our way against its peers in one run, after checking that all give the same answer."""
 
+import resource
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -33,6 +34,18 @@ def best_seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
+def peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:
+    return in_megabytes(resource.getrusage(who).ru_maxrss)
+
+
+def in_megabytes(maxrss: int) -> float:
+    return maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "MISSED"
+
+
 def race(ours: Callable[[], Floats], peers: Mapping[str, tuple[Callable[[], Floats], float]], tolerance: float) -> None:
     """`peers` gives each peer's work and how many times faster we must be. Exits with 1 if we fall short."""
     answer = ours()
@@ -44,8 +57,8 @@ def race(ours: Callable[[], Floats], peers: Mapping[str, tuple[Callable[[], Floa
             sys.exit(f"{name} gives another answer: they differ by {difference:.1e} per dollar of liability")
         ratio = best_seconds(work) / seconds
         missed |= ratio < target
-        verdict = f"{target:g}x, {'met' if ratio >= target else 'MISSED'}"
-        rows.append([name, f"{1000 * seconds * ratio:,.2f} ms", f"{ratio:,.1f}x", verdict, f"{difference:.0e}"])
+        goal = f"{target:g}x, {verdict(ratio >= target)}"
+        rows.append([name, f"{1000 * seconds * ratio:,.2f} ms", f"{ratio:,.1f}x", goal, f"{difference:.0e}"])
     print_rows(["", "time", "ratio", "target", "largest difference"], rows, Format.table)
     if missed:
         sys.exit(1)

@@ -69,7 +69,9 @@ def _members(actives: pl.DataFrame, retirees: pl.DataFrame, payroll: float, defa
     ]
     own = Members.of(groups)
     retired = own if own.pensions.any() else default.members
-    return Members(own.actives, own.pay * payroll / own.payroll, own.deferred_pensions, retired.retirees, retired.pensions)
+    return Members(
+        own.actives, own.pay * payroll / own.payroll, own.deferred_pensions, retired.retirees, retired.pensions
+    )
 
 
 def valuation_errors(inputs: Inputs, folder: Path) -> pl.DataFrame:

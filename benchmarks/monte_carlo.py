@@ -5,7 +5,6 @@ busy machine nor a peer's own threads distort. Only the ratio of two threads to 
 """
 
 import importlib.util
-import resource
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -14,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks._monte_carlo_peers import POLICY, Book, jax_work, numpy_last_year, numpy_percentiles
-from benchmarks._race import best_seconds
+from benchmarks._race import best_seconds, peak_megabytes, verdict
 from models.projections import Plan, Simulation
 from pipelines.cli.output import Format, print_rows
 from valuation.curves import Floats
@@ -67,9 +66,9 @@ def compare(task: str, ours: Callable[[], Floats], peers: Mapping[str, Callable[
         if not difference < 1e-9:
             sys.exit(f"{name} gives another answer: funded ratios differ by {difference:.1e}")
         ratio = theirs * len(answer) / len(found) / seconds
-        verdict = f"{target:g}x, {'met' if ratio >= target else 'MISSED'}" if name.startswith("NumPy") else ""
-        met &= "MISSED" not in verdict
-        rows.append([name, f"{1000 * seconds * ratio:,.0f} ms", f"{ratio:.1f}x", verdict, f"{difference:.0e}"])
+        goal = f"{target:g}x, {verdict(ratio >= target)}" if name.startswith("NumPy") else ""
+        met &= "MISSED" not in goal
+        rows.append([name, f"{1000 * seconds * ratio:,.0f} ms", f"{ratio:.1f}x", goal, f"{difference:.0e}"])
     print_rows([task, "CPU time", "ratio", "target", "largest difference"], rows, Format.table)
     print()
     return met
@@ -86,13 +85,17 @@ def main() -> None:
     speed_up = best_seconds(partial(fans, 1)) / best_seconds(partial(fans, 2))
     whole = best_seconds(lambda: run_cases(partial(project, measures=HEADLINE), every, 1))
     # Before the peers run, since theirs is far larger.
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = peak_megabytes()
 
     runs = [Recursion.prepare(*case) for case in every]
     book = Book.of(runs)
-    shocks = np.exp(SIMULATION.returns.volatility * normal_draws(SIMULATION.seed, 0, SIMULATION.years, SIMULATION.paths))
+    shocks = np.exp(
+        SIMULATION.returns.volatility * normal_draws(SIMULATION.seed, 0, SIMULATION.years, SIMULATION.paths)
+    )
     layouts = {"all plans at once": PLANS, "4 plans at a time": 4, "plan by plan": 1}
-    whole_peers = {f"NumPy, {name}, sort": partial(numpy_percentiles, book, shocks, n, sort=True) for name, n in layouts.items()}
+    whole_peers = {
+        f"NumPy, {name}, sort": partial(numpy_percentiles, book, shocks, n, sort=True) for name, n in layouts.items()
+    }
     whole_peers["NumPy, plan by plan, percentile"] = partial(numpy_percentiles, book, shocks, 1, sort=False)
     recursion_peers = {f"NumPy, {name}": partial(numpy_last_year, book, shocks, n) for name, n in layouts.items()}
     if importlib.util.find_spec("jax"):
@@ -109,8 +112,8 @@ def main() -> None:
 
     met = compare("Five percentiles a year", partial(fans, 1), whole_peers, 5)
     met &= compare("The recursion alone", last_year, recursion_peers, 15)
-    print(f"Two threads against one: {speed_up:.2f}x (target 1.7x, {'met' if speed_up >= 1.7 else 'MISSED'})")
-    print(f"Peak memory: {megabytes:,.0f} MB (target under 1,000 MB, {'met' if megabytes < 1000 else 'MISSED'})")
+    print(f"Two threads against one: {speed_up:.2f}x (target 1.7x, {verdict(speed_up >= 1.7)})")
+    print(f"Peak memory: {megabytes:,.0f} MB (target under 1,000 MB, {verdict(megabytes < 1000)})")
     print(f"Two measures with means, worst fifths, chances and standard errors, one thread: {1000 * whole:,.0f} ms")
     if not (met and speed_up >= 1.7 and megabytes < 1000):
         sys.exit(1)

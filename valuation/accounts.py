@@ -112,7 +112,10 @@ def benefits_by_service(assumptions: Assumptions, designs: PlanDesigns, mortalit
 
     def pension_value(age: int, start: int) -> float:
         reaches = np.prod(1 - mortality.employee[hired, age:start]) / (1 + designs.annuity_rate) ** (start - age)
-        return float(reaches) * annuity_factor(mortality.survival(start, start - hired), designs.annuity_rate, cola)
+        alive = mortality.survival(start, start - hired)
+        paid = alive * (1 + a.survivor_share * (1 - alive))
+        paid = paid if a.cola.compound else paid * (1 + cola * np.arange(len(paid)))
+        return float(reaches) * annuity_factor(paid, designs.annuity_rate, cola * a.cola.compound)
 
     def defined_benefit(n: int) -> float:
         age, refund = hired + n, float(tables.balance[hired, n])

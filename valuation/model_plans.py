@@ -15,7 +15,7 @@ _CAREER = 35
 _ENTRANTS = 100
 _PENSION = 9.91
 _MA_RATE = 0.0575
-_PENSIONERS = np.array([
+MA_PENSIONERS = np.array([
     100, 98.8, 97.4, 95.9, 94.3, 92.6, 90.8, 88.8, 86.7, 84.5, 82.1, 79.5, 76.8, 73.8, 70.6, 67.1, 63.3, 59.3,
     55.1, 50.8, 46.5, 42.2, 37.9, 33.6, 29.4, 25.4, 21.5, 17.9, 14.6, 11.6, 9, 6.8, 5, 3.6, 2.5,
 ])  # fmt: skip
@@ -44,7 +44,9 @@ def cost_methods(rate: float = _MA_RATE) -> CostMethods:
         raise InputError(f"the discount rate must be between 0 and 0.2 (found {rate})")
     service = np.arange(_CAREER)
     discount = (1 + rate) ** -np.arange(_CAREER + 1.0)
-    annuities = np.array([_PENSIONERS[age:] @ discount[: len(_PENSIONERS) - age] for age in range(len(_PENSIONERS))])
+    annuities = np.array(
+        [MA_PENSIONERS[age:] @ discount[: len(MA_PENSIONERS) - age] for age in range(len(MA_PENSIONERS))]
+    )
     benefits = _PENSION * annuities[0] / _ENTRANTS * discount[_CAREER - service]
     future_pay = np.cumsum(discount[:_CAREER])[::-1]
     level = benefits[0] / future_pay[0]
@@ -76,7 +78,7 @@ def ma_plan(rate: float = _MA_RATE, *, unit_credit: bool = False) -> Plan:
         assets_usd=liability(methods),
         liability_usd=liability(methods),
         payroll_usd=_ENTRANTS * _CAREER,
-        benefit_payments_usd=_PENSION * _PENSIONERS.sum(),
+        benefit_payments_usd=_PENSION * MA_PENSIONERS.sum(),
         contribution_rate=cost,
         normal_cost_rate=cost,
         discount_rate=rate,

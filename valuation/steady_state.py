@@ -15,7 +15,7 @@ Regime = Literal["monotonic divergence", "monotonic convergence", "oscillatory c
 
 
 def steady_rate(benefit_rate: Number, assets: Number, r: Number | float, g: float) -> Number:
-    """c* = cᵖ − (r − g)·a (equation 1*): the contribution that holds assets level. A plan that pays it is sustainable."""
+    """c* = cᵖ − (r − g)·a (equation 1*): the contribution that holds assets level, and so is sustainable."""
     return benefit_rate - (r - g) * assets
 
 

@@ -76,9 +76,9 @@ def _words(text: str) -> list[str]:
 
 
 def _fit(wanted: list[str], names: list[str], state: str | None) -> int:
-    """4 for a whole name, 3 for a run of its words, 2 for its words or initials, 1 for parts of words, else 0."""
+    """4 for a whole name or its short form, 3 for a run of its words, 2 for words or initials, 1 for parts."""
     spelled = [_words(name) for name in names]
-    if wanted in spelled:
+    if wanted in spelled or wanted in (_words(name.rpartition("(")[2]) for name in names if name.endswith(")")):
         return 4
     if any(f" {' '.join(wanted)} " in f" {' '.join(words)} " for words in spelled):
         return 3

@@ -36,7 +36,7 @@ FIELDS = (
     fraction("proportion", "The employer's proportion of a cost-sharing plan.", 0, 1),
     fraction("plan_funded_ratio", "The plan's assets over its liability, as the report gives them.", 0),
     fraction("trend_rate", "The first year's health-care cost trend rate, where the table prints it.", 0, 0.2),
-    integer("printed_unit_usd", "Dollars for each unit printed in the table: 1, 1,000 or 1,000,000.", 1),
+    usd("printed_unit_usd", "What one unit printed in the table is worth: 1, 1,000 or 1,000,000."),
     flag("is_ocr", "True if the page was read from its image."),
     text(
         "scaled_by",

@@ -13,8 +13,8 @@ from pipelines.tables.numbers import Unreadable
 _OPEB = re.compile(r"\bOPEB\b|post-? ?employment|retiree health", re.IGNORECASE)
 _PLAN_YEAR = re.compile(r"\b(?:(?:plan|fiscal) year|FY) ?((?:19|20)\d\d)\b(?! ?[-–/])", re.IGNORECASE)
 _AS_OF = re.compile(r"\b(?:as of|ended|ending) ([a-z]+\.? \d\d?,? \d{4}|\d+[-/]\d+[-/]\d+)", re.IGNORECASE)
-_SIZES = ("market_assets_usd", "net_position_usd", "smoothed_assets_usd", "some_assets", "end_assets_usd")
-_SIZES += ("funding_liability_usd", "gasb_liability_usd")
+_ASSETS = ("market_assets_usd", "net_position_usd", "smoothed_assets_usd", "some_assets", "end_assets_usd")
+_SIZES = (*_ASSETS, "funding_liability_usd", "gasb_liability_usd")
 # Single plans this small exist, but no list of them does.
 _LEAST_USUAL_USD = 50_000
 

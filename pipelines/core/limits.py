@@ -38,7 +38,8 @@ def blank_out_of_range(rows: pl.DataFrame, table: Table, findings: Findings) -> 
 def keep_sound_rows(rows: pl.DataFrame, table: Table, findings: Findings) -> pl.DataFrame:
     """`rows` as `table` accepts them: within limits, with their required values, and one to a key."""
     rows = blank_out_of_range(table.conform(rows), table, findings)
-    for name in table.required:
+    # A key made from other columns goes last, so that the finding names a column that the file has.
+    for name in sorted(table.required, key=lambda name: name == "source_key"):
         if rows[name].null_count():
             lacking = pl.col(name).is_null()
             findings.flag(rows.filter(lacking), name, rule="missing_value", action="row ignored", detail="is required")

@@ -27,7 +27,7 @@ _HEADROOM = 1.6
 def fan_chart(
     panels: Sequence[tuple[str, int, Projection]], measures: Sequence[str], title: str, notes: Sequence[str]
 ) -> alt.TopLevelMixin:
-    """`panels` gives each column's heading, first year and projection. Bands pair the percentiles from the outside in."""
+    """`panels` gives each column's heading, first year and projection. Bands pair percentiles from the outside in."""
     lines = []
     for first in range(0, len(panels), _PER_LINE):
         for measure in measures:
@@ -42,7 +42,10 @@ def fan_chart(
     subtitle = [line for note in notes for line in textwrap.wrap(note, width)]
     heading = alt.Title(textwrap.wrap(title, width * 2 // 3), subtitle=subtitle, anchor="start", fontSize=16, offset=14)
     chart = alt.vconcat(*(line for line in lines if line.hconcat), title=heading, padding=14)
-    return chart.configure_view(stroke=None).configure_axis(gridColor="#e8e8e8", titleFontWeight="normal")
+    styled: alt.TopLevelMixin = chart.configure_view(stroke=None).configure_axis(
+        gridColor="#e8e8e8", titleFontWeight="normal"
+    )
+    return styled
 
 
 def save_chart(chart: alt.TopLevelMixin, path: Path) -> None:
@@ -77,7 +80,7 @@ def _panel(heading: str, rows: list[Row], names: Sequence[str], measure: str, do
         axis=alt.Axis(format="d", tickMinStep=1, tickCount=5),
         scale=alt.Scale(nice=False, zero=False),
     )
-    base = alt.Chart(alt.Data(values=data)).encode(x=years)  # type: ignore[no-untyped-call]
+    base = alt.Chart({"values": data}).encode(x=years)
 
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", title=title, axis=axis, scale=alt.Scale(domain=domain, nice=True))
@@ -87,9 +90,7 @@ def _panel(heading: str, rows: list[Row], names: Sequence[str], measure: str, do
         for band in range(len(names) // 2)
     ]
     if measure in ("funded_ratio", "benefit_level") and domain[1] >= 1:
-        layers.append(
-            alt.Chart(alt.Data(values=[{}])).mark_rule(color="#777", strokeDash=[4, 3]).encode(y=alt.datum(1))
-        )  # type: ignore[no-untyped-call]
+        layers.append(alt.Chart({"values": [{}]}).mark_rule(color="#777", strokeDash=[4, 3]).encode(y=alt.datum(1)))
     if len(names) % 2:
         layers.append(base.mark_line(color=_BLUE, clip=True).encode(y=y(fields[len(names) // 2])))
     style = "$,.0f" if in_dollars else ".1%"

@@ -50,7 +50,7 @@ def _peak_contribution() -> float:
 def _share_passing(warehouse: Warehouse, column: str) -> float:
     from pipelines.projections.sustainability import sustainability
 
-    query = "SELECT * FROM plan_years SEMI JOIN (FROM plans WHERE ppd_id IS NOT NULL) USING (plan_id) WHERE fiscal_year = 2020"
+    query = "FROM plan_years SEMI JOIN (FROM plans WHERE ppd_id IS NOT NULL) USING (plan_id) WHERE fiscal_year = 2020"
     passed = sustainability(warehouse.frame(query))[column].drop_nulls()
     if len(passed) < _FEWEST_PLANS:
         raise MissingData("it needs the Public Plans Database for 2020")
@@ -216,7 +216,8 @@ FIGURES = (
         1.25,
         0.1,
         _payout_fund_median,
-        remark="MISS",
+        remark="The means of Davis's Table A1 give the fund a median return barely above the 5.5% at which it sells "
+        "pensions. In his own model, which is not published, 5.5% is the 25th percentile, so surplus builds faster.",
     ),
     Figure(
         "davis.kentucky.mean_cost",

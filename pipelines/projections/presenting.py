@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pipelines.cli.output import Format, dollars, print_rows, tell
+from pipelines.core.scenarios import examples, read_toml
+from pipelines.projections import EXAMPLES
 from pipelines.projections.analyses import ANALYSES
 from pipelines.projections.analyses.base import Analysis, Report
-from pipelines.projections.scenarios import examples, read_scenario
 from pipelines.projections.study import Run, Study
 from valuation.model_plans import model_plans
 from valuation.policies import policies
@@ -66,7 +67,7 @@ def print_choices(format: Format) -> None:
     rows = [("policy", name, describe(type(p)), parameters(p.model_dump())) for name, p in policies().items()]
     rows += [("analysis", name, describe(kind), ", ".join(kind.model_fields)) for name, kind in ANALYSES.items()]
     rows += [("model plan", name, model.description, "") for name, model in model_plans().items()]
-    rows += [("scenario", name, read_scenario(name).get("description", ""), "") for name in examples()]
+    rows += [("scenario", name, read_toml(path)["description"], "") for name, path in examples(EXAMPLES).items()]
     print_rows(("kind", "name", "description", "parameters"), rows, format)
 
 

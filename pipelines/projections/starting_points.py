@@ -229,7 +229,7 @@ def _shape(record: Record, year: int, known: Mapping[str, Input]) -> dict[str, I
         "future_pay_years": Input(Plan.model_fields["future_pay_years"].default, "default", True),
         "cola_pass_through": Input(0.0, "default", True),
     }
-    row, its_rate = record.durations.get(year), record.filings[year]["discount_rate"]
+    row, its_rate = record.durations.get(year, {}), record.filings[year]["discount_rate"]
     if row and row["convexity"] and its_rate and known["discount_rate"].origin != "given":
         # dD/dr = D² − C
         shift = (known["discount_rate"].value - its_rate) * (row["duration"] ** 2 - row["convexity"])

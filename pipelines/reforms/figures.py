@@ -8,6 +8,7 @@ import numpy as np
 
 from models.cohort import Assumptions, Cola
 from models.errors import PensionmarkError
+from models.reforms import Scenario
 from pipelines.reforms.report import price_reforms
 from pipelines.reforms.scenarios import EXAMPLES, read_scenario
 from pipelines.reforms.standard import closed_group_flows
@@ -19,14 +20,10 @@ from valuation.cohort.plan import Plan
 from valuation.cohort.projection import Valuation, project
 from valuation.curves import ZeroCurve
 from valuation.gasb import OpebCost, opeb_cost, single_discount_rate
+from valuation.model_plans import MA_PENSIONERS
 from valuation.options import Guarantee, taxpayer_guarantee
 from warehouse.reader import Warehouse
 
-# Ma, "Funding of Public Sector Pension Plans", Appendix B: pensioners aged 65 to 99.
-_MA_PENSIONERS = (
-    *(100, 98.8, 97.4, 95.9, 94.3, 92.6, 90.8, 88.8, 86.7, 84.5, 82.1, 79.5, 76.8, 73.8, 70.6, 67.1, 63.3, 59.3),
-    *(55.1, 50.8, 46.5, 42.2, 37.9, 33.6, 29.4, 25.4, 21.5, 17.9, 14.6, 11.6, 9, 6.8, 5, 3.6, 2.5),
-)
 _TEXAS_TEACHERS = 108
 
 
@@ -47,8 +44,8 @@ def _biggs_guarantee() -> Guarantee:
 def ma_plan() -> Plan:
     """A hundred join each year at 30 and retire at 65 on 9.91 a year. Pay is 1 and never rises."""
     actives = [Group("active", 30 + service, service, 100, 1) for service in range(35)]
-    retired = [Group("retired", 65 + years, 0, count, 9.91) for years, count in enumerate(_MA_PENSIONERS)]
-    deaths = np.append(np.zeros(65), 1 - np.divide(_MA_PENSIONERS[1:], _MA_PENSIONERS[:-1]))
+    retired = [Group("retired", 65 + years, 0, count, 9.91) for years, count in enumerate(MA_PENSIONERS)]
+    deaths = np.append(np.zeros(65), 1 - np.divide(MA_PENSIONERS[1:], MA_PENSIONERS[:-1]))
     rules = Assumptions(
         inflation=0,
         real_wage_growth=0,
@@ -75,7 +72,7 @@ def _trs_single_rate(warehouse: Warehouse) -> float:
     if not plans:
         raise MissingData("needs the Teacher Retirement System of Texas in 2018")
     try:
-        _, payments, _ = closed_group_flows(warehouse, plans[0][0], 2018)
+        _, payments, _ = closed_group_flows(warehouse, plans[0][0], Scenario(year=2018))
     except PensionmarkError as error:
         raise MissingData(str(error)) from None
     return single_discount_rate(payments, 52, expected_return=0.0725, municipal_rate=0.0369)
@@ -105,11 +102,25 @@ def _nmr(reform: str, column: str, *, over_abo: bool = False) -> Callable[[Wareh
 
 
 _ON_DEFAULTS = "Rests on default profiles with inferred COLAs; the paper collected each plan's own rules."
+_SERVICE_COST = (
+    "Our default members earn more by future service than the paper's, so their PVB and service cost are higher; "
+    "their ABO agrees."
+)
+_CONTRIBUTIONS = f"{_SERVICE_COST} The paper also rolls assets forward to December 2010, after a rally."
+_CAUSES = {
+    "abo_5pct_floor": "Our inferred COLAs are lower than the paper's, so a floor leaves less to take away. With a "
+    "COLA of 2% for every plan the figure is met.",
+    "pvb_over_abo": _SERVICE_COST,
+    "increase_share_of_payroll": _CONTRIBUTIONS,
+    "increase_per_household": _CONTRIBUTIONS,
+    "saving_5pct_no_floor": f"{_SERVICE_COST} Most of the saving is a share of that cost.",
+}
 
 
 def _nmr_figure(name: str, description: str, published: float, tolerance: float, reform: str, column: str) -> Figure:
     compute = _nmr(reform, column, over_abo=column in ("abo_usd", "ean_usd", "pvb_usd"))
-    return Figure(f"nmr.{name}", description, published, tolerance, from_warehouse=compute, remark=_ON_DEFAULTS)
+    remark = _CAUSES.get(name, _ON_DEFAULTS)
+    return Figure(f"nmr.{name}", description, published, tolerance, from_warehouse=compute, remark=remark)
 
 
 _LINKED = "linked_5pct_all"

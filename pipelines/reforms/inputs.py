@@ -24,6 +24,7 @@ NEEDED = ("liability_usd", "discount_rate", "assets_usd", "payroll_usd", "benefi
 
 _CARRIED_YEARS = 5
 _NEARLY_ALL = 0.9
+_ONE_OFF = 1.15
 _PAYROLL = pl.col("payroll_usd")
 
 # These change slowly, so a recent year's value stands in for a missing one. Values outside the range are not believed.
@@ -106,12 +107,15 @@ def _gather(frames: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
         .join(ppd, on=["ppd_id", "fiscal_year"], how="left")
         .sort("plan_id", "fiscal_year")
     )
-    # The total of all contributions includes purchases of service and transfers; the regular ones are the better base.
+    # A total far above the regular contributions holds a transfer or a bond's proceeds, which will not come again.
     same_members = (pl.col("ppd_payroll") / _PAYROLL).is_between(0.8, 1.25)
+    has_one_off = (pl.col("contributions_usd") > _ONE_OFF * pl.col("ppd_contributions")).fill_null(True)
     rows = rows.with_columns(
         *map(_carried, [*_SLOW_FACTS, "inflation_rate"]),
         pl.col("social_security_covered").forward_fill().backward_fill().over("plan_id"),
-        contributions_usd=pl.coalesce(pl.when(same_members).then("ppd_contributions"), "contributions_usd"),
+        contributions_usd=pl.coalesce(
+            pl.when(same_members & has_one_off).then("ppd_contributions"), "contributions_usd"
+        ),
     )
     reasons = [lacking(facts) for facts in rows.select("benefit", *NEEDED).iter_rows(named=True)]
     return rows.with_columns(reason=pl.Series(reasons, dtype=pl.String))

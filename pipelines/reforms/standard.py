@@ -54,31 +54,40 @@ def retiree_health(scenario: HealthScenario) -> HealthValuation:
     )
 
 
-def closed_group_flows(warehouse: Warehouse, plan: str, year: int | None = None) -> tuple[Facts, Floats, Floats]:
+def closed_group_flows(
+    warehouse: Warehouse, plan: str, scenario: Scenario, contribution_rate: float | None = None
+) -> tuple[Facts, Floats, Floats]:
     """A plan's facts, and Statement 67's payments and contributions for its present members, from the fitted model.
 
-    Contributions stay at today's share of a payroll that grows with wages. Of those made on the pay of future members,
-    only the excess over their normal cost counts. Where contributions are not known, they are NaN.
+    Contributions stay at `contribution_rate`, by default today's, of a payroll that grows with wages. Of those made on
+    the pay of future members, only the excess over their normal cost counts. Unknown contributions are NaN.
     """
-    study = Study(Inputs.from_warehouse(warehouse), Scenario(year=year, rate=0.0))
+    study = Study(Inputs.from_warehouse(warehouse), scenario.model_copy(update={"rate": 0.0}))
     model, _, _ = study.project(add_plan(study, find_plan(warehouse, plan)))
     facts = model.facts
     projection = project(model.plan, ZeroCurve.flat(facts["expected_return"] or facts["discount_rate"]))
     present = projection.payroll
     future = np.maximum(present[0] * (1 + model.plan.assumptions.wage_growth) ** np.arange(len(present)) - present, 0)
     paid = np.nan if facts["contributions_usd"] is None else facts["contributions_usd"] / present[0]
+    paid = paid if contribution_rate is None else contribution_rate
     cost = facts["normal_cost_rate"] or model.fit["model_normal_cost_rate"]
+    facts |= {"contribution_rate": float(paid), "cola_rate": model.plan.cola_rate}
     return facts, projection.payments("pvb").sum(axis=0), paid * present + max(paid - cost, 0) * future
 
 
 def plan_depletion(
-    warehouse: Warehouse, plan: str, year: int | None = None, municipal_rate: float | None = None
+    warehouse: Warehouse,
+    plan: str,
+    scenario: Scenario,
+    *,
+    contribution_rate: float | None = None,
+    municipal_rate: float | None = None,
 ) -> tuple[Facts, Floats, Floats, Depletion]:
     """As `closed_group_flows`, with the test's result. The facts hold the two rates that it used."""
-    facts, payments, contributions = closed_group_flows(warehouse, plan, year)
+    facts, payments, contributions = closed_group_flows(warehouse, plan, scenario, contribution_rate)
     where = f"{facts['plan_name']} in {facts['fiscal_year']}"
     if np.isnan(contributions).any():
-        raise InputError(f"no source gives the contributions of {where}")
+        raise InputError(f"no source gives the contributions of {where}; give --contribution-rate")
     if municipal_rate is None and not facts["municipal_bond_rate"]:
         raise InputError(f"no source gives the municipal bond rate of {where}; give it with --municipal-rate")
     expected = facts["expected_return"] or facts["discount_rate"]

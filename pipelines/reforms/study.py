@@ -52,7 +52,7 @@ class Study:
         self._amounts.append(reform_amounts(model, projection, self.scenario, growth))
         if in_detail:
             self._liabilities += _liability_rows(row, self.basis_name, projection)
-            if reported := row["reported_rate"]:
+            if reported := model.fit["reported_rate"]:
                 self._liabilities += _liability_rows(row, "reported", project(model.plan, ZeroCurve.flat(reported)))
             self._payments.append((len(self._plans), np.array([projection.payments(m) for m in COST_METHODS])))
         self._plans.append(row | {"plan_name": facts.get("plan_name")})

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
 from pipelines.reports.context import Context, flat
@@ -24,14 +24,17 @@ _EARLIER = re.compile(r"(?:from|over|to) (?:its|the) (?:\w+ ){1,3}$|prior|previo
 _LONGEST_LAG = dt.timedelta(days=750)
 _NOT_PRICES = r"(?<!wage )(?<!medical )(?<!care )(?<!salary )(?<!cost )(?<!health )"
 _INFLATION = re.compile(
-    rf"{_NOT_PRICES}inflation(?: rate| assumption| component|\W{{1,3}}cpi\W?)*(?: (?:of|at|was|is))?[ :.,=-]*{PERCENT}(?! ?\d)"
+    rf"{_NOT_PRICES}inflation(?: rate| assumption| component|\W{{1,3}}cpi\W?)*"
+    rf"(?: (?:of|at|was|is))?[ :.,=-]*{PERCENT}(?! ?\d)"
     rf"|{PERCENT} (?:for )?(?:price |general )?inflation"
 )
 _BOND = re.compile(
-    rf"(?:municipal bond|bond buyer|20-year (?:tax.exempt )?(?:municipal|general obligation))(?:[^.%]|\.(?=[a-z.]))(?:[^.%]){{0,90}}?(?<![\d.]){PERCENT}"
+    rf"(?:municipal bond|bond buyer|20-year (?:tax.exempt )?(?:municipal|general obligation))"
+    rf"(?:[^.%]|\.(?=[a-z.]))(?:[^.%]){{0,90}}?(?<![\d.]){PERCENT}"
 )
 _DISCOUNT = re.compile(
-    rf"(?:discount|interest) rate(?: assumption)?(?:(?!trend|lower|higher|from|that is)[^.%]){{0,110}}?(?<![\d.]){PERCENT}(?![a-z])|{PERCENT} (?:single )?discount rate"
+    rf"(?:discount|interest) rate(?: assumption)?(?:(?!trend|lower|higher|from|that is)[^.%]){{0,110}}?"
+    rf"(?<![\d.]){PERCENT}(?![a-z])|{PERCENT} (?:single )?discount rate"
 )
 
 
@@ -45,7 +48,7 @@ def measurement_date(
             own := re.search(rf"measured (?:[^.]*?)({DATE}),? for (?:the )?{re.escape(qualifier.lower())}\b", text)
         ):
             return date_of(own[1])
-        votes: Counter[dt.date] = Counter()
+        votes: dict[dt.date, float] = defaultdict(float)
         for date, weight, sentence in _stated_dates(text):
             if year_end and not dt.timedelta(days=-1) <= year_end - date <= _LONGEST_LAG:
                 continue

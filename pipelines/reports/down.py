@@ -21,7 +21,7 @@ from pipelines.reports.printed import (
     title_above,
 )
 
-_ORDERS = (
+_ORDERS: tuple[tuple[int, ...], ...] = (
     (DOWN, CURRENT, UP),
     (UP, CURRENT, DOWN),
     (CURRENT, DOWN, UP),

@@ -15,7 +15,8 @@ _BODY = re.compile(
     r"|college|board|commission|fund|plan|association|agency|academy|library|government|corporation|department|utilit\w+|trust|hospital)\b"
 )
 _NOT_A_NAME = re.compile(
-    r"(?i)\bnotes?\b|statements?\b|schedule|continued|cont'd|report\b|ended|ending|section|\d,\d{3}|[%$:]|\.$|^the following"
+    r"(?i)\bnotes?\b|statements?\b|schedule|continued|cont'd|report\b|ended|ending|section"
+    r"|\d,\d{3}|[%$:]|\.$|^the following"
 )
 _PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan)|retiree|opeb")
 _YEAR_END = re.compile(rf"(?i)(?:years?|period)\s+end(?:ed|ing)\s+({DATE})")
@@ -49,7 +50,7 @@ def is_plan(report: Report, name: str | None) -> bool:
 def state_of(report: Report, name: str | None, pages: Sequence[int]) -> str | None:
     """The state named most on the cover and in the notes. Every bond statement mentions New York."""
     counts: Counter[str] = Counter()
-    for page in {*report.around(1, 0, 2), *(other for page in pages for other in report.around(page, 4, 0))}:
+    for page in {*report.around(1, 0, 2), *(other for own in pages for other in report.around(own, 4, 0))}:
         text = flat(report.lowered[page]).replace("new york, new york", "")
         for found in _STATE_NAMES.finditer(text):
             if not re.match(

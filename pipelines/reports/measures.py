@@ -21,9 +21,7 @@ def settle_measure(report: Report, context: Context, row: Disclosure, *, is_own_
     """`row` comes with the measure and the plan type that the words state, and with its components if any."""
     if row.measure == "share":
         _settle_share(context, row)
-    elif is_own_report or context.is_schedule_total:
-        row.owed_by = "employers"
-    elif row.measure == "net" and row.plan_type == "cost_sharing" and _is_collective(context, row):
+    elif is_own_report or context.is_schedule_total or _is_collective(context, row):
         row.owed_by = "employers"
     elif _is_share(report, context, row):
         row.measure = "share"
@@ -44,6 +42,8 @@ def _settle_share(context: Context, row: Disclosure) -> None:
 
 def _is_collective(context: Context, row: Disclosure) -> bool:
     """Whether an employer prints the whole plan's figure, far larger than the share that it reports."""
+    if row.measure != "net" or row.plan_type != "cost_sharing":
+        return False
     if _COLLECTIVE.search(f"{context.own_words} {context.lead}".lower()):
         return True
     shares = [int(found.replace(",", "")) for found in _REPORTED_SHARE.findall(flat(context.section))]

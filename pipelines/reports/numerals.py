@@ -98,7 +98,7 @@ def _unopened(text: str, position: int) -> bool:
 def _is_bare_amount(found: re.Match[str], value: float, *, after_amount: bool) -> bool:
     """Without `$` or commas, a number is an amount only in a cell of its own, and if it is no year or footnote."""
     text, (start, end) = found.string, found.span()
-    if 1990 <= value <= 2060 or (value < 5 and found["after"] and not text[start - 1 : start] == "\t"):
+    if 1990 <= value <= 2060 or (value < 5 and found["after"] and text[start - 1 : start] != "\t"):
         return False
     alone = text[start - 1 : start] == "\t" or (after_amount and not text[start - 2 : start - 1].isalpha())
     return alone and not re.match(r" ?[A-Za-z]", text[end:])

@@ -25,7 +25,8 @@ _DIRECTIONS = {
 }
 ONE_POINT = re.compile(rf"{_ONE}[\s-]*(?:%|per\s?cent|point)|100 basis", re.IGNORECASE)
 LEAD_IN = re.compile(
-    r"(?:would be|what the|as well as).{0,200}?(?:lower|higher|decrease|increase)|sensitivity\b.{0,120}?(?:discount|trend)",
+    r"(?:would be|what the|as well as).{0,200}?(?:lower|higher|decrease|increase)"
+    r"|sensitivity\b.{0,120}?(?:discount|trend)",
     re.IGNORECASE | re.DOTALL,
 )
 AT_CURRENT = re.compile(r"current|baseline|assum|discount rate|trend|no change|valuation|single rate", re.IGNORECASE)

@@ -61,7 +61,7 @@ def schedule_pages(report: Report) -> list[int]:
         page
         for page in report.pages
         if "accrued" in (text := report.lowered[page])
-        and "unfunded" in text + ("unfunded" if "uaal" in text else "")
+        and ("unfunded" in text or "uaal" in text)
         and ("funded ratio" in text or "funding progress" in text or "uaal" in text)
         and any(
             word in report.lowered[near]
@@ -100,9 +100,9 @@ def _across(position: int, row: Row) -> Line | None:
     if first.value == second.value > 0:
         return position, dates[0], first, 0, second
     for liability, assets in permutations((first, second)) if rest else ():
-        if liability.value > 0 and abs(abs(liability.value - abs(assets.value)) - abs(rest[0].value)) <= 1:
-            if _bears_out(row, abs(assets.value) / liability.value):
-                return position, dates[0], liability, abs(assets.value), rest[0]
+        subtracts = liability.value > 0 and abs(abs(liability.value - abs(assets.value)) - abs(rest[0].value)) <= 1
+        if subtracts and _bears_out(row, abs(assets.value) / liability.value):
+            return position, dates[0], liability, abs(assets.value), rest[0]
     return None
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from pipelines.reports.numerals import YEAR
 from pipelines.reports.triples import Triple
@@ -32,7 +32,7 @@ def _near(one: Triple, other: Triple, pages: int = 1) -> bool:
 
 def _pair_shares(triples: Sequence[Triple]) -> None:
     """A triple that is the same small multiple of its neighbour at all three rates is a share of that plan."""
-    for pair in zip(triples, triples[1:], strict=False):
+    for pair in pairwise(triples):
         share, whole = sorted(pair, key=lambda one: abs(one.amounts[0] - one.amounts[2]))
         swing = whole.amounts[0] - whole.amounts[2]
         if not _near(share, whole) or not swing or share.row.measure != "share" or whole.row.owed_by == "state":

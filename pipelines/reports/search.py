@@ -16,7 +16,8 @@ _TOPIC = ("pension", "opeb", "postemployment", "post-employment", "retire")
 _LOWERED = ("decrease", "lower", "minus", "-1", "- 1", "below", "less")
 _ANNOUNCES = re.compile(r"would be.{0,160}?(?:discount|trend).{0,160}?(?:lower|higher)", re.IGNORECASE | re.DOTALL)
 _ONE_WAY = re.compile(
-    r"(?:1(?:\.0+)? ?%|1[\s-]*percent|one[\s-]*percent)[\s\S]{0,120}?(?:decrease|lower|increase|higher)|(?:decrease|minus|-|less)(?: of| by)? ?1(?:\.0+)? ?(?:%|percent)"
+    r"(?:1(?:\.0+)? ?%|1[\s-]*percent|one[\s-]*percent)[\s\S]{0,120}?(?:decrease|lower|increase|higher)"
+    r"|(?:decrease|minus|-|less)(?: of| by)? ?1(?:\.0+)? ?(?:%|percent)"
 )
 _HEADED = re.compile(r"sensitivity (?:of|analysis|to).{0,200}?(?:discount|trend) rate", re.DOTALL)
 _AMOUNT_LINE = re.compile(r"\d,\d{3}.*\d,\d{3}.*\d,\d{3}")
@@ -69,7 +70,7 @@ def _both_ways(text: str) -> bool:
 
 
 def _in_text(report: Report) -> list[Found]:
-    pages, schedules = set(), set()
+    pages, schedules = set[int](), set[int]()
     for page in report.pages:
         text = report.lowered[page]
         if not _may_hold_table(text) or not any(
@@ -81,7 +82,7 @@ def _in_text(report: Report) -> list[Found]:
         else:
             pages.add(page)
     pages |= {page + 1 for page in pages if page + 1 in report.pages and _runs_over(report.rows(page))} - schedules
-    found = []
+    found: list[Found] = []
     for run in _runs(pages):
         rows = [row for page in run for row in report.rows(page)]
         found += _without_schedules(_triples(rows), rows)

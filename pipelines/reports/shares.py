@@ -11,7 +11,8 @@ _FUNDED = re.compile(
     r"(?i)net position|funded (?:ratio|percent|status)|total (?:pension|opeb)\b.{0,12}liability|of (?:the )?total"
 )
 _PROPORTION = re.compile(
-    rf"(?i)(?:proportion(?:ate share)?|percentage|allocation)\b(?:(?!increase|decrease)[^.%]){{0,130}}?\b(?:was|is|of) {PERCENT}"
+    rf"(?i)(?:proportion(?:ate share)?|percentage|allocation)\b(?:(?!increase|decrease)[^.%]){{0,130}}?"
+    rf"\b(?:was|is|of) {PERCENT}"
 )
 _FUNDED_IN_NOTE = re.compile(
     rf"(?i)net position as (?:a )?(?:percent(?:age)?|%) of (?:the )?total[a-z ()/]{{0,40}} {PERCENT}(?! ?\d)"

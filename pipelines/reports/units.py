@@ -12,7 +12,8 @@ _STATED = re.compile(
     r"|(in (?:whole|actual) dollars|not in thousands|in dollars\)|not rounded)"
 )
 _EVERYWHERE = re.compile(
-    r"(?:all|tabular) (?:\w+ ){0,3}(?:amounts|dollars|figures|tables).{0,80}?in thousands|in thousands.{0,25}(?:unless|except) (?:as |where )?otherwise"
+    r"(?:all|tabular) (?:\w+ ){0,3}(?:amounts|dollars|figures|tables).{0,80}?in thousands"
+    r"|in thousands.{0,25}(?:unless|except) (?:as |where )?otherwise"
 )
 _HEADER_LINES = 7
 # No plan's liability, in dollars, moves by more than this for one point.

@@ -16,7 +16,8 @@ _TOTAL = re.compile(r"\btotal (?:\w+ ){1,3}?liability|\bt[po]l\b")
 _POSITION = re.compile(r"(?i)net position|plan assets|value of assets|\bfnp\b")
 _UNFUNDED = re.compile(
     r"no assets (?:are|have been|were|is)? ?accumulated|not (?:administered|funded) through a|no (?:plan )?assets"
-    r"|(?:has )?not (?:been )?(?:established|funded|created) (?:an? )?(?:\w+ ){0,2}trust|no (?:\w+ ){0,2}trust|pay-?\s?as-?\s?you-?\s?go"
+    r"|(?:has )?not (?:been )?(?:established|funded|created) (?:an? )?(?:\w+ ){0,2}trust|no (?:\w+ ){0,2}trust"
+    r"|pay-?\s?as-?\s?you-?\s?go"
     r"|(?:plan|program) is (?:\w+ )?(?:unfunded|not (?:pre-?)?funded)|unfunded (?:\w+ ){0,3}plan"
 )
 _ON_BEHALF = re.compile(r"(?i)(?:state|commonwealth|non-?employer).{0,90}(?:associated with|on.behalf|attributable to)")

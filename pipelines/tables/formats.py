@@ -10,7 +10,7 @@ from pipelines.tables.delimited import delimited_sheet, open_text
 from pipelines.tables.lines import lines_of, typed_words
 from pipelines.tables.pdf import FIRST_PAGES, Pdf
 from pipelines.tables.printed import page_rows
-from pipelines.tables.sheet import Sheet
+from pipelines.tables.sheet import Row, Sheet
 from pipelines.tables.webpages import webpage_sheets
 from pipelines.tables.workbooks import check_parts, is_workbook, open_zip, workbook_sheets
 
@@ -77,7 +77,7 @@ def _aligned_sheets(document: Document, _content: str, sections: str | None) -> 
     if not any(aligned):
         return []
     pages = text.split("\f")
-    rows, columns = [], list[tuple[float, float]]()
+    rows, columns = list[Row](), list[tuple[float, float]]()
     for page, content in enumerate(pages, 1):
         found = page_rows(lines_of(typed_words(content)), page if len(pages) > 1 else None, columns, sections)
         rows, columns = rows + found.rows, found.columns

@@ -8,11 +8,13 @@ from typing import Literal, NamedTuple
 DecimalMark = Literal[".", ","]
 
 _MISSING = re.compile(
-    r"[$(\s]*(?:|n/?a|n\.a\.?|#n/a|nan|null|none|nr|n/r|x|d|\.+|unavailable|unknown"
+    r"[$(\s]*(?:|n/?a|n\.a\.?|#n/a|nan|null|none|nr|n/r|\.+|unavailable|unknown"
     r"|not (?:available|applicable|reported))"
     r"[)%*\s]*",
     re.IGNORECASE,
 )
+# The Census Bureau's and BEA's marks for a withheld figure. As text, they may be a name.
+_WITHHELD = re.compile(r"\(?[xd]\)?", re.IGNORECASE)
 _DASH = re.compile(r"(?P<dollar>\$)?\s*[-‐-―−]{1,3}\s*(?P<after>[$%])?")
 _FOOTNOTE = re.compile(r"(?<=\S)\s*(?:[*†‡¹²³⁰-⁹]+|(?<=[\d%)])\s*\[\w\]|(?<=[\d%)])\s*\([a-z1-9]\))$")
 _NUMBER = re.compile(
@@ -63,8 +65,8 @@ class Printed(NamedTuple):
         return -size if self.is_negative else size
 
 
-def is_missing(text: str) -> bool:
-    return bool(_MISSING.fullmatch(text))
+def is_missing(text: str, *, is_name: bool = False) -> bool:
+    return bool(_MISSING.fullmatch(text) or (not is_name and _WITHHELD.fullmatch(text)))
 
 
 def is_dash(text: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import polars as pl
 
@@ -31,7 +32,8 @@ class TypedTable:
         self._remarks: list[tuple[int, dict[str, str]]] = []
         self._scales: dict[str, int] = {}
         mark = self._decimal_mark()
-        self._style = Style(mark, self._date_order(mark), stated_mark=self._mapping and self._mapping.decimal_mark)
+        stated = self._mapping.decimal_mark if self._mapping else None
+        self._style = Style(mark, self._date_order(mark), stated_mark=stated)
 
     def frame(self) -> pl.DataFrame:
         table, wide = self._table, self._layout.wide
@@ -158,5 +160,5 @@ class TypedTable:
             if index not in self._table.totals:
                 row = frame.row(index, named=True)
                 key = row.get(self._layout.key or "")
-                place = {name: row.get(name) for name in ("row", "page", "fiscal_year")}
+                place: dict[str, Any] = {name: row.get(name) for name in ("row", "page", "fiscal_year")}
                 self._findings.add(**finding, **place, source_key=None if key is None else str(key))

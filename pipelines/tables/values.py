@@ -95,7 +95,7 @@ def parse_cells(cells: Collection[str], column: Column, style: Style) -> Parsed:
     }
     parsed = Parsed()
     for cell in cells:
-        if not is_missing(text := tidy(cell)) and not is_dash(text):
+        if not is_missing(text := tidy(cell), is_name=kind == "text") and not is_dash(text):
             parsed.read(cell, lambda cell: parsers[kind](tidy(cell)))
     return parsed
 

@@ -22,7 +22,7 @@ def document(path):
 
 
 def ppd_row(ppd_id=1, fy=2019, liability=1_000_000, assets=700_000, name="Example ERS", state="OH", **changes):
-    """A sound row, in thousands. The funding liability is 1% above the GASB one, and smoothed assets 2% above market."""
+    """A sound row, in thousands. The funding liability is 1% above the GASB one, smoothed assets 2% above market."""
     funding, smoothed = round(1.01 * liability), round(1.02 * assets)
     return {
         "ppd_id": ppd_id,

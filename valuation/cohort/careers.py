@@ -61,7 +61,7 @@ def _careers(
     a: Assumptions, pay_growth: Floats | None, termination: Floats | None, retirement: Floats | None
 ) -> Careers:
     growth = _table(pay_growth, "pay_growth", a.wage_growth + schedule(a.merit, _SERVICE))
-    pay = np.cumprod(_delayed(1 + growth, 1.0), axis=1)
+    pay: Floats = np.cumprod(_delayed(1 + growth, 1.0), axis=1, dtype=np.float64)
 
     earned = np.cumsum(_delayed(pay, 0.0), axis=1)
     averaged = np.minimum(_SERVICE, a.final_average_years)

@@ -24,7 +24,7 @@ _AGE_SPREAD, _REPORTED_AGE_SPREAD = 3.0, 1.5
 _BENEFIT_SPREAD, _PENSION_SPREAD = 0.3, 0.05
 _NORMAL_COST_ERROR, _RETIRED_SHARE_ERROR = 0.2, 0.03
 
-# Novy-Marx and Rauh find 40% of plans' COLAs linked to prices. So much of an inferred one follows a change in inflation.
+# Novy-Marx and Rauh find 40% of plans' COLAs linked to prices. So much of an inferred one follows inflation.
 _CPI_LINKED = 0.4
 
 _COLAS = np.linspace(0, 0.05, 21)

@@ -54,7 +54,7 @@ def linked_index(curve: ZeroCurve, hurdle: float, *, floor: bool = False, volati
     """
     factors = curve.discount_factors(_YEAR)
     forward = np.where(_RISES > 0, factors[_START] / factors, 1.0) * ((1 + hurdle) ** -_YEAR.astype(float))[_RISES]
-    return forward + black_put(forward, 1.0, volatility * np.sqrt(_RISES)) if floor else forward
+    return np.asarray(forward + black_put(forward, 1.0, volatility * np.sqrt(_RISES)) if floor else forward)
 
 
 def conditional_index(curve: ZeroCurve, hurdle: float, inflation: float, volatility: float = 0.12) -> Floats:

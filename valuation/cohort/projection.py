@@ -51,7 +51,7 @@ class Projection:
 
     @property
     def times(self) -> Floats:
-        return np.arange(YEARS) + payment_offset(self.plan.assumptions)
+        return np.arange(YEARS, dtype=np.float64) + payment_offset(self.plan.assumptions)
 
     def value(self, reform: Reform | None = None, cola_rate: float | None = None) -> Valuation:
         """After `reform`, if any. `cola_rate` replaces the plan's own COLA."""
@@ -118,10 +118,10 @@ def project(plan: Plan, curve: ZeroCurve) -> Projection:
     shares = np.array([values.liability, cost_now]) / np.where(values.pvb > 0, values.pvb, np.inf)
     ages = np.arange(AGES)
     # The chance of living from each age to the normal age, by [age now, age].
-    arrives = np.cumprod(np.where(ages < a.normal_age, 1 - mortality.employee, 1.0)[:, ::-1], axis=1)[:, ::-1].copy()
+    arrives = np.cumprod(np.where(ages < a.normal_age, 1 - mortality.employee, 1.0)[:, ::-1], axis=1)[:, ::-1]
     starts, refunds, payroll = np.zeros((AGES, START_YEARS, _LAYERS)), np.zeros((_LAYERS, YEARS)), np.zeros(YEARS)
-    rules = (a.normal_age, a.refund_interest)
-    _exits(members.pay, plan.careers, mortality.employee, arrives, shares, *rules, starts, refunds, payroll)
+    rules = (np.ascontiguousarray(arrives, dtype=np.float64), shares, a.normal_age, a.refund_interest)
+    _exits(members.pay, plan.careers, mortality.employee, *rules, starts, refunds, payroll)
 
     starts[ages, np.maximum(a.normal_age - ages, 0), _DEFERRED] = members.deferred_pensions * arrives.diagonal()
     starts *= plan.benefit_scale

@@ -31,7 +31,7 @@ class Payout:
 
 
 def withdraw(growth: Floats, savings: float, wanted: Callable[[int, Floats], Floats | float]) -> tuple[Floats, Floats]:
-    """Income and opening balance by year and path, taking at the start of each year what `wanted` asks, if it is there."""
+    """Income and opening balance by year and path. Each year begins by taking what `wanted` asks, if it is there."""
     income, balances = np.zeros((2, *growth.shape))
     balance = np.full(growth.shape[1], savings)
     for year, factor in enumerate(growth):

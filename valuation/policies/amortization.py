@@ -1,6 +1,6 @@
 """Normal cost plus amortization: the actuarially determined contribution, on which several other policies build."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -132,7 +132,7 @@ class Amortization(Policy):
     def _growth(self, setting: Setting) -> float:
         return setting.plan.payroll_growth if self.level == "percent" else 0.0
 
-    decide = staticmethod(actuarial_rate)
+    decide: ClassVar = staticmethod(actuarial_rate)
 
 
 def _fresh_start(years: int) -> Amortization:

@@ -94,7 +94,7 @@ class Withdrawal:
 def withdrawal_liability(
     plan: Plan, payroll: float, *, paid_since: float = 0.0, future_payments: float = 0.0, years: int = 10
 ) -> Withdrawal:
-    """An employer's share of the unfunded liability by `payroll` (section 4.2.4); for a partial withdrawal, that class's.
+    """The share of the unfunded liability that goes with the withdrawing `payroll` (section 4.2.4).
 
     It is credited with the present values of its payments on that liability: those since the valuation, and those
     still to come on the members who stay. The rest is paid off within ten years at the assumed return.

@@ -106,11 +106,11 @@ class SouthDakota(Policy):
 
 
 def variable_account(credits: Floats, growth: Floats) -> Floats:
-    """One member's account on each path: it earns the fund's `growth` (by year and path), and pays at least its credits."""
+    """One member's account by path: it earns the fund's `growth` (by year and path), and pays at least its credits."""
     balance = np.zeros(growth.shape[1])
     for credit, factor in zip(credits, growth, strict=True):
         balance = (balance + credit) * factor
-    return np.maximum(balance, credits.sum())
+    return np.asarray(np.maximum(balance, credits.sum()))
 
 
 @dataclass(frozen=True, eq=False)

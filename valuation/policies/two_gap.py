@@ -58,7 +58,8 @@ class TwoGap(Policy):
         gamma = bounds.border if self.gamma is None else self.gamma
         regime = bounds.regime(gamma)
         advice = (
-            f"it converges from {max(bounds.least, 0):.4f} to {bounds.greatest:.4f}, and {bounds.border:.4f} is suggested"
+            f"it converges from {max(bounds.least, 0):.4f} to {bounds.greatest:.4f}, "
+            f"and {bounds.border:.4f} is suggested"
             if bounds.least < bounds.greatest
             else "no gamma converges with so small a beta"
         )

@@ -89,7 +89,7 @@ def _return_shocks(seed: int, years: int, paths: int, log_volatility: float | No
         return _in_blocks(normal_draws(seed, 0, years, paths))
     normal = _return_shocks(seed, years, paths, None)
     shocks = np.multiply(normal, log_volatility, out=aligned_zeros(normal.shape))
-    return np.exp(shocks, out=shocks)
+    return np.asarray(np.exp(shocks, out=shocks))
 
 
 @lru_cache(maxsize=1)

@@ -99,7 +99,7 @@ class Recursion:
         return cls(policy, setting, growth, prices, years.view(np.recarray), terms)
 
     def run(self, rows: Sequence[str], first_year: int = 0, out: Floats | None = None) -> Floats:
-        """The named rows of `Paths`, the policy's reports or the funded ratio: by row, year from `first_year`, and path.
+        """Named rows of `Paths`, the policy's reports or the funded ratio, by row, year from `first_year` and path.
 
         The paths are padded to whole blocks. `out` is flat space to use, if it is large enough.
         """
@@ -185,7 +185,7 @@ def _run(
 
 @rule
 def _settle(year: Any, shocks: Floats, paths: Any) -> None:
-    """A' = A·(1 + r) + (contributions − benefits)·(1 + w·r). What an empty fund cannot pay is added to contributions."""
+    """A' = A·(1 + r) + (contributions − benefits)·(1 + w·r). What an empty fund cannot pay is contributed."""
     payroll, benefits, invested, rate = year.payroll, year.benefits, year.invested, year.rate
     level, scale, emptied = year.growth_level - 1, year.growth_scale, False
     for i in range(LANES):

@@ -68,8 +68,8 @@ def promises(plan: Plan, years: int, rate: float | None = None) -> Promises:
         )
         if min(liability[-1], benefits[-1]) <= 0:
             raise InputError(
-                f"the plan's figures do not fit together: its liability or its benefits fall to nothing in year {year}; "
-                "check normal_cost_rate, payroll_growth and benefit_growth"
+                f"the plan's figures do not fit together: its liability or its benefits fall to nothing "
+                f"in year {year}; check normal_cost_rate, payroll_growth and benefit_growth"
             )
     pay, paid, owed = np.array(payroll[:-1]), np.array(benefits), np.array(liability)
     own = Promises(

@@ -88,7 +88,8 @@ def chance_of_crossing(values: Floats, threshold: float, worst: Worst, paths: in
 
 def _rows(values: Floats, paths: int | None) -> tuple[Floats, int]:
     values = np.ascontiguousarray(values, dtype=float)
-    if values.ndim != 2 or not 0 < (paths := values.shape[1] if paths is None else paths) <= values.shape[1]:
+    paths = values.shape[-1] if paths is None else paths
+    if values.ndim != 2 or not 0 < paths <= values.shape[1]:
         raise InputError(f"values must have one row a year and a column for each path (found shape {values.shape})")
     return values, paths
 
@@ -151,7 +152,7 @@ def _find_ranks(
             rank = ranks[wanted]
             while before + count <= rank:
                 before, bucket, gathered = before + count, bucket + 1, False
-                count = np.int64(table[np.uint64(bucket)] >> np.uint64(32))
+                count = int(np.int64(table[np.uint64(bucket)] >> np.uint64(32)))
             member = table[bucket] & _LINK
             # A floor or a cap puts thousands of equal values in one bucket, and counting beats walking its chain.
             if count > _CROWDED and not gathered and not tie_start <= rank < tie_end:

@@ -60,7 +60,7 @@ ORDER BY abs(move_usd) DESC, pairs.plan_id, year_after
 
 @dataclass(frozen=True)
 class Changes:
-    """`since` is when the release before was published. `obstacle` says why there is no comparison, if there is none."""
+    """`since` is when the last release was published. `obstacle` says why there is no comparison, if there is none."""
 
     since: str | None = None
     obstacle: str | None = None

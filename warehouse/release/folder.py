@@ -102,7 +102,7 @@ def _tidy(workshop: Path, target: Path) -> None:
 
 def _carry_over(old: Path, new: Path, manifest: dict[str, Any], within: Path = Path()) -> dict[str, str]:
     """Link what the user added or edited into `new`. Returns the files that had to take another name there."""
-    renamed = {}
+    renamed: dict[str, str] = {}
     for path in sorted((old / within).iterdir()):
         name = (within / path.name).as_posix()
         if name == MANIFEST or is_as_published(old, name, manifest):

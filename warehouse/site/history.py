@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from markupsafe import Markup
 
@@ -63,7 +64,7 @@ class Totals:
         return coverage_chart("Coverage: share of known liability in each year’s total", shares, plans, self.partial)
 
 
-def by_year(rows: Sequence[Row], column: str) -> Row:
+def by_year(rows: Sequence[Row], column: str) -> dict[int, Any]:
     return {row["fiscal_year"]: row[column] for row in rows if row[column] is not None}
 
 

@@ -51,9 +51,10 @@ def project(
     format: FormatOption = Format.table,
 ) -> None:
     """Project a plan's funding under uncertain returns, and compare policies."""
-    from pipelines.projections import scenarios
+    from pipelines.core import scenarios
+    from pipelines.projections import EXAMPLES
 
-    flags = {
+    flags: dict[str, object] = {
         "plans": [" ".join(plan)] if plan else None,
         "policy": [scenarios.parse_named(text, "--policy") for text in policy] if policy else None,
         "analysis": scenarios.parse_named(analysis, "--analysis") if analysis is not None else None,
@@ -66,22 +67,16 @@ def project(
         "history": history,
         "discount_rate": discount_rate,
     }
-    changes = {key: value for key, value in flags.items() if value is not None}
-    for flag, texts, prefix, parse in (
-        ("--set", settings, "", scenarios.parse_value),
-        ("--grid", grid, "grid.", scenarios.parse_list),
-    ):
-        for key, text in (scenarios.parse_pair(text, flag) for text in texts or ()):
-            if key in changes or prefix + key in changes:
-                raise InputError(f"{key} is given twice")
-            changes[prefix + key] = parse(text)
+    for key, text in (scenarios.parse_pair(text, "--grid") for text in grid or ()):
+        if flags.get(key) is not None or f"grid.{key}" in flags:
+            raise InputError(f"{key} is given twice")
+        flags[f"grid.{key}"] = scenarios.parse_list(text)
+    values = {} if scenario is None else scenarios.read_toml(scenarios.find_scenario(scenario, EXAMPLES))
+    values = scenarios.with_settings(values, flags, settings)
     if chart and (chart.suffix.lower() not in _CHARTS or chart.is_dir()):
         raise InputError(f"--chart needs a file ending in {', '.join(_CHARTS)} (found {chart})")
-    if list_ and (changes or scenario or chart or threads):
+    if list_ and (values or chart or threads):
         raise InputError("--list takes no other option but --format")
-    values = scenarios.read_scenario(scenario) if scenario is not None else {}
-    for key, value in changes.items():
-        values = scenarios.with_value(values, key, value)
 
     from pipelines.projections import analyses, presenting
     from pipelines.projections.analyses.funding import MOST_DRAWN

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, ClassVar
 from models.errors import InputError
 from models.parameters import Parameters
 from pipelines.cli.output import CellStyle
+from pipelines.core.scenarios import leaves
 from pipelines.projections.rows import Row
-from pipelines.projections.scenarios import leaves
 from pipelines.projections.study import STANDARD_POLICIES, Run, Study
 
 if TYPE_CHECKING:
@@ -19,13 +19,15 @@ PATHS = ("paths", "seed", "returns")
 SIMULATED = (*PLAN, *PATHS, "policy", "years", "inflation", "discount_rate", "history")
 THRESHOLDS = ("funded_threshold", "contribution_threshold")
 
+Columns = Mapping[str, tuple[str, CellStyle]]
+
 
 @dataclass(frozen=True)
 class Report:
     """`rows` hold everything, for programs. People see `columns`: each with its heading and style."""
 
     rows: list[Row]
-    columns: Mapping[str, tuple[str, CellStyle]]
+    columns: Columns
     notes: list[str] = field(default_factory=list)
     projections: list[tuple[Run, "Projection"]] = field(default_factory=list)
     measures: tuple[str, ...] = ()
@@ -45,9 +47,8 @@ class Analysis(Parameters):
         given = {key: value for key, value in asked.values.items() if key not in ("analysis", "description", "grid")}
         for key, _ in (*leaves(given), *leaves(asked.scenario.grid)):
             if not any(f"{key}.".startswith(f"{used}.") for used in self.uses):
-                raise InputError(
-                    f"{asked.where}: {key} has no effect on this analysis, which uses {', '.join(self.uses) or 'only its own parameters'}"
-                )
+                used = ", ".join(self.uses) or "only its own parameters"
+                raise InputError(f"{asked.where}: {key} has no effect on this analysis, which uses {used}")
         if asked.scenario.grid and "grid" not in self.uses:
             raise InputError(f"{asked.where}: this analysis takes no grid")
         return replace(asked, values={**self.defaults, **asked.values}, default_policies=self.policies)

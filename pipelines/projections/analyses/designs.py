@@ -25,7 +25,7 @@ def _prefixed(prefix: str, found: Fan) -> Row:
 
 
 class _InDavisEconomy(Analysis):
-    uses = ("paths", "seed")
+    uses: ClassVar[tuple[str, ...]] = ("paths", "seed")
     idle: ClassVar[tuple[str, ...]] = ()
     """The parts of the economy that do not matter here."""
 
@@ -99,7 +99,7 @@ class Fund(_InDavisEconomy):
         events = {
             "chance_unfunded": history.funded_ratio < 1 - 1e-12,
             "chance_bonus": history.bonus > 0,
-            "chance_no_cola": history.suspended,
+            "chance_no_cola": history.suspended > 0,
         }
         chances = {name: Estimate.of_share(np.mean(happens, axis=1), economy.paths) for name, happens in events.items()}
         rows = []

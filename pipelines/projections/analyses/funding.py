@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from models.errors import InputError
 from models.fields.projections import PERCENTILES
 from pipelines.cli.output import dollars, percent
-from pipelines.projections.analyses.base import SIMULATED, THRESHOLDS, Analysis, Report, amount
+from pipelines.projections.analyses.base import SIMULATED, THRESHOLDS, Analysis, Columns, Report, amount
 from pipelines.projections.rows import Row, fan_row, fan_rows, risk_row, risk_rows, with_error
 from pipelines.projections.study import Run, Study
 from valuation.projection.results import HEADLINE, Case, Projection, project
@@ -81,8 +81,9 @@ class Summary(Analysis):
             "Rates are all contributions over payroll. Funded ratios are at the end; chances are of ever by then. "
             "Bad is the mean of the worst fifth of paths"
             + (", and a pension is a share of the promised one." if moves else "."),
-            f"Standard errors are at most {error('funded_ratio_p50')} points for the median, {error('funded_ratio_p95')} for "
-            f"the 95th percentile and {error(*(name for name in columns if name.startswith('chance')))} for a chance.",
+            f"Standard errors are at most {error('funded_ratio_p50')} points for the median, "
+            f"{error('funded_ratio_p95')} for the 95th percentile and "
+            f"{error(*(name for name in columns if name.startswith('chance')))} for a chance.",
             *_remark_notes(rows),
         ]
         kept = [(run, projection) for run, (_, projection) in done if projection]
@@ -119,7 +120,7 @@ class Years(Analysis):
         # Dollars and fractions can share a column, and no fraction reaches a thousand.
         style = partial(_dollars_or_percent, all(name.endswith("_usd") for name in measures))
         figures = {f"p{level:02g}": f"{level:g}%" for level in levels} | {"mean": "mean", "worst_fifth": "worst fifth"}
-        columns = {
+        columns: Columns = {
             "projected_measure": ("measure", str),
             "projected_year": ("year", str),
             **{name: (heading, style) for name, heading in figures.items()},

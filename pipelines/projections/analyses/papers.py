@@ -11,7 +11,7 @@ from pydantic import Field
 from models.errors import InputError
 from models.projections import Dollars, Growth, PositiveDollars, Rate
 from pipelines.cli.output import dollars, percent, rate
-from pipelines.projections.analyses.base import PATHS, PLAN, SIMULATED, Analysis, Report, amount, decimal
+from pipelines.projections.analyses.base import PATHS, PLAN, SIMULATED, Analysis, Columns, Report, amount, decimal
 from pipelines.projections.rows import Row, fan_row, with_error
 from pipelines.projections.study import Study
 from valuation import steady_state
@@ -164,7 +164,7 @@ class CostMethods(Analysis):
                 zip(methods.unit_credit_by_year, methods.gain_by_cohort, strict=True), 1
             )
         ]
-        columns = {
+        columns: Columns = {
             "year": ("year", str),
             "entry_age_cost": ("entry age", decimal),
             "unit_credit_cost": ("unit credit", decimal),

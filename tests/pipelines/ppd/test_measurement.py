@@ -90,7 +90,7 @@ def test_one_coherent_measurement_is_chosen(tmp_path, changes, expected, rules):
 def test_known_faults_of_the_2023_release(real_home, ppd_id, year, column, expected):
     place = "source = 'ppd' AND source_key = ? AND fiscal_year = ?"
     ((value,),) = query(real_home, f"SELECT {column} FROM filings WHERE {place}", str(ppd_id), year)
-    assert value == pytest.approx(expected, rel=1e-6)
+    assert value == (expected and pytest.approx(expected, rel=1e-6))
     assert query(real_home, f"FROM data_issues WHERE {place}", str(ppd_id), year)
 
 

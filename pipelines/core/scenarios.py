@@ -1,8 +1,7 @@
 """Reading a scenario from a file, a shipped example or the command line, as nested tables."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
-from importlib.resources import files
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,21 +11,36 @@ from pipelines.core.files import read_user_text
 Values = dict[str, Any]
 
 
-def examples() -> dict[str, str]:
-    """The text of each shipped scenario, by name."""
-    found = sorted(files(__package__).joinpath("examples").iterdir(), key=lambda file: file.name)
-    return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in found if file.name.endswith(".toml")}
+def examples(folder: Path) -> dict[str, Path]:
+    """The scenarios that are shipped in `folder`, by name."""
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
-def read_scenario(name: str) -> Values:
-    """A file, or else the example of that name."""
-    shipped = examples()
-    if not Path(name).is_file() and name not in shipped:
+def find_scenario(name: str | Path, folder: Path) -> Path:
+    """A file, or else the example of that name in `folder`."""
+    shipped = examples(folder)
+    if not Path(name).is_file() and str(name) not in shipped:
         raise InputError(f"{name} is neither a file nor an example; the examples are {', '.join(shipped)}")
+    return Path(name) if Path(name).is_file() else shipped[str(name)]
+
+
+def read_toml(path: Path) -> Values:
     try:
-        return tomllib.loads(read_user_text(Path(name)) if Path(name).is_file() else shipped[name])
+        return tomllib.loads(read_user_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{name}: not valid TOML: {error}") from None
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def with_settings(values: Values, flags: Mapping[str, Any], settings: Sequence[str] | None) -> Values:
+    """`values` with the dotted keys of those `flags` that are not None, and with each KEY=VALUE of --set."""
+    changes = {key: value for key, value in flags.items() if value is not None}
+    for key, text in (parse_pair(text, "--set") for text in settings or ()):
+        if key in changes:
+            raise InputError(f"{key} is given twice")
+        changes[key] = parse_value(text)
+    for key, value in changes.items():
+        values = with_value(values, key, value)
+    return values
 
 
 def parse_value(text: str) -> Any:
@@ -60,7 +74,7 @@ def parse_named(text: str, flag: str) -> Values:
 
 
 def with_value(values: Mapping[str, Any], key: str, value: Any) -> Values:
-    """A copy with the dotted `key` set. A key under `policy` is set in every policy."""
+    """A copy with the dotted `key` set. A key under a list of tables, such as `policy`, is set in each."""
     head, _, rest = key.partition(".")
     if not rest:
         return {**values, head: value}

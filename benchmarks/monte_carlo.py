@@ -19,7 +19,7 @@ from pipelines.cli.output import Format, print_rows
 from valuation.curves import Floats
 from valuation.projection.economy import normal_draws
 from valuation.projection.engine import Recursion
-from valuation.projection.results import HEADLINE, Case, project, project_percentiles, run_cases
+from valuation.projection.results import HEADLINE, Case, funded_percentiles, project, run_cases
 
 PLANS = 228
 SIMULATION = Simulation(years=30, paths=10_000)
@@ -78,11 +78,12 @@ def main() -> None:
     every = cases()
 
     def fans(threads: int) -> Floats:
-        return np.array(run_cases(project_percentiles, every, threads))
+        return np.array(funded_percentiles(every, threads=threads))
 
     if not np.array_equal(fans(1), fans(2)):
         sys.exit("one thread and two give different answers")
-    speed_up = best_seconds(partial(fans, 1)) / best_seconds(partial(fans, 2))
+    one, two = np.min([[best_seconds(partial(fans, threads)) for threads in (1, 2)] for _ in range(5)], axis=0)
+    speed_up = one / two
     whole = best_seconds(lambda: run_cases(partial(project, measures=HEADLINE), every, 1))
     # Before the peers run, since theirs is far larger.
     megabytes = peak_megabytes()

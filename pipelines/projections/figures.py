@@ -64,9 +64,9 @@ def _chance_of_8pct() -> float:
 
 
 def _rs3(percentile: float, funded: float | None = None) -> float:
-    from valuation.projection.results import project_percentiles
+    from valuation.projection.results import funded_percentiles
 
-    return float(project_percentiles(_case("ma", "rs3", 18, funded=funded), levels=(percentile,))[-1, 0])
+    return float(funded_percentiles([_case("ma", "rs3", 18, funded=funded)], (percentile,))[0][-1, 0])
 
 
 def _margin() -> float:

@@ -11,7 +11,7 @@ from models.projections import Plan, Share, ShareOfPay, Simulation
 from valuation.curves import Floats
 from valuation.projection.policy import LANES, UNBOUNDED, Floor, Paths, Policy, Remark, Setting, Year, floor_rate, rule
 from valuation.projection.promises import promises
-from valuation.projection.results import Case, project_percentiles
+from valuation.projection.results import Case, funded_percentiles
 
 # A margin that depends on the balance ratio is found at these, and interpolated.
 _RATIOS = (0.6, 0.8, 1.0, 1.2, 1.4)
@@ -125,7 +125,7 @@ def contribution_margin(case: Case, target: float = 0.9, confidence: float = 0.9
         )
     plan, years = case.plan, case.simulation.years
     schedule = promises(plan, years, case.simulation.discount_rate)
-    ratio = float(project_percentiles(case, levels=(100 * (1 - confidence),))[-1, 0])
+    ratio = float(funded_percentiles([case], (100 * (1 - confidence),))[0][-1, 0])
     shortfall = max(target - ratio, 0.0) * schedule.liability[-1]
     at_risk = shortfall * (1 + schedule.rate) ** -years
     return Margin(

@@ -19,6 +19,7 @@ from valuation.curves import Floats
 from valuation.projection.economy import Process, asset_growth, mean_return, price_growth
 from valuation.projection.policy import HISTORY_ROWS, LANES, MEMORY_ROWS, Policy, Setting, aligned_zeros, rule
 from valuation.projection.promises import promises
+from valuation.projection.summary import Ranks, find_ranks, rank_room
 
 _SCHEDULED = ("payroll", "benefits", "normal_cost", "liability", "retired_liability", "rate", "flow_interest", "payout")
 _SETTLING = (
@@ -103,30 +104,55 @@ class Recursion:
 
         The paths are padded to whole blocks. `out` is flat space to use, if it is large enough.
         """
+        shape = len(rows), len(self.years) - first_year, len(self.growth.shocks) * LANES
+        size = shape[0] * shape[1] * shape[2]
+        record = aligned_zeros(shape) if out is None or out.size < size else out[:size].reshape(shape)
+        decide, *shared = self._shared(rows)
+        arguments: Any = self.terms, self.years, float(self.setting.plan.assets_usd), *shared, record
+        _run(decide, *arguments)
+        return record
+
+    @property
+    def kind(self) -> tuple[object, ...]:
+        """Recursions of one kind differ only in their numbers."""
+        return type(self.policy), id(self.growth.shocks), self.prices and id(self.prices.shocks), self.terms.shape
+
+    def _shared(self, rows: Sequence[str]) -> tuple[Any, ...]:
+        """The kernel's arguments that all recursions of this kind have in common."""
         reports = {name: len(_ROWS) + row for name, row in self.policy.reports.items()}
         sources = [
             _FUNDED_RATIO if n == "funded_ratio" else reports[n] if n in reports else _ROWS.index(n) for n in rows
         ]
-        shape = len(rows), len(self.years) - first_year, len(self.growth.shocks) * LANES
-        size = shape[0] * shape[1] * shape[2]
-        record = aligned_zeros(shape) if out is None or out.size < size else out[:size].reshape(shape)
         if not hasattr(_workspace, "block"):
             _workspace.rows = aligned_zeros((_PATHS.itemsize // (8 * LANES), LANES))
             _workspace.block = _workspace.rows.ravel().view(_PATHS).view(np.recarray)
-        _run(
+        return (
             _pointer(type(self.policy).decide),
-            self.terms,
-            self.years,
-            self.setting.plan.assets_usd,
             self.growth.shocks,
             (self.prices or self.growth).shocks,
             self.policy.moves_benefits or self.prices is not None,
             _workspace.block,
             _workspace.rows,
             np.array(sources, dtype=np.int64),
-            record,
         )
-        return record
+
+
+def order_statistics_of(runs: Sequence[Recursion], row: str, ranks: Ranks, record: Floats) -> Floats:
+    """These ranks of one row, by recursion and year. `runs` are of one kind; `record` is room for one's paths.
+
+    They share one call of the kernel, because threads that come back to Python after each wait for one another.
+    """
+    first = runs[0]
+    found = np.empty((len(runs), len(first.years), len(ranks)))
+    terms, years = np.array([run.terms for run in runs]), np.empty(found.shape[:2], _YEAR).view(np.recarray)
+    for index, run in enumerate(runs):
+        years[index] = run.years
+    assets = np.array([run.setting.plan.assets_usd for run in runs], dtype=float)
+    decide, *shared = first._shared([row])
+    _run_and_rank(
+        decide, terms, years, assets, tuple(shared), record, ranks, rank_room(first.setting.simulation.paths), found
+    )
+    return found
 
 
 @cache
@@ -181,6 +207,36 @@ def _run(
                     per_dollar = 1 / year.next_liability
                     for i in range(LANES):
                         kept[i] = paths.assets[i] * per_dollar
+
+
+@rule
+def _run_and_rank(
+    decide: Callable[..., None],
+    terms: Floats,
+    years: Any,
+    assets: Floats,
+    shared: Any,
+    record: Floats,
+    ranks: Ranks,
+    room: Any,
+    found: Floats,
+) -> None:
+    return_shocks, price_shocks, benefits_move, block, rows, sources = shared
+    for case in range(len(found)):
+        _run(
+            decide,
+            terms[case],
+            years[case],
+            assets[case],
+            return_shocks,
+            price_shocks,
+            benefits_move,
+            block,
+            rows,
+            sources,
+            record,
+        )
+        find_ranks(record[0], ranks, room, found[case])
 
 
 @rule

@@ -1,10 +1,12 @@
 """Projecting plans under policies, and keeping only the summaries, so that memory does not grow with the plans."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -13,16 +15,18 @@ from models.errors import InputError
 from models.fields.projections import PERCENTILES
 from models.projections import Plan, Simulation
 from valuation.curves import Floats
-from valuation.projection.engine import Recursion
+from valuation.projection.engine import Recursion, order_statistics_of
 from valuation.projection.policy import LANES, Policy, Remark, aligned_zeros
-from valuation.projection.summary import Estimate, Fan, Worst, chance_of_crossing, fan, percentiles
+from valuation.projection.summary import Estimate, Fan, Worst, chance_of_crossing, fan, plan_ranks
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 Rows = Mapping[str, Floats]
 
 MAX_STEPS = 10**11
 HEADLINE = ("funded_ratio", "contribution_rate")
 
+_LARGEST_BATCH = 20
 _RISE_THAT_HURTS = 0.10
 _WORKING_BYTES = 600 * 2**20
 _scratch = threading.local()
@@ -129,25 +133,47 @@ def project(case: Case, measures: Sequence[str] | None = None, levels: tuple[flo
     )
 
 
-def project_percentiles(case: Case, measure: str = "funded_ratio", levels: tuple[float, ...] = PERCENTILES) -> Floats:
-    """One measure's percentiles by year, and nothing else: the quickest way through many cases."""
-    run = Recursion.prepare(*case)
-    return percentiles(_derive(measure, _record(run, [measure], reuse=True), run), levels, case.simulation.paths)
+def funded_percentiles(
+    cases: Sequence[Case], levels: tuple[float, ...] = PERCENTILES, threads: int | None = None
+) -> list[Floats]:
+    """Each case's funded ratio by year and percentile, and nothing else: the quickest way through many cases."""
+
+    def of_batch(batch: Sequence[Case]) -> list[Floats]:
+        found: list[Floats] = []
+        runs = (Recursion.prepare(*case) for case in batch)
+        for (_, paths), alike in groupby(runs, lambda run: (run.kind, run.setting.simulation.paths)):
+            group, plan = list(alike), plan_ranks(paths, levels, None)
+            shape = 1, len(group[0].years), len(group[0].growth.shocks) * LANES
+            record = _space(math.prod(shape))[: math.prod(shape)].reshape(shape)
+            found.extend(plan.interpolate(order_statistics_of(group, "funded_ratio", plan.ranks, record)))
+        return found
+
+    threads = max(_thread_count(cases, threads), 1)
+    count = threads * math.ceil(len(cases) / (threads * _LARGEST_BATCH))
+    batches = [cases[len(cases) * part // count : len(cases) * (part + 1) // count] for part in range(count)]
+    return [found for batch in _in_threads(of_batch, batches, threads) for found in batch]
 
 
 def run_cases(function: Callable[[Case], Result], cases: Sequence[Case], threads: int | None = None) -> list[Result]:
     """`function` of each case, on `threads` threads (by default one a core). The results do not depend on how many."""
+    return _in_threads(function, cases, _thread_count(cases, threads))
+
+
+def _thread_count(cases: Sequence[Case], threads: int | None) -> int:
     check_size(cases)
     if threads is not None and threads < 1:
         raise InputError(f"threads must be at least 1 (found {threads})")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     largest = max((case.simulation.paths * case.simulation.years for case in cases), default=1)
-    threads = min(threads or cores, len(cases), _WORKING_BYTES // (8 * len(MEASURES) * largest))
-    if threads <= 1:
-        return [function(case) for case in cases]
+    return min(threads or cores, _WORKING_BYTES // (8 * len(MEASURES) * largest))
+
+
+def _in_threads(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
+    if min(threads, len(items)) <= 1:
+        return [function(item) for item in items]
     pool = ThreadPoolExecutor(threads)
     try:
-        return list(pool.map(function, cases))
+        return list(pool.map(function, items))
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -169,12 +195,17 @@ def _measure(name: str, policy: Policy) -> _Measure:
 
 
 def _record(run: Recursion, measures: Sequence[str], *, reuse: bool) -> Rows:
-    """Fresh memory costs more in page faults than the recursion does, so each thread keeps its own between cases."""
     names = list(dict.fromkeys(row for name in measures for row in _measure(name, run.policy).rows))
     size = len(names) * len(run.years) * len(run.growth.shocks) * LANES
-    if reuse and len(getattr(_scratch, "space", ())) < size:
+    return dict(zip(names, run.run(names, out=_space(size) if reuse else None), strict=True))
+
+
+def _space(size: int) -> Floats:
+    """Fresh memory costs more in page faults than the recursion does, so each thread keeps its own between cases."""
+    if len(getattr(_scratch, "space", ())) < size:
         _scratch.space = aligned_zeros((size,))
-    return dict(zip(names, run.run(names, out=_scratch.space if reuse else None), strict=True))
+    space: Floats = _scratch.space
+    return space
 
 
 def _derive(name: str, rows: Rows, run: Recursion) -> Floats:

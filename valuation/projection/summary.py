@@ -13,6 +13,7 @@ from valuation._jit import kernel
 from valuation.curves import Floats
 
 Ranks = NDArray[np.int64]
+Room = tuple[NDArray[np.uint64], NDArray[np.uint32], NDArray[np.uint32], Floats]
 Worst = Literal["low", "high"]
 
 _BUCKETS = 2048
@@ -53,7 +54,7 @@ class Fan:
 def percentiles(values: Floats, levels: tuple[float, ...] = PERCENTILES, paths: int | None = None) -> Floats:
     """`np.percentile` of the first `paths` of each row of finite `values`, without sorting."""
     values, paths = _rows(values, paths)
-    plan = _plan_ranks(paths, levels, None)
+    plan = plan_ranks(paths, levels, None)
     return plan.interpolate(_order_statistics(values, paths, plan.ranks))
 
 
@@ -63,7 +64,7 @@ def fan(values: Floats, worst: Worst, levels: tuple[float, ...] = PERCENTILES, p
     The worst fifth is q + mean((x − q)⁺) / 0.2, with q its edge, so its error is that of a mean.
     """
     values, paths = _rows(values, paths)
-    plan = _plan_ranks(paths, levels, worst)
+    plan = plan_ranks(paths, levels, worst)
     found = _order_statistics(values, paths, plan.ranks)
     edge, sign = np.ascontiguousarray(found[:, plan.edge]), 1.0 if worst == "high" else -1.0
     sums = np.empty((4, len(values)))
@@ -95,7 +96,7 @@ def _rows(values: Floats, paths: int | None) -> tuple[Floats, int]:
 
 
 @dataclass(frozen=True, eq=False)
-class _RankPlan:
+class RankPlan:
     """The ranks to find, and where among them each use finds its own."""
 
     ranks: Ranks
@@ -107,12 +108,12 @@ class _RankPlan:
     edge: int
 
     def interpolate(self, found: Floats) -> Floats:
-        below = found[:, self.below]
-        return below + self.weight * (found[:, self.above] - below)
+        below = found[..., self.below]
+        return below + self.weight * (found[..., self.above] - below)
 
 
 @lru_cache(maxsize=32)
-def _plan_ranks(paths: int, levels: tuple[float, ...], worst: Worst | None) -> _RankPlan:
+def plan_ranks(paths: int, levels: tuple[float, ...], worst: Worst | None) -> RankPlan:
     if not levels or not all(0 <= level <= 100 for level in levels):
         raise InputError(f"percentiles must lie between 0 and 100 (found {list(levels)})")
     share = np.array(levels) / 100
@@ -122,27 +123,24 @@ def _plan_ranks(paths: int, levels: tuple[float, ...], worst: Worst | None) -> _
     uses = np.floor(place), np.ceil(place), np.floor(place - reach), np.ceil(place + reach), np.array([edge])
     ranks, where = np.unique(np.concatenate(uses).clip(0, paths - 1).astype(np.int64), return_inverse=True)
     below, above, lower, upper = where[:-1].reshape(4, -1)
-    return _RankPlan(ranks, below, above, place % 1, lower, upper, int(where[-1]))
+    return RankPlan(ranks, below, above, place % 1, lower, upper, int(where[-1]))
+
+
+def rank_room(paths: int) -> Room:
+    """What `find_ranks` works in. It also tells it how many paths there are."""
+    return np.empty(_BUCKETS, np.uint64), np.empty(_CHUNK, np.uint32), np.empty(paths, np.uint32), np.empty(paths)
 
 
 def _order_statistics(values: Floats, paths: int, ranks: Ranks) -> Floats:
     found = np.empty((len(values), len(ranks)))
-    table, keys, links = np.empty(_BUCKETS, np.uint64), np.empty(_CHUNK, np.uint32), np.empty(paths, np.uint32)
-    _find_ranks(values, ranks, table, keys, links, np.empty(paths), found)
+    find_ranks(values, ranks, rank_room(paths), found)
     return found
 
 
 @_fast
-def _find_ranks(
-    values: Floats,
-    ranks: Ranks,
-    table: NDArray[np.uint64],
-    keys: NDArray[np.uint32],
-    links: NDArray[np.uint32],
-    members: Floats,
-    found: Floats,
-) -> None:
+def find_ranks(values: Floats, ranks: Ranks, room: Room, found: Floats) -> None:
     """One pass chains each row's values into buckets. Only the few buckets that hold a wanted rank are then ordered."""
+    table, keys, links, members = room
     for row in range(len(values)):
         x = values[row, : len(links)]
         _chain(x, table, keys, links)

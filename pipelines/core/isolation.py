@@ -14,6 +14,8 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 Item = TypeVar("Item")
@@ -31,12 +33,13 @@ class Failure:
 class Worker:
     """A process that takes one call at a time, and is started again after a crash."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_quiet: bool = False) -> None:
+        self._errors = subprocess.DEVNULL if is_quiet else None
         self._process: subprocess.Popen[bytes] | None = None
 
     def call(self, function: Callable[[Item], Result], item: Item, seconds: float | None = None) -> Result | Failure:
         request = pickle.dumps((function, item))
-        process = self._process = self._process or _start()
+        process = self._process = self._process or _start(self._errors)
         assert process.stdin and process.stdout
         late = threading.Event()
 
@@ -69,11 +72,23 @@ class Worker:
                 pass
 
 
-def _start() -> subprocess.Popen[bytes]:
+@cache
+def cap_memory(more_bytes: int) -> None:
+    """For a function that runs in a worker: on Linux, the process may grow by no more than this."""
+    if sys.platform == "linux":
+        import resource
+
+        kilobytes = Path("/proc/self/status").read_text().partition("VmData:")[2].split()[0]
+        with suppress(ValueError):  # a lower limit is already set
+            resource.setrlimit(resource.RLIMIT_DATA, (1024 * int(kilobytes) + more_bytes,) * 2)
+
+
+def _start(errors: int | None) -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
+        stderr=errors,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         start_new_session=True,  # Ctrl-C is the parent's to handle
     )

@@ -20,7 +20,8 @@ _MEASURED = [
     )
 ]
 _BEFORE_MEASUREMENT = re.compile(rf"({DATE}),? \(?(?:the )?(?:most recent )?$")
-_EARLIER = re.compile(r"(?:from|over|to) (?:its|the) (?:\w+ ){1,3}$|prior|previous|subsequent|after the")
+_EARLIER = re.compile(r"(?:from|over|to) (?:its|the) (?:\S+ ){1,3}$|prior|previous|subsequent|after the")
+_ROW_OF_DATES = re.compile(rf" (?:{DATE})")
 _LONGEST_LAG = dt.timedelta(days=750)
 _NOT_PRICES = r"(?<!wage )(?<!medical )(?<!care )(?<!salary )(?<!cost )(?<!health )"
 _INFLATION = re.compile(
@@ -71,7 +72,8 @@ def _stated_dates(text: str) -> Iterator[tuple[dt.date, float, str]]:
 
     for pattern, weight in _MEASURED:
         for found in pattern.finditer(text):
-            if (date := date_of(found[1])) and not _EARLIER.search(text[max(0, found.start() - 40) : found.start()]):
+            is_earlier = _EARLIER.search(text[max(0, found.start() - 40) : found.start()])
+            if (date := date_of(found[1])) and not is_earlier and not _ROW_OF_DATES.match(text, found.end()):
                 yield date, weight, sentence(*found.span())
     for found in re.finditer("measurement date", text):
         before = text[max(0, found.start() - 45) : found.start()]

@@ -24,6 +24,8 @@ class Components:
     assets: float
     page: int
     date: dt.date | None = None
+    is_balance: bool = False
+    """Whether the two stand in one line that is labelled as a balance."""
 
     def times(self, unit: float) -> "Components":
         return Components(self.liability * unit, self.assets * unit, self.page, self.date)
@@ -50,6 +52,14 @@ class Ledger:
                         abs(net) >= 1000 or unit > 1000 or other in printed_on
                     ):
                         return found
+        return None
+
+    def assets_beside(self, liability: float, page: int) -> float | None:
+        """The net position of the plan whose total liability this is, if a balance nearby gives both."""
+        for other in sorted(set(self._pages()) & set(self._report.around(page, 4, 1))):
+            for pair in self._pairs(other, False):
+                if pair.liability == liability and pair.is_balance:
+                    return pair.assets
         return None
 
     def nearly_behind(self, net: float, page: int) -> Components | None:
@@ -113,7 +123,9 @@ def _pairs(lines: Sequence[str], page: int) -> Iterator[Components]:
         if not re.match(r"\W*net (?:pension|opeb)", line):
             for first, second, third in zip(numbers, numbers[1:], numbers[2:], strict=False):
                 if abs(abs(first - second) - third) <= _ROUNDING and min(first, second) > _ROUNDING:
-                    yield Components(first, second, page, next(iter(dates_in(label)), None))
+                    yield Components(
+                        first, second, page, next(iter(dates_in(label)), None), bool(_CLOSING.search(label))
+                    )
         if _NOT_A_BALANCE.search(label):
             continue
         closing = _CLOSING.search(label) and not _LIABILITY.search(label) and not _ASSETS.search(label)

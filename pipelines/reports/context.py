@@ -31,6 +31,8 @@ class Context:
     """The table's lines, down to this triple."""
     after: str
     is_schedule_total: bool
+    labels: tuple[str, ...] = ()
+    """The labels of all the table's triples."""
 
     @property
     def lead(self) -> str:
@@ -73,11 +75,8 @@ def _context(report: Report, found: Found, everything: Sequence[Found]) -> Conte
     earlier = [
         (ends[key], other.printed) for other in everything if (key := id(other.rows[other.printed.position])) in ends
     ]
-    siblings = {
-        abs(one.printed.values[1])
-        for one in everything
-        if one.rows is found.rows and one.printed.table == printed.table
-    }
+    table = [one.printed for one in everything if one.rows is found.rows and one.printed.table == printed.table]
+    siblings = {abs(one.values[1]) for one in table}
     twins = [end for end, other in earlier if abs(other.values[1]) in siblings]
     first = min([lead_start, *(_lead_start(text[:end]) for end in twins[-1:])])
     following = "\n".join(row.line.text for row in found.rows[printed.position + 1 : printed.position + 40])
@@ -90,6 +89,7 @@ def _context(report: Report, found: Found, everything: Sequence[Found]) -> Conte
         "\n".join(row.line.text for row in found.rows[printed.table : printed.position + 1]),
         following,
         found.is_schedule_total,
+        tuple(one.label for one in table),
     )
 
 

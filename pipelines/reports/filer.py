@@ -16,9 +16,10 @@ _BODY = re.compile(
 )
 _NOT_A_NAME = re.compile(
     r"(?i)\bnotes?\b|statements?\b|schedule|continued|cont'd|report\b|ended|ending|section"
-    r"|\d,\d{3}|[%$:]|\.$|^the following"
+    r"|\d,\d{3}|[%$:]|\.$|^the following|component unit"
 )
 _PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan)|retiree|opeb")
+_GOVERNMENT = re.compile(r"(?i)^(?:city|town|township|village|borough|county|parish) of\b|\bdistrict\b")
 _YEAR_END = re.compile(rf"(?i)(?:years?|period)\s+end(?:ed|ing)\s+({DATE})")
 _SMALL_WORDS = {"of", "and", "for", "the", "in"}
 _STATE_NAMES = re.compile("|".join(sorted((name.lower() for name in STATES.values()), key=len, reverse=True)))
@@ -43,22 +44,29 @@ def is_plan(report: Report, name: str | None) -> bool:
     """Whether the report is a plan's own, not an employer's."""
     if name and _PLAN.search(name):
         return True
+    if name and _GOVERNMENT.search(name):
+        return False
     of_employer = report.pages_with("governmental activities") or report.pages_with("operating activities")
     return not of_employer and len(report.pages_with("changes in fiduciary net position")) > 1
 
 
 def state_of(report: Report, name: str | None, pages: Sequence[int]) -> str | None:
     """The state named most on the cover and in the notes. Every bond statement mentions New York."""
+    if name and (own := re.search(rf"(?:,|state of|commonwealth of) ({_STATE_NAMES.pattern})$", name.lower())):
+        return _CODES[own[1]]
+    near = {*report.around(1, 0, 2), *(other for page in pages for other in report.around(page, 4, 0))}
+    return _most_named(report, sorted(near)) or _most_named(report, report.around(1, 0, 60))
+
+
+def _most_named(report: Report, pages: Sequence[int]) -> str | None:
     counts: Counter[str] = Counter()
-    for page in {*report.around(1, 0, 2), *(other for own in pages for other in report.around(own, 4, 0))}:
+    for page in pages:
         text = flat(report.lowered[page]).replace("new york, new york", "")
         for found in _STATE_NAMES.finditer(text):
             if not re.match(
                 r"[a-z]| (?:county|city|township|street|avenue|d\.?c)\b", text[found.end() : found.end() + 12]
             ):
                 counts[found[0]] += 1
-    if name and (own := re.search(rf"(?:,|state of|commonwealth of) ({_STATE_NAMES.pattern})$", name.lower())):
-        return _CODES[own[1]]
     return _CODES[counts.most_common(1)[0][0]] if counts else None
 
 

@@ -17,8 +17,13 @@ _REPORTED_SHARE = re.compile(r"\$ ?\(?([\d,]{5,})(?:\.\d\d)?\)? (?:for|as) (?:it
 _COLLECTIVE = re.compile(r"collective|(?:all|the) participating employers|as a whole|system-?wide")
 
 
-def settle_measure(report: Report, context: Context, row: Disclosure, *, is_own_report: bool) -> None:
-    """`row` comes with the measure and the plan type that the words state, and with its components if any."""
+def settle_measure(
+    report: Report, context: Context, row: Disclosure, assets: int | None, *, is_own_report: bool
+) -> None:
+    """`row` comes with the measure and the plan type that the words state, and with its components if any.
+
+    `assets` are those that the report prints beside the middle amount, where it prints that as a total liability.
+    """
     if row.measure == "share":
         _settle_share(context, row)
     elif is_own_report or context.is_schedule_total or _is_collective(context, row):
@@ -29,6 +34,8 @@ def settle_measure(report: Report, context: Context, row: Disclosure, *, is_own_
         row.plan_type, row.owed_by = "cost_sharing", "state" if wording.is_on_behalf(context) else "sponsor"
     elif row.liability_usd:
         row.measure = "net" if row.assets_usd else "total"
+    elif assets:
+        row.doubt(f"the middle amount is the total liability of a plan with assets of {assets:,}, not the net one")
     elif row.current_usd > 0 and (row.measure == "total" or _is_unfunded(report, context)):
         row.measure, row.liability_usd, row.assets_usd = "total", row.current_usd, 0
 
@@ -45,6 +52,9 @@ def _is_collective(context: Context, row: Disclosure) -> bool:
     if row.measure != "net" or row.plan_type != "cost_sharing":
         return False
     if _COLLECTIVE.search(f"{context.own_words} {context.lead}".lower()):
+        return True
+    above = context.table_text.split("\n")[:-1]
+    if row.liability_usd and any(wording.SHARE.search(line) for line in above):
         return True
     shares = [int(found.replace(",", "")) for found in _REPORTED_SHARE.findall(flat(context.section))]
     return bool(shares) and max(shares) < 0.2 * abs(row.current_usd) and abs(row.current_usd) > 1e8

@@ -63,6 +63,9 @@ def plan_name_of(
             shorts[short] = name
     if _names_filer(qualifier, filer):
         qualifier = ""
+    in_table = {word for label in context.labels for word in _ABBREVIATION.findall(label)} & shorts.keys()
+    if not qualifier and len(in_table) == 1:
+        qualifier = in_table.pop()
     first, _, rest = qualifier.partition(" ")
     if first in shorts:
         return f"{shorts[first]} ({first}) {rest}".strip()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations, pairwise
 
 from pipelines.reports.numerals import YEAR
+from pipelines.reports.qualifiers import words_of
 from pipelines.reports.triples import Triple
 
 _MOST_PARTS = 12
@@ -31,22 +32,26 @@ def _near(one: Triple, other: Triple, pages: int = 1) -> bool:
 
 
 def _pair_shares(triples: Sequence[Triple]) -> None:
-    """A triple that is the same small multiple of its neighbour at all three rates is a share of that plan."""
+    """A triple that is the same fraction of its neighbour at all three rates is a share of that plan."""
     for pair in pairwise(triples):
         share, whole = sorted(pair, key=lambda one: abs(one.amounts[0] - one.amounts[2]))
         swing = whole.amounts[0] - whole.amounts[2]
-        if not _near(share, whole) or not swing or share.row.measure != "share" or whole.row.owed_by == "state":
+        label, own = whole.context.printed.label.lower(), share.context.printed.label.lower()
+        # "General Employees-City" under "General Employees".
+        narrows = bool(label) and words_of(label) < words_of(own) and share.row.page == whole.row.page
+        if not (_near(share, whole) and swing and (narrows or share.row.measure == "share")):
             continue
         ratio = (share.amounts[0] - share.amounts[2]) / swing
         slack = 2 * max(one.row.printed_unit_usd for one in pair) + 0.001 * abs(ratio * swing)
         in_step = all(
             abs(part - ratio * full) <= slack for part, full in zip(share.amounts, whole.amounts, strict=True)
         )
-        label, own = whole.context.printed.label.lower(), share.context.printed.label.lower()
         says_whole = (
             re.search("share|proportion", own) and label and not re.search(r"share|proportion|^total\W*$", label)
         )
-        if 0 < ratio < 0.6 and in_step and (says_whole or whole.row.liability_usd):
+        is_part = narrows or (ratio < 0.6 and (says_whole or whole.row.liability_usd))
+        if ratio > 0 and in_step and is_part and whole.row.owed_by != "state":
+            share.row.measure, share.row.plan_type = "share", "cost_sharing"
             whole.row.measure, whole.row.owed_by, whole.row.plan_type, whole.row.proportion = (
                 "net",
                 "employers",

@@ -182,7 +182,14 @@ def _describe(
     if parts := _components(report, triple, ledger, total):
         row.liability_usd, row.assets_usd = round(parts.liability), round(parts.assets)
     row.plan_type = wording.plan_type_of(context, triple.qualifier, has_components=parts is not None)
-    settle_measure(report, context, row, is_own_report=filer.is_plan(report, filer_name))
+    beside = None if parts else ledger.assets_beside(row.current_usd / row.printed_unit_usd, row.page)
+    settle_measure(
+        report,
+        context,
+        row,
+        round(beside * row.printed_unit_usd) if beside else None,
+        is_own_report=filer.is_plan(report, filer_name),
+    )
     if row.measure == "share":
         proportion, row.plan_funded_ratio = share_facts(report, context, row.printed_unit_usd)
         row.proportion = None if row.owed_by == "state" else proportion

@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -13,10 +14,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from models.errors import InputError
+from pipelines.core.isolation import Failure, Worker, cap_memory
 from pipelines.tables import limits
 from pipelines.tables.sheet import Row, Sheet
 
 _CELL_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
+_worker, _one_at_a_time = Worker(is_quiet=True), threading.Lock()
 
 
 @contextmanager
@@ -75,19 +78,25 @@ def _column_number(letters: bytes) -> int:
 
 
 def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
-    """The visible sheets."""
+    """The visible sheets. A damaged workbook can make the library abort, so it runs in a process of its own."""
+    with _one_at_a_time:
+        found = _worker.call(_load, data, limits.MAX_WORKBOOK_SECONDS)
+        if isinstance(found, Failure):
+            cause = str(found.error or found.reason).partition("\n")[0]
+            raise InputError(f"{name}: the workbook is cut off, damaged, encrypted or far too large ({cause})")
+    return [Sheet(partial(_rows, cells), tab) for tab, cells in found]
+
+
+def _load(data: bytes) -> list[tuple[str, pl.DataFrame]]:
     import fastexcel
 
+    cap_memory(limits.MAX_WORKBOOK_MEMORY)
     try:
         book = fastexcel.read_excel(data)
-        loaded = [book.load_sheet(tab, header_row=None, skip_rows=0, dtypes="string") for tab in book.sheet_names]
-        return [Sheet(partial(_rows, sheet.to_polars()), sheet.name) for sheet in loaded if sheet.visible == "visible"]
-    except BaseException as error:
-        # A panic in the Rust library arrives as a BaseException whose class cannot be imported.
-        if not isinstance(error, fastexcel.FastExcelError) and type(error).__name__ != "PanicException":
-            raise
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"{name}: the workbook is cut off, damaged or encrypted ({cause})") from None
+        loaded = (book.load_sheet(tab, header_row=None, skip_rows=0, dtypes="string") for tab in book.sheet_names)
+        return [(sheet.name, sheet.to_polars()) for sheet in loaded if sheet.visible == "visible"]
+    except BaseException as error:  # a panic in Rust is no Exception
+        raise ValueError(str(error)) from None
 
 
 def _rows(cells: pl.DataFrame) -> Iterator[Row]:

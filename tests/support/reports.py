@@ -39,6 +39,15 @@ Net pension liability                $  30,000,000
 Inflation    2.50%
 """
 
+SHARE = """\
+Plan description. The City participates in the Ohio Municipal Retirement System (OMRS), a
+cost-sharing multiple-employer defined benefit pension plan. The City reported a liability of
+$30,000,000 for its proportionate share of the net pension liability, which was measured as of
+December 31, 2021. The City's proportion was 1.5%.
+
+Plan fiduciary net position as a percentage of the total pension liability   70.0%
+"""
+
 _SIZE, _LEADING = 8.5, 11
 
 

@@ -1,0 +1,46 @@
+import zipfile
+
+import pytest
+
+from tests.support.inputs import filing, query, table, write_csv
+
+GDP = """GeoFIPS,GeoName,Description,Unit,2018,2019
+ "00000",United States,Current-dollar GDP (millions of current dollars),Millions of current dollars,20000000,21000000
+ "39000",Ohio,Real GDP (millions of chained 2017 dollars),Millions of chained 2017 dollars,550000,560000
+ "39000",Ohio,Current-dollar GDP (millions of current dollars),Millions of current dollars,(NA),600000
+"Note: See the included footnote file."
+"""
+
+
+def test_state_totals_come_per_household_and_as_shares(home, tmp_path, build):
+    with zipfile.ZipFile(tmp_path / "SAGDP.zip", "w") as download:
+        download.writestr("SAGDP1__ALL_AREAS_1997_2019.csv", GDP)
+        download.writestr("SAGDP2__ALL_AREAS_1997_2019.csv", GDP.replace("600000", "1"))
+    rows = [
+        {"state": state, "year": 2017, "households": 4_000_000, "own revenue (millions)": 60_000}
+        for state in ("Ohio", "Puerto Rico")
+    ]
+    build(
+        home,
+        tmp_path / "SAGDP.zip",
+        write_csv(tmp_path / "census.csv", rows),
+        write_csv(tmp_path / "mine.csv", [filing()]),
+    )
+    columns = (
+        "reported_unfunded_per_household_usd, households_year, reported_unfunded_to_gdp, reported_unfunded_to_revenue"
+    )
+    assert query(home, f"SELECT DISTINCT {columns} FROM state_burdens") == [
+        (75, 2017, pytest.approx(0.0005), pytest.approx(0.005))
+    ]
+    assert query(home, "SELECT DISTINCT state FROM state_economy") == [("OH",)]
+
+
+def test_an_amount_in_an_unstated_unit_is_refused(home, tmp_path, build):
+    (refusal,) = build(home, write_csv(tmp_path / "gdp.csv", [{"state": "OH", "year": 2019, "GDP": 600_000}])).refused
+    assert "gdp.csv: gdp_usd is too small for dollars" in refusal
+
+
+def test_the_census_bureaus_own_workbook(home, real_data):
+    rows = table(home, "state_revenue", real_data / "formats" / "census-22slsstab1.xlsx")
+    assert (rows.height, set(rows["data_year"])) == (51, {2022})
+    assert (rows["tax_revenue_usd"] < rows["own_source_revenue_usd"]).all()

@@ -1,0 +1,31 @@
+import csv
+
+from tests.support.inputs import query, table, write_csv
+
+
+def government(name, sponsor_id, pension=5_000_000, **changes):
+    return {"state_abb": "OH", "id": sponsor_id, "year": 2023, "name": name, "net_pension_liability": pension} | changes
+
+
+def test_each_government_with_a_figure_is_there_once(home, tmp_path):
+    counties = [government("Elm County", 1, flg_muni=1), government("Oak County", 2, "", flg_muni=0)]
+    cities = [government("Elm", 1, flg_county=1), government("Ash", "", 700, year="", flg_county=0)]
+    rows = table(
+        home, "sponsor_liabilities", write_csv(tmp_path / "a.csv", counties), write_csv(tmp_path / "b.csv", cities)
+    )
+    assert sorted(rows.select("sponsor_name", "fiscal_year", "net_pension_liability_usd").rows()) == [
+        ("Ash", 2023, 700),
+        ("Elm County", 2023, 5_000_000),
+    ]
+
+
+def test_every_real_government_is_there_once_or_has_a_finding(real_home, real_data):
+    listed = set()
+    for path in (real_data / "inbox" / "acfr-tables").glob("*.csv"):
+        with path.open(encoding="utf-8-sig") as file:
+            for number, row in enumerate(csv.DictReader(file), 2):
+                if {row["net_pension_liability"], row["net_opeb_liability"]} - {"", "NA"}:
+                    listed.add((path.name, number))
+    kept = set(query(real_home, "SELECT file, row FROM sponsor_liabilities"))
+    explained = set(query(real_home, "SELECT file, row FROM data_issues WHERE action = 'row ignored'"))
+    assert len(kept) > 8600 and kept <= listed <= kept | explained

@@ -64,4 +64,4 @@ _CODES = {spelling.casefold(): code for code, name in STATES.items() for spellin
 
 def state_code(name: str) -> str | None:
     """The postal code for a state's name or code, in any letter case; None if it is neither."""
-    return _CODES.get(" ".join(name.split()).casefold())
+    return _CODES.get(" ".join(name.replace(".", "").split()).casefold())

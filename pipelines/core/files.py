@@ -49,7 +49,7 @@ def write_frame(path: Path, frame: "pl.DataFrame") -> None:
 def read_user_text(path: Path) -> str:
     """A settings or scenario file, however Notepad saved it."""
     try:
-        return decode_text(path.read_bytes())
+        return decode_text(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 

@@ -26,9 +26,12 @@ def find_scenario(name: str | Path, folder: Path) -> Path:
 
 def read_toml(path: Path) -> Values:
     try:
-        return tomllib.loads(read_user_text(path))
+        values = tomllib.loads(read_user_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+    if not values:
+        raise InputError(f"{path}: the scenario is empty")
+    return values
 
 
 def with_settings(values: Values, flags: Mapping[str, Any], settings: Sequence[str] | None) -> Values:

@@ -17,7 +17,7 @@ from pipelines.tables.numbers import Unreadable
 from pipelines.treasury.tables import MARKET_RATES, holds_yields, is_curve, tenor_years
 
 _LONGEST_MATURITY = 150
-_BARE_NUMBER = re.compile(r"\d{1,3}(?:[.,]\d+)?", re.ASCII)
+_BARE_NUMBER = re.compile(r"\d{1,3}(?:[.,]\d+)?(?:[Ee][-+]?\d\d?)?", re.ASCII)
 
 
 def _maturity(heading: str) -> float | None:

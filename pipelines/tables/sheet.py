@@ -1,6 +1,7 @@
 """A grid of text, whatever format it came from."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,7 +45,7 @@ class Sheet:
 def tidy(cell: str) -> str:
     """The cell without invisible characters, stray spaces, or the wrapping with which spreadsheets protect text."""
     if not cell.isascii():
-        cell = cell.translate(_INVISIBLE)
+        cell = unicodedata.normalize("NFC", cell.translate(_PLAIN))
     cell = " ".join(cell.split())
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1].strip()
@@ -52,3 +53,5 @@ def tidy(cell: str) -> str:
 
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN = _INVISIBLE | _FULL_WIDTH

@@ -1,9 +1,10 @@
 import pytest
 
 from models.cohort import Assumptions
+from models.errors import InputError
 from models.reforms import FullFunding, PlanFacts
 from pipelines.core.scenarios import examples
-from pipelines.reforms.scenarios import EXAMPLES
+from pipelines.reforms.scenarios import EXAMPLES, read_scenario
 from tests.support.inputs import query
 
 OWN = ("reform", "--scenario", "own-plan", "--format", "json")
@@ -178,3 +179,11 @@ def test_a_plan_that_pays_enough_never_runs_out(cli, real_home):
         return cli("calc", "depletion", "Texas Teachers", *arguments, home=real_home).rows[0]["single_rate"]
 
     assert 0.0369 < single_rate(0.1) < single_rate(0.3) == 0.0725
+
+
+def test_a_scenario_may_have_any_line_ends_but_not_be_empty(tmp_path):
+    (tmp_path / "mine.toml").write_bytes("year\xa0= 2019\rrate = 0.04\r".encode("utf-16"))
+    assert (read_scenario(tmp_path / "mine.toml").year, read_scenario(tmp_path / "mine.toml").rate) == (2019, 0.04)
+    (tmp_path / "mine.toml").write_text("")
+    with pytest.raises(InputError, match="the scenario is empty"):
+        read_scenario(tmp_path / "mine.toml")

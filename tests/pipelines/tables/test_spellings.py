@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from models.errors import InputError
+from models.states import state_code
 from pipelines.tables.dates import parse_date
 from pipelines.tables.numbers import Unreadable, split_number
 from tests.support.tables import FORMATS, read, save_text, save_xlsx
@@ -138,3 +139,9 @@ def test_a_doubtful_cell_is_left_empty_with_its_cause(tmp_path, delimiter, cell,
 def test_a_date_that_could_be_european_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"table, row 2: the date 01\.07\.2020 could have the month or the day first"):
         read(save_text(tmp_path / "table", [["Plan", "Date", "AAL"], ["Elm", "01.07.2020", "5"]], ";"))
+
+
+def test_full_width_digits_decomposed_accents_and_dotted_states(tmp_path):
+    rows, _ = read(save_text(tmp_path / "table", [["Plan", "AAL"], ["Pen\u0303a", "１，５００"]]))
+    assert rows == [("Peña", None, 1500, None, None)]
+    assert [state_code(name) for name in ("N.Y.", "tx.", "D.C.")] == ["NY", "TX", "DC"]

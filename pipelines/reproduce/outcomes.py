@@ -1,5 +1,6 @@
 """Recomputes every published figure."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -26,10 +27,12 @@ def all_figures() -> list[Figure]:
 
 def outcomes(warehouse: Path) -> list[Outcome]:
     """Figures that need real data are skipped if the warehouse does not exist, or holds only the sample."""
-    return [_outcome(figure, warehouse) for figure in all_figures()]
+    with Warehouse(warehouse) if warehouse.exists() else nullcontext() as opened:
+        real = opened if opened and not opened.is_sample else None
+        return [_outcome(figure, real) for figure in all_figures()]
 
 
-def _outcome(figure: Figure, warehouse: Path) -> Outcome:
+def _outcome(figure: Figure, warehouse: Warehouse | None) -> Outcome:
     try:
         computed = float(_compute(figure, warehouse))
     except MissingData as missing:
@@ -38,11 +41,9 @@ def _outcome(figure: Figure, warehouse: Path) -> Outcome:
     return Outcome(figure.id, figure.published, computed, status, figure.tolerance, figure.description, figure.remark)
 
 
-def _compute(figure: Figure, path: Path) -> float:
+def _compute(figure: Figure, warehouse: Warehouse | None) -> float:
     if figure.from_paper:
         return figure.from_paper()
-    if figure.from_warehouse and path.exists():
-        with Warehouse(path) as warehouse:
-            if not warehouse.is_sample:
-                return figure.from_warehouse(warehouse)
+    if figure.from_warehouse and warehouse:
+        return figure.from_warehouse(warehouse)
     raise MissingData("needs real filings in the warehouse")

@@ -150,7 +150,7 @@ def _shapes(frame: _Frame, line: Line, partial: Collection[int]) -> str:
         return "".join(frame.path((year, line.points[year]) for year in run) for run in _runs(years))
 
     parts = []
-    for band in line.bands:
+    for band in filter(None, line.bands):
         outlines = (
             frame.path([*((year, band[year][0]) for year in run), *((year, band[year][1]) for year in run[::-1])])
             for run in _runs(band)

@@ -104,7 +104,7 @@ def _slider(stream: list[Row], latest: Row | None) -> Row | None:
     payments = [0] * stream[-1]["years_ahead"]
     for row in stream:
         payments[row["years_ahead"] - 1] = row["rebuilt_payment_usd"]
-    title = "Benefits already earned, by year of payment"
+    title = "The liability’s benefits, by year of payment"
     return {"payments": payments, "chart": stream_chart(title, latest["fiscal_year"], payments, latest["market_rate"])}
 
 

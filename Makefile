@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PENSIONMARK_REAL_DATA ?= ../shared/data
 UV := .uv/bin/uv
 BIN := .venv/bin
 
@@ -15,6 +16,18 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+BENCHMARKS := streams discounting monte_carlo reform_grid extraction_speed whole_run scale \
+	accuracy cohort_accuracy extraction_score
+
+# Needs the real data in PENSIONMARK_REAL_DATA. A missed target fails it, once all have run.
+bench: export PENSIONMARK_HOME := $(CURDIR)/.bench
+bench: setup
+	@$(UV) sync --quiet --locked --inexact --group bench
+	@$(BIN)/pensionmark run --input $(PENSIONMARK_REAL_DATA)/inbox >/dev/null
+	@status=0; for name in $(BENCHMARKS); do \
+		printf '\n== %s\n' $$name; $(BIN)/python -m benchmarks.$$name || status=1; \
+	done; exit $$status
 
 setup: $(UV)
 	@$(UV) sync --quiet --locked --inexact --python $(PYTHON)

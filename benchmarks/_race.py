@@ -1,9 +1,11 @@
 """Times our way against its peers in one run, after checking that all give the same answer."""
 
+import os
 import resource
 import sys
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -13,6 +15,8 @@ from pipelines.core.home import Home
 from valuation.curves import Floats
 from valuation.methods import Liabilities
 from warehouse.reader import Warehouse
+
+REAL_DATA = Path(os.environ.get("PENSIONMARK_REAL_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
 def open_warehouse() -> Warehouse:

@@ -6,16 +6,15 @@ Needs a warehouse with the Public Plans Database (PPD), and reference/members in
 members, decrements and valuation results for 15 plans, and Lenney, Lutz, Schule and Sheiner's rules for 40.
 """
 
-import os
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from benchmarks._race import REAL_DATA, open_warehouse
 from models.cohort import PROFILES, Cola
 from models.reforms import Scenario
 from pipelines.cli.output import Format, print_rows
-from pipelines.core.home import Home
 from pipelines.reforms.inputs import Facts, Inputs
 from pipelines.reforms.modelling import model_plan
 from pipelines.reforms.mortality import mortality_of
@@ -24,7 +23,6 @@ from valuation.cohort.members import ACTIVE_AGES, SERVICE_YEARS, YOUNGEST_HIRE, 
 from valuation.cohort.plan import Plan
 from valuation.cohort.projection import project
 from valuation.curves import Floats, ZeroCurve
-from warehouse.reader import Warehouse
 
 _MEASURES = ("actives' liability", "actives' PVB", "retirees' liability", "both")
 
@@ -112,8 +110,8 @@ def inferred_colas(inputs: Inputs, folder: Path) -> pl.DataFrame:
 
 
 def main() -> None:
-    folder = Path(os.environ.get("PENSIONMARK_REAL_DATA", "../shared/data")) / "reference" / "members"
-    with Warehouse(Home.from_environment().warehouse) as warehouse:
+    folder = REAL_DATA / "reference" / "members"
+    with open_warehouse() as warehouse:
         inputs = Inputs.from_warehouse(warehouse)
     errors, signed = valuation_errors(inputs, folder), dict.fromkeys(_MEASURES, "{:+.1%}".format)
     print_rows(errors.columns, errors.iter_rows(), Format.table, signed)

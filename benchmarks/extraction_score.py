@@ -8,18 +8,17 @@ key has such a triple. Exits with 1 if a target is missed.
 
 import csv
 import hashlib
-import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 
+from benchmarks._race import REAL_DATA
 from models.errors import InputError
 from pipelines.cli.output import Format, print_rows
 from pipelines.core.document import Document
 from pipelines.reports.batch import extract_all
 from pipelines.reports.disclosure import Disclosure
 
-REPORTS = Path(os.environ.get("PENSIONMARK_REAL_DATA", Path(__file__).parents[2] / "shared" / "data")) / "reports"
+REPORTS = REAL_DATA / "reports"
 TARGETS = {"triples found": 0.97, "ok rows right": 0.99, "benefit, kind and rate right": 0.95}
 
 Key = Mapping[str, str]

@@ -29,8 +29,10 @@ bench: setup
 		printf '\n== %s\n' $$name; $(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 
+# Compiling now saves seconds on every command where Python may not write bytecode itself.
 setup: $(UV)
-	@$(UV) sync --quiet --locked --inexact --python $(PYTHON)
+	@$(UV) sync --quiet --locked --inexact --compile-bytecode --python $(PYTHON)
+	@$(BIN)/python -m compileall -q models valuation warehouse pipelines
 
 # uv gets its own environment, so that nothing is installed outside the checkout.
 $(UV):

@@ -5,13 +5,13 @@ under PENSIONMARK_REAL_DATA.
 """
 
 import datetime as dt
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from benchmarks._race import REAL_DATA
 from models.bases import METHODS
 from models.durations import DurationModel
 from pipelines.cli.output import Format, print_rows
@@ -152,7 +152,7 @@ def _show(title: str, rows: list[dict[str, object]]) -> None:
 
 
 def main() -> None:
-    reference = Path(os.environ.get("PENSIONMARK_REAL_DATA", "../shared/data")) / "reference"
+    reference = REAL_DATA / "reference"
     with Warehouse(Home.from_environment().warehouse) as warehouse:
         groups = [{"group": name, **summary(errors)} for name, errors in _duration_groups(warehouse)]
         _show(

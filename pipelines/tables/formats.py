@@ -1,5 +1,7 @@
 """From a file's bytes to its sheets. The format is told by content, and each file is decoded once."""
 
+import atexit
+import gc
 import re
 from functools import lru_cache
 
@@ -37,7 +39,16 @@ def open_pdf(document: Document) -> Pdf:
 
 @lru_cache(maxsize=2)
 def _pdf(document: Document, _content: str) -> Pdf:
-    return Pdf(document.data, document.name)
+    pdf = Pdf(document.data, document.name)
+    # PDFium complains of files still open when its own exit handler runs, and the last one registered runs first.
+    atexit.unregister(_close_pdfs)
+    atexit.register(_close_pdfs)
+    return pdf
+
+
+def _close_pdfs() -> None:
+    _pdf.cache_clear()
+    gc.collect()
 
 
 @lru_cache(maxsize=2)

@@ -144,6 +144,8 @@ class _Numbers:
         raise Unreadable("is not a number")
 
     def _size(self, number: Printed) -> float:
+        if self._mark == "." and not number.power and number.digits.replace(".", "", 1).isdigit():
+            return -float(number.digits) if number.is_negative else float(number.digits)
         if number.digits.isdigit():
             return number.value(".")
         if self._kind == "rate":

@@ -3,7 +3,7 @@ PENSIONMARK_REAL_DATA ?= ../shared/data
 UV := .uv/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint bench setup
+.PHONY: run test lint docs bench setup
 
 run: setup
 	@$(BIN)/pensionmark run
@@ -17,11 +17,18 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The generated files: the data dictionary, and the record of the public interface, which only ever grows.
+docs: export PENSIONMARK_HOME := $(CURDIR)/.scratch
+docs: setup
+	@$(BIN)/pensionmark run >/dev/null
+	$(BIN)/python -m warehouse.dictionary .scratch/pensionmark.duckdb >docs/data-dictionary.md
+	$(BIN)/python -m tests.support.interface .scratch/pensionmark.duckdb
+
 BENCHMARKS := streams discounting monte_carlo reform_grid extraction_speed whole_run scale \
 	accuracy cohort_accuracy extraction_score
 
 # Needs the real data in PENSIONMARK_REAL_DATA. A missed target fails it, once all have run.
-bench: export PENSIONMARK_HOME := $(CURDIR)/.bench
+bench: export PENSIONMARK_HOME := $(CURDIR)/.scratch
 bench: setup
 	@$(UV) sync --quiet --locked --inexact --group bench
 	@$(BIN)/pensionmark run --input $(PENSIONMARK_REAL_DATA)/inbox >/dev/null

@@ -38,7 +38,7 @@ class Cola(Parameters):
 
 
 class Assumptions(Parameters):
-    """The defaults are the general employees' profile; docs/actuarial-methods.md gives their sources."""
+    """The defaults are the general employees' profile; docs/reforms.md says what they rest on."""
 
     inflation: float = Field(default=0.025, ge=0, le=0.1)
     real_wage_growth: float = Field(default=0.006, ge=0, le=0.05)

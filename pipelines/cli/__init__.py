@@ -1,6 +1,5 @@
 """The command line. Each module in `commands/` adds its own with `register(app)` and imports heavy things late."""
 
-import gc
 import importlib
 import os
 import pkgutil
@@ -28,8 +27,6 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    # Commands make millions of small objects and few cycles; at Python's own pace, collecting takes a tenth of a run.
-    gc.set_threshold(100_000)
     try:
         build_app()(prog_name="pensionmark")
     except PensionmarkError as error:

@@ -5,9 +5,10 @@ from contextlib import closing
 from itertools import groupby
 from pathlib import Path
 
+from models.field import MAX_USD
 from pipelines.reports import filer
 from pipelines.reports.context import contexts_of
-from pipelines.reports.disclosure import Extraction, Remark
+from pipelines.reports.disclosure import Disclosure, Extraction, Remark
 from pipelines.reports.pdf import Pdf
 from pipelines.reports.progress import funding_progress, schedule_pages
 from pipelines.reports.report import Report
@@ -28,6 +29,8 @@ def extract(path: Path) -> Extraction:
         if not any(row.benefit == "opeb" for row in rows):
             rows += funding_progress(report, short_name)
         state = filer.state_of(report, name, pages)
+    unanswered += sorted({row.page for row in rows if not _is_money(row)})
+    rows = list(filter(_is_money, rows))
     for row in rows:
         row.sponsor_name, row.state = short_name, state
     remarks = [
@@ -47,6 +50,11 @@ def extract(path: Path) -> Extraction:
             Remark("no_table", f"no sensitivity table was found in its {pdf.pages:,} page{'s' * (pdf.pages != 1)}")
         )
     return Extraction(sorted(rows, key=lambda row: row.page), remarks, len(report.scans))
+
+
+def _is_money(row: Disclosure) -> bool:
+    """Cells that have run together make a number that no plan owes."""
+    return all(abs(value or 0) <= MAX_USD for name, value in row.record().items() if name.endswith("_usd"))
 
 
 def _pages(pages: Iterable[int]) -> str:

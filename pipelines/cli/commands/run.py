@@ -21,9 +21,11 @@ def run(
     format: FormatOption = Format.table,
 ) -> None:
     """Archive new files, and build the warehouse from everything archived."""
+    from models.tables.projections import PROJECTIONS
     from pipelines.cli import run_report
     from pipelines.core.discovery import sources
     from pipelines.core.refresh import is_up_to_date, refresh_archive, sole_writer
+    from pipelines.core.store import Store
     from warehouse.reader import Warehouse
 
     home = Home.from_environment()
@@ -37,6 +39,8 @@ def run(
             from pipelines.orchestration.execute import execute  # Dagster takes seconds to import
 
             execute("projections" if projections else "refresh", home, refresh)
+            if Store(home).path(PROJECTIONS).exists() and not is_up_to_date(home, with_projections=True):
+                tell("note: the funding projections are out of date and were left out; add --projections to renew them")
         with Warehouse(home.warehouse) as warehouse:
             run_report.tell_findings(warehouse, refresh)
             run_report.print_summary(warehouse, format)

@@ -75,3 +75,11 @@ def test_withdraw_lists_files_and_rebuilds_without_one(home, tmp_path, build, cl
     assert [row["file"] for row in cli("withdraw", "--format", "json").rows] == ["a.csv", "b.csv"]
     assert cli("withdraw", "b.csv").status == 0
     assert query(home, "SELECT plan_name FROM plans") == [("A",)]
+
+
+def test_outdated_projections_are_left_out_with_a_note(home, tmp_path, build, cli):
+    build(home, write_csv(tmp_path / "old.csv", [filing()]), projections=True)
+    assert query(home, "FROM sustainability")
+    result = cli("run", "--input", write_csv(tmp_path / "new.csv", [filing(year=2020)]))
+    assert "projections are out of date" in result.err
+    assert query(home, "FROM sustainability") == []

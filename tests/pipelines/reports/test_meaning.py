@@ -115,3 +115,7 @@ def test_the_latest_line_of_a_schedule_of_funding_progress(read):
     (row,) = read(page(schedule))
     assert (row.benefit, row.measure, row.liability_usd, row.current_usd) == ("opeb", "funding", 1_500_000, 1_200_000)
     assert (row.measurement_date, row.discount_rate) == (dt.date(2014, 7, 1), 0.045)
+
+
+def test_cells_that_have_run_together_are_no_amount(read):
+    assert read(page(PENSION_LEAD, TABLE.replace("$ 19,150,000", "$ 19,150,000,000,000,000,000"))) == []

@@ -24,6 +24,7 @@ _LARGEST_PARTS_TRIED = 40
 # A plan that carries another's name and a steady share this large cannot be a sister plan.
 _MAIN_PART_SHARE = 0.75
 _STEADY = 0.05
+_TIER_WORDS = words("legacy hybrid closed", None)
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,11 @@ def find_relations(identities: Identities, crosswalk: Crosswalk) -> list[Relatio
         found[part, whole] = Relation(part, whole, "part", "crosswalk.toml")
     for state, plans in by_state(identities.plans):
         liabilities, assets = _amounts(plans)
-        for relation in (*_sums(plans, liabilities, assets), *_main_parts(plans, liabilities, assets, state)):
+        for relation in (
+            *_sums(plans, liabilities, assets),
+            *_main_parts(plans, liabilities, assets, state),
+            *_tiers(plans, liabilities, state),
+        ):
             pair = relation.part, relation.whole
             if pair[::-1] not in found and not identities.is_forbidden(*pair):
                 found.setdefault(pair, relation)
@@ -132,3 +137,21 @@ def _main_parts(plans: list[Plan], liabilities: _Floats, assets: _Floats, state:
             if _MAIN_PART_SHARE <= share < 1 and np.median(np.abs(shares - share), axis=1).max() <= _STEADY:
                 evidence = f"carries the whole's name, and {share:.0%} of its liability over {shares.shape[1]} years"
                 yield Relation(plans[part], plans[whole], "part", evidence)
+
+
+def _tiers(plans: list[Plan], liabilities: _Floats, state: str | None) -> Iterator[Relation]:
+    """A system's report may list apart the plans that others sum up: "Teacher Legacy" within "State and Teachers"."""
+    statewide = [index for index, plan in enumerate(plans) if plan.facts["sponsor_level"] == "state"]
+    for part, plan in enumerate(plans):
+        if any(series.source != "report" for series in plan.shifts) or plan.facts["sponsor_name"]:
+            continue
+        own = words(plan.facts["plan_name"], state) - _TIER_WORDS
+        wholes = [
+            whole
+            for whole in statewide
+            if any(own and own <= words(name, state) for series in plans[whole].shifts for name in series.names)
+            and (liabilities[part] < liabilities[whole]).any()
+            and not plan.is_listed_beside(plans[whole])
+        ]
+        if len(wholes) == 1:
+            yield Relation(plan, plans[wholes[0]], "part", "known only from a report, under part of the whole's name")

@@ -53,7 +53,7 @@ def _introduction(report: Report) -> Iterator[str]:
     measures = ", ".join(f"{method.upper()} {dollars(today[f'{method}_usd'])}" for method in COST_METHODS)
     reported = report.fits["reported_liability_usd"]
     yield f"Liability today: {measures}" + (
-        f"; as reported, {dollars(reported.sum())}.\n" if reported.count() else ".\n"
+        f"; as reported, {dollars(float(reported.sum()))}.\n" if reported.count() else ".\n"
     )
 
 

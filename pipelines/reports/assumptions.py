@@ -94,10 +94,6 @@ def discount_rate(context: Context) -> float | None:
     return None
 
 
-def lead_in_rates(context: Context) -> set[float]:
-    return {fraction(found) for found in re.findall(PERCENT, context.lead)} - {0.01}
-
-
 def inflation_rate(context: Context) -> float | None:
     found = _INFLATION.findall(flat(context.section).lower())
     rates = [rate for pair in found if 1 <= (rate := float(pair[0] or pair[1])) <= 5]

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 from models.states import STATES
 from pipelines.reports.context import flat
-from pipelines.reports.numerals import DATE, dates_in
+from pipelines.reports.numerals import dates_in
 from pipelines.reports.report import Report
 
 _BODY = re.compile(
-    r"(?i)\b(?:city|town|township|village|borough|county|parish|state|commonwealth|district|schools?|authority|system|university"
+    r"(?i)\b(?:city|town|township|village|borough|county|parish|state of|commonwealth|district"
+    r"|schools?|authority|system|university"
     r"|college|board|commission|fund|plan|association|agency|academy|library|government|corporation|department|utilit\w+|trust|hospital)\b"
 )
 _NOT_A_NAME = re.compile(
@@ -20,7 +21,6 @@ _NOT_A_NAME = re.compile(
 )
 _PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan)|retiree|opeb")
 _GOVERNMENT = re.compile(r"(?i)^(?:city|town|township|village|borough|county|parish) of\b|\bdistrict\b")
-_YEAR_END = re.compile(rf"(?i)(?:years?|period)\s+end(?:ed|ing)\s+({DATE})")
 _SMALL_WORDS = {"of", "and", "for", "the", "in"}
 _STATE_NAMES = re.compile("|".join(sorted((name.lower() for name in STATES.values()), key=len, reverse=True)))
 _CODES = {name.lower(): code for code, name in STATES.items()}
@@ -81,13 +81,13 @@ def year_end(report: Report, page: int) -> dt.date | None:
     )
     if heads and (best := heads.most_common(1)[0])[1] >= 3:
         return best[0]
-    for pages in (near, report.pages):
-        ends = Counter(
-            date for other in pages for found in _YEAR_END.findall(report.texts[other]) for date in dates_in(found)
-        )
-        if ends:
-            most = max(ends.values())
-            return max(date for date, count in ends.items() if 2 * count >= most)
+    ends = report.year_ends
+    everywhere = Counter(date for dates in ends for date in dates)
+    # A note also speaks of next year, which the report as a whole seldom does.
+    usual = {date for date, count in everywhere.items() if 4 * count >= max(everywhere.values())}
+    for counts in (Counter(date for other in near for date in ends[other] if date in usual), everywhere):
+        if counts:
+            return max(date for date, count in counts.items() if 2 * count >= max(counts.values()))
     return max((date for other in near for date in dates_in(report.texts[other])), default=None)
 
 

@@ -1,13 +1,17 @@
 """A report being read: each page's text, and its rows, laid out or read by OCR only when asked for."""
 
+import datetime as dt
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 from pipelines.reports import ocr
 from pipelines.reports.layout import Box, Word, lines_of
 from pipelines.reports.limits import MAX_OCR_PAGES
-from pipelines.reports.numerals import Row, row_of
+from pipelines.reports.numerals import DATE, Row, dates_in, row_of
 from pipelines.reports.pdf import Pdf
+
+_YEAR_END = re.compile(rf"(?:years?|period)\s+end(?:ed|ing)\s+({DATE})")
 
 
 class Report:
@@ -28,6 +32,11 @@ class Report:
             words, self.turns[page] = self.pdf.words(page) if self.texts[page].strip() else ([], 0)
             self._lay_out(page, words)
         return self._rows[page]
+
+    @cached_property
+    def year_ends(self) -> list[list[dt.date]]:
+        """By page, the dates on which it says that a year ended. Ask only once OCR is done."""
+        return [[date for found in _YEAR_END.findall(text) for date in dates_in(found)] for text in self.lowered]
 
     def around(self, page: int, before: int, after: int) -> range:
         return range(max(1, page - before), min(self.pdf.pages, page + after) + 1)

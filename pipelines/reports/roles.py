@@ -38,7 +38,8 @@ def _pair_shares(triples: Sequence[Triple]) -> None:
         swing = whole.amounts[0] - whole.amounts[2]
         label, own = whole.context.printed.label.lower(), share.context.printed.label.lower()
         # "General Employees-City" under "General Employees".
-        narrows = bool(label) and words_of(label) < words_of(own) and share.row.page == whole.row.page
+        is_above = bool(label) and share.row.page == whole.row.page and whole.row.measure != "share"
+        narrows = is_above and words_of(label) < words_of(own)
         if not (_near(share, whole) and swing and (narrows or share.row.measure == "share")):
             continue
         ratio = (share.amounts[0] - share.amounts[2]) / swing
@@ -52,12 +53,8 @@ def _pair_shares(triples: Sequence[Triple]) -> None:
         is_part = narrows or (ratio < 0.6 and (says_whole or whole.row.liability_usd))
         if ratio > 0 and in_step and is_part and whole.row.owed_by != "state":
             share.row.measure, share.row.plan_type = "share", "cost_sharing"
-            whole.row.measure, whole.row.owed_by, whole.row.plan_type, whole.row.proportion = (
-                "net",
-                "employers",
-                "cost_sharing",
-                None,
-            )
+            whole.row.measure, whole.row.owed_by, whole.row.proportion = "net", "employers", None
+            whole.row.plan_type = whole.row.plan_type if narrows else "cost_sharing"
             share.row.proportion = share.row.proportion or round(ratio, 10)
             share.row.plan_funded_ratio = whole.row.plan_funded_ratio or share.row.plan_funded_ratio
             if whole.qualifier:

@@ -1,17 +1,17 @@
 import datetime as dt
 import gzip
 import socket
-import threading
 import time
 from dataclasses import replace
 from email.utils import format_datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 import pytest
 
 from pipelines.core import download as module
 from pipelines.core.download import DownloadError, Limits, download
+from tests.support import publisher as publishing
+from tests.support.publisher import trickle
 
 BODY = b"date,yield\n" * 1000
 LIMITS = Limits(attempts=3, patience=20)
@@ -19,47 +19,14 @@ IMPATIENT = Limits(attempts=1, patience=0.3)
 
 
 def reply(body=BODY, status=200, **headers):
-    def send(handler):
-        handler.send_response(status)
-        for name, value in ({"Content_Length": len(body)} | headers).items():
-            if value is not None:
-                handler.send_header(name.replace("_", "-"), value)
-        handler.end_headers()
-        handler.wfile.write(body)
-
-    return send
-
-
-def trickle(start):
-    def send(handler):
-        handler.wfile.write(start)
-        while not handler.server.closing.wait(0.02):
-            handler.wfile.write(b"x")
-
-    return send
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        """Plays the server's replies in turn, and the last for ever."""
-        replies, paths = self.server.replies, self.server.paths
-        paths.append(self.path)
-        replies[min(len(paths), len(replies)) - 1](self)
-
-    def log_message(self, *arguments):
-        pass
+    return publishing.reply(body, status, **headers)
 
 
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.paths, server.closing = [], threading.Event()
-        server.handle_error = lambda *arguments: None  # the client hangs up on purpose
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        yield server
-        server.closing.set()
-        server.shutdown()
+def server(publisher):
+    """Plays its `replies` in turn, and the last for ever."""
+    publisher.reply_to = lambda path: publisher.replies[min(len(publisher.paths), len(publisher.replies)) - 1]
+    return publisher
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.inputs import filing, query, write_csv, write_yields
+from tests.support.inputs import filing, ppd_row, query, write_csv, write_yields
 from tests.support.publisher import point_at, reply
 from tests.support.reports import HEAD, OPEB_LEAD, OWN_PLAN, PENSION_LEAD, SHARE, TABLE, page, write_pdf
 
@@ -65,3 +65,12 @@ def test_a_report_listed_by_address_is_downloaded(home, tmp_path, build, publish
     point_at(home, publisher, report="/elmford.pdf")
     assert build(home, fetch=["report"]).stale == []
     assert query(home, "SELECT file, current_usd FROM report_disclosures") == [("elmford.pdf", 30_000_000)]
+
+
+def test_a_tier_in_a_systems_report_is_not_added_to_the_plan_that_sums_it_up(home, tmp_path, build):
+    whole = ppd_row(fy=2022, name="State and Teachers", AdministeringGovt=0)
+    head = HEAD.replace("City of Elmford", "Consolidated Retirement System")
+    note = OWN_PLAN.replace("Elmford Police", "Teacher Legacy").replace("single-employer", "cost-sharing")
+    report = write_pdf(tmp_path / "system.pdf", *[page(head=head)] * 2, page(note, PENSION_LEAD, TABLE, head=head))
+    build(home, report, write_csv(tmp_path / "ppd.csv", [whole]))
+    assert query(home, "SELECT source, in_totals FROM plan_years ORDER BY 1") == [("ppd", True), ("report", False)]

@@ -119,3 +119,15 @@ def test_the_latest_line_of_a_schedule_of_funding_progress(read):
 
 def test_cells_that_have_run_together_are_no_amount(read):
     assert read(page(PENSION_LEAD, TABLE.replace("$ 19,150,000", "$ 19,150,000,000,000,000,000"))) == []
+
+
+def test_a_note_about_next_year_does_not_date_the_report(read):
+    head, statements = "City of Elmford, Ohio\n", "Results for the year ended June 30, 2022.\n" * 9
+    note = page("It will be recognized in the year ended June 30, 2023.\n", PENSION_LEAD, TABLE, head=head)
+    assert read(page(statements, head=head), *[head] * 5, note)[0].report_year == 2022
+
+
+def test_the_states_share_beside_an_employers_leaves_both_shares(read):
+    labelled = ("Town's share", 1), ("State's share of Town's", 0.2)
+    rows = [(label, *(f"{round(n * part):,}" for n in TRIPLE)) for label, part in labelled]
+    assert [row.measure for row in read(page(SHARE, PENSION_LEAD, table(*rows)))] == ["share", "share"]

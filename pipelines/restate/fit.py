@@ -18,14 +18,28 @@ from valuation.duration_fit import FITS, Triples
 from valuation.sensitivities import PLAUSIBLE_DURATIONS
 from warehouse.reader import Warehouse
 
+# OPEB triples are scarce, so they are taken straight from reports, where agent plans count too.
+_TRIPLES = """
+FROM (
+    SELECT plan_years.*, ppd_id FROM plan_years JOIN plans USING (plan_id)
+    WHERE NOT (plan_years.benefit = 'opeb' AND source = 'report')
+    UNION ALL BY NAME
+    SELECT
+        concat_ws(' ', state, sponsor_name, plan_name) AS plan_id, benefit, fiscal_year, discount_rate, liability_usd,
+        liability_usd + rate_down_usd - current_usd AS liability_rate_down_usd,
+        liability_usd + rate_up_usd - current_usd AS liability_rate_up_usd,
+        file, file_sha256
+    FROM report_disclosures
+    WHERE benefit = 'opeb' AND varies = 'discount' AND status = 'ok' AND role != 'sum' AND measure != 'share'
+)
+WHERE benefit = ? AND liability_usd > 0 AND discount_rate > 0
+ORDER BY plan_id, fiscal_year
+"""
+
 
 def reported_triples(warehouse: Warehouse, benefit: str) -> pl.DataFrame:
     """The plan-years whose filing gives a triple with a plausible duration, sound or not, with their `ppd_id`."""
-    rows = warehouse.frame(
-        "SELECT plan_years.*, ppd_id FROM plan_years JOIN plans USING (plan_id)"
-        " WHERE plan_years.benefit = ? AND liability_usd > 0 AND discount_rate > 0 ORDER BY plan_id, fiscal_year",
-        [benefit],
-    )
+    rows = warehouse.frame(_TRIPLES, [benefit])
     rows = with_sensitivities(with_steady_payments(rows, Findings()))
     return rows.filter(pl.col("duration").is_between(*PLAUSIBLE_DURATIONS))
 

@@ -63,6 +63,8 @@ def taxpayer_guarantee(
             raise InputError(f"{name} must be above 0 (found {value})")
     if years > 200:
         raise InputError(f"years must be at most 200 (found {years})")
+    if funded_ratio > 10:
+        raise InputError(f"funded_ratio must be a fraction, such as 0.8 (found {funded_ratio})")
     for name, value in (("expected_return", expected_return), ("riskless_rate", riskless_rate)):
         if not -0.1 <= value <= 0.3:
             raise InputError(f"{name} must be a fraction from -0.1 to 0.3, such as 0.07 (found {value})")

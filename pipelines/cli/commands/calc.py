@@ -11,8 +11,15 @@ from models.errors import InputError
 from pipelines.cli.output import Format, FormatOption, print_rows, printable, tell
 from pipelines.core.home import Home
 
+
+def _money(value: float) -> float:
+    if not abs(value) < 1e15:
+        raise typer.BadParameter(f"{value} is not a sum of money")
+    return value
+
+
 Rate = Annotated[float, typer.Option(help="A yearly rate as a fraction, such as 0.07.")]
-Dollars = Annotated[float, typer.Option(help="In dollars.")]
+Dollars = Annotated[float, typer.Option(callback=_money, help="In dollars.")]
 Growth = Annotated[float, typer.Option(help="Yearly rise in the payment: 0 is level dollar.")]
 Years = Annotated[int, typer.Option(min=1, max=200)]
 Settings = Annotated[list[str] | None, typer.Option("--set", help="KEY=VALUE; an unknown key lists them all.")]
@@ -52,12 +59,6 @@ def _in_usd(values: Mapping[str, float]) -> dict[str, int]:
     return {f"{name}_usd": round(value) for name, value in values.items()}
 
 
-def _finite(**amounts: float) -> None:
-    for name, value in amounts.items():
-        if not abs(value) < 1e15:
-            raise InputError(f"--{name} must be a sum of money (found {value})")
-
-
 def _survival(table: str, year: int, age: int, years_ahead: int = 0) -> Any:
     from models.cohort import Assumptions
     from pipelines.reforms.mortality import mortality_of
@@ -80,7 +81,6 @@ def amortize(
 
     from valuation.amortization import amortization_schedule
 
-    _finite(unfunded=unfunded)
     found = amortization_schedule(unfunded, years, growth, rate=rate, timing=timing, open_period=open_period)
     columns = {"payment_usd": found.payments, "closing_balance_usd": found.balances[1:]}
     _print_columns({"year": np.arange(1, years + 1), **columns}, format)
@@ -115,7 +115,6 @@ def transition_cost(
     """Level percent against level dollar payments, and the debt if the sponsor borrows them (Biggs)."""
     from valuation import amortization
 
-    _finite(unfunded=unfunded)
     found = amortization.transition_cost(unfunded, years, growth, rate=rate, borrowing_rate=borrowing_rate)
     _print_one(_in_usd(asdict(found)), format)
 

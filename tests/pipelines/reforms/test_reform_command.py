@@ -147,6 +147,22 @@ def test_the_standard_calculations(cli, arguments, column, expected):
     assert cli("calc", *arguments.split(), "--format", "json").rows[0][column] == expected
 
 
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("opeb-cost --unfunded 1e308 --normal-cost 1 --contributions 1 --rate 0.04", "not a sum of money"),
+        ("period --unfunded 100 --payment nan --rate 0.04", "not a sum of money"),
+        (
+            "guarantee --payment 100 --years 3 --expected-return 0.07 --riskless-rate 0.03 --funded-ratio 80",
+            "funded_ratio must be a fraction",
+        ),
+    ],
+)
+def test_a_calculation_refuses_impossible_figures(cli, arguments, message):
+    result = cli("calc", *arguments.split())
+    assert result.status == 2 and message in result.err
+
+
 @pytest.mark.parametrize("name", sorted(examples(EXAMPLES).keys() - {"own-plan"}))
 def test_the_examples_run_on_real_plans(cli, real_home, name):
     result = cli("reform", "Wisconsin", "--scenario", name, "--format", "json", home=real_home)

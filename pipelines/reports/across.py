@@ -257,7 +257,9 @@ def _rate(
     own = [rate.value for rate in stated_rates(rows[position]) if rate.value < 15]
     if found := rungs(rows[position]):
         return found
-    if len(own) == 1 and len(heading.groups) == 1 and own[0] == round(own[0], 3):
+    # In a grid of both rates, the row's own is the other one.
+    in_grid = any(row.amounts and directions(row.label) for row in rows[max(0, position - 1) : position + 2])
+    if len(own) == 1 and len(heading.groups) == 1 and not in_grid and own[0] == round(own[0], 3):
         return own[0], 1.0
     head = rates_in(rows[heading.top : heading.first])
     below = [row for row in rows[position + 1 : position + 3] if not row.amounts and not row.is_prose]

@@ -5,11 +5,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from pipelines.reports.context import PAGES_BACK
 from pipelines.reports.numerals import DATES, dates_in
 from pipelines.reports.report import Report
 from pipelines.reports.units import page_unit
 
-_NUMBER = re.compile(r"(?<![\d.,/])(\d{1,3}(?:,\d{3})+|(?<=[$(\s])\d{1,3}(?=[\s)]|$))(?:\.\d\d)?(?![\d,/]|\.\d|\)? ?%)")
+_NUMBER = re.compile(
+    r"(?<![\d.,/])(\d{1,3}(?:,\d{3})+|(?<=[$(\s])\d{1,3}(?=[\s)]|$))(?:\.\d\d?)?(?![\d,/]|\.\d|\)? ?%)"
+)
 _LIABILITY = re.compile(r"total (?:\w+ ){1,3}?liabilit|\bt[po]l\b|accrued liabilit")
 _ASSETS = re.compile(r"net position|net assets|plan assets|value of (?:plan )?assets|\bfnp\b")
 _CLOSING = re.compile(r"ending|end of|balances?\b")
@@ -60,6 +63,14 @@ class Ledger:
             for pair in self._pairs(other, False):
                 if pair.liability == liability and pair.is_balance:
                     return pair.assets
+        return None
+
+    def of_whole(self, net: float, page: int) -> Components | None:
+        """In any unit, the components near `page` of a plan whose net liability or asset is about `net` dollars."""
+        for other in sorted(set(self._pages()) & set(self._report.around(page, PAGES_BACK, 3))):
+            for pair in self._pairs(other, False):
+                if any(abs(abs(pair.liability - pair.assets) * unit - net) < 0.002 * net for unit in (1, 1000)):
+                    return pair
         return None
 
     def nearly_behind(self, net: float, page: int) -> Components | None:

@@ -1,9 +1,10 @@
 """The words that lead up to a table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from pipelines.reports.numerals import YEAR
 from pipelines.reports.printed import Printed
 from pipelines.reports.report import Report
 from pipelines.reports.search import Found
@@ -33,6 +34,8 @@ class Context:
     is_schedule_total: bool
     labels: tuple[str, ...] = ()
     """The labels of all the table's triples."""
+    middles: tuple[float, ...] = ()
+    """Their amounts at the current rate."""
 
     @property
     def lead(self) -> str:
@@ -45,6 +48,25 @@ class Context:
     @property
     def own_words(self) -> str:
         return flat(f"{self.printed.title} {self.printed.heading} {self.printed.label}")
+
+    @property
+    def labels_above(self) -> tuple[str, ...]:
+        return self.labels[: self.middles.index(self.printed.values[1])]
+
+    @property
+    def is_earlier_year(self) -> bool:
+        return self._years_back > 0
+
+    def year_among(self, years: Collection[int]) -> int:
+        """Which of a sentence's years is this triple's. The two may count by fiscal year and by measurement."""
+        own = {int(year) for year in YEAR.findall(self.own_words)} & set(years)
+        is_one_year = len({year for label in self.labels for year in YEAR.findall(label)}) < 2
+        return own.pop() if len(own) == 1 and is_one_year else max(years) - self._years_back
+
+    @property
+    def _years_back(self) -> int:
+        own = YEAR.findall(self.printed.label)
+        return max(int(year) for label in self.labels for year in YEAR.findall(label)) - int(own[-1]) if own else 0
 
 
 def flat(text: str) -> str:
@@ -90,6 +112,7 @@ def _context(report: Report, found: Found, everything: Sequence[Found]) -> Conte
         following,
         found.is_schedule_total,
         tuple(one.label for one in table),
+        tuple(one.values[1] for one in table),
     )
 
 

@@ -12,12 +12,12 @@ from pipelines.reports.report import Report
 
 _BODY = re.compile(
     r"(?i)\b(?:city|town|township|village|borough|county|parish|state of|commonwealth|district"
-    r"|schools?|authority|system|university"
+    r"|schools?|authority|systems?|university"
     r"|college|board|commission|fund|plan|association|agency|academy|library|government|corporation|department|utilit\w+|trust|hospital)\b"
 )
 _NOT_A_NAME = re.compile(
     r"(?i)\bnotes?\b|statements?\b|schedule|continued|cont'd|report\b|ended|ending|section"
-    r"|\d,\d{3}|[%$:]|\.$|^the following|component unit"
+    r"|\d,\d{3}|[%$:]|\.$|^the following|component unit|fiduciary|liability"
 )
 _PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan)|retiree|opeb")
 _GOVERNMENT = re.compile(r"(?i)^(?:city|town|township|village|borough|county|parish) of\b|\bdistrict\b")
@@ -48,6 +48,10 @@ def is_plan(report: Report, name: str | None) -> bool:
         return False
     of_employer = report.pages_with("governmental activities") or report.pages_with("operating activities")
     return not of_employer and len(report.pages_with("changes in fiduciary net position")) > 1
+
+
+def is_state(name: str | None) -> bool:
+    return bool(name and re.fullmatch(rf"(?:the )?(?:state|commonwealth) of (?:{_STATE_NAMES.pattern})", name.lower()))
 
 
 def state_of(report: Report, name: str | None, pages: Sequence[int]) -> str | None:

@@ -18,7 +18,7 @@ _COLLECTIVE = re.compile(r"collective|(?:all|the) participating employers|as a w
 
 
 def settle_measure(
-    report: Report, context: Context, row: Disclosure, assets: int | None, *, is_own_report: bool
+    report: Report, context: Context, row: Disclosure, assets: int | None, *, is_own_report: bool, is_of_state: bool
 ) -> None:
     """`row` comes with the measure and the plan type that the words state, and with its components if any.
 
@@ -31,7 +31,8 @@ def settle_measure(
     elif _is_share(report, context, row):
         row.measure = "share"
     if row.measure == "share":
-        row.plan_type, row.owed_by = "cost_sharing", "state" if wording.is_on_behalf(context) else "sponsor"
+        is_paid_for = wording.is_on_behalf(context) and not is_of_state
+        row.plan_type, row.owed_by = "cost_sharing", "state" if is_paid_for else "sponsor"
     elif row.liability_usd:
         row.measure = "net" if row.assets_usd else "total"
     elif assets:

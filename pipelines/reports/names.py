@@ -10,16 +10,17 @@ from pipelines.reports.filer import title_case
 from pipelines.reports.qualifiers import COMMON_WORDS, words_of
 from pipelines.reports.report import Report
 
-_NOUN = r"(?:Plan|System|Fund|Program|Trust|Association|PLAN|SYSTEM|FUND|PROGRAM|TRUST|ASSOCIATION)\b"
+_NOUNS = "Plan|System|Fund|Program|Trust Fund|Trust|Association|Allowance"
+_NOUN = rf"(?:{_NOUNS}|{_NOUNS.upper()})\b"
 _HAS_NOUN = re.compile(_NOUN)
 _NAME = re.compile(
     rf"(?<![\w'])(?P<name>[A-Z][\w'&/-]* +(?:(?:[A-Z][\w'&/-]*|of|and|for|&) +){{0,10}}?{_NOUN}(?!')"
     r"(?: (?:of|OF) (?:the (?:State|City) of )?[A-Z]\w+(?: (?!The|Plan|PLAN)[A-Z]\w+)?(?=\W+(?:\(|[a-z]|$)))?)"
-    r"""(?: *\((?:the |or )?["']?(?!OPEB|CONT)(?P<short>[A-Z][A-Za-z&/-]*[A-Z])\b)?"""
+    r"""(?: *\((?:the |or )?["']?(?!OPEB|CONT)(?P<short>[A-Z][A-Za-z&/-]*[A-Z](?:-[A-Z][a-z]+)?)\b)?"""
 )
 _ABBREVIATION = re.compile(r"\b(?:Cal)?[A-Z]{2,7}(?:RS|RA|RF|P)\b|\b[A-Z]RS\b")
 _OF_BENEFITS = re.compile(
-    r"(?i)retire|pension|opeb|employ|health|insurance|benefit|annuity|medical|death|service award"
+    r"(?i)retire|pension|opeb|employ|health|insurance|benefit|annuity|medical|death|service award|separation"
 )
 _OF_OPEB = re.compile(r"(?i)opeb|post-?\s?(?:employment|retirement)|health|insurance|medical|death|retiree|welfare")
 _OTHER_THINGS = re.compile(
@@ -33,6 +34,8 @@ _OPENERS = re.compile(
 _DESCRIBED = re.compile(
     r"(?i)participates? in|contributes to|description|administer|provided (?:with|through)|members? of"
 )
+_PAID_BY_OTHERS = re.compile(r"[^.]{0,160}\b100 ?(?:%|percent) of the (?:\w+ )?contributions")
+_FAINT = 0.05
 _HALF_LIFE = 9000  # letters; about three pages
 
 
@@ -75,10 +78,12 @@ def plan_name_of(
     if not qualifier:  # a second table is seldom about the first one's plan
         scores = {name: score * (0.15 if _with_short(name, shorts) in taken else 1) for name, score in scores.items()}
     wanted = words_of(qualifier) - COMMON_WORDS
-    if wanted and (fuller := [name for name in scores if wanted <= words_of(name)]):
+    if wanted and (fuller := [name for name in scores if wanted <= words_of(name) and _OF_BENEFITS.search(name)]):
         return _with_short(min(fuller, key=lambda name: (len(words_of(name) - COMMON_WORDS), -scores[name])), shorts)
+    if is_pooled and max(scores.values(), default=0) < _FAINT:  # a share of a retirement system's own health plan
+        scores = _scores(context, mentions, shorts, "pension", is_pooled)
     best, score = max(scores.items(), key=lambda pair: pair[1], default=("", 0.0))
-    if score < 0.05 or (qualifier and score < 0.5 * sum(scores.values())):
+    if score < _FAINT or (qualifier and score < 0.5 * sum(scores.values())):
         name = f"{filer or ''} {'OPEB' if benefit == 'opeb' else 'pension'} plan".strip()
     else:
         name = _with_short(best, shorts) + (" OPEB plan" if benefit == "opeb" and not _OF_OPEB.search(best) else "")
@@ -133,12 +138,14 @@ def _mentions(text: str) -> Iterator[_Mention]:
     spellings: dict[frozenset[str], str] = {}
     for found in _NAME.finditer(joined):
         name = _OPENERS.sub("", flat(found["name"]))
-        if not _OF_BENEFITS.search(name) or _OTHER_THINGS.search(name):
+        if not (_OF_BENEFITS.search(name) or re.fullmatch("[A-Z]{3,5} Plan", name)) or _OTHER_THINGS.search(name):
             continue
         if words_of(name) <= COMMON_WORDS and not found["short"]:
             continue
         before, after = joined[max(0, found.start() - 70) : found.start()], joined[found.end() : found.end() + 3]
         is_title = "|" in before[-6:] and "|" in after
         weight = 1.0 + 2 * bool(found["short"]) + 2 * is_title + 2 * bool(_DESCRIBED.search(before))
+        if _PAID_BY_OTHERS.match(joined, found.end()):
+            weight *= 0.3
         name = spellings.setdefault(words_of(name) - {"s"}, title_case(name))
         yield _Mention(found.start(), name, found["short"], weight)

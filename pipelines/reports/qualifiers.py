@@ -15,6 +15,7 @@ _IN_EVERY_TABLE = """
     financial statements basic balance npl nol tol tpl assumption analysis position fiduciary valuation baseline point
     lower higher minus plus unfunded funded surplus excess end table impact using prior previous resulting amount
     effect medical s fy march june july august september december obligation reported description calculated
+    different
 """
 COMMON_WORDS = frozenset(_IN_EVERY_TABLE.split())
 _HOLDER = re.compile(
@@ -30,7 +31,16 @@ def qualifier_of(context: Context) -> str:
     printed = context.printed
     over = [line for line in printed.heading.split("\n")[:2] if not _HEADS_COLUMNS.search(line)]
     titles = [line for line in reversed(printed.title.split("\n")) if len(line) < 80 and not _NOT_A_TITLE.search(line)]
-    return next(filter(None, map(_distinctive, (printed.label, *over, *titles[:2]))), "")
+    return next(filter(None, map(_distinctive, (printed.label, _group_label(context), *over, *titles[:2]))), "")
+
+
+def _group_label(context: Context) -> str:
+    """A plan's name may head several rows, and is then read as part of the first one's label."""
+    own = context.printed.label
+    first = next((label for label in reversed(context.labels_above) if _distinctive(label)), "")
+    rest = words_of(first) - words_of(_distinctive(first))
+    is_another_row = "liability" in rest & words_of(own) and (rest ^ words_of(own)) & {"total", "opeb"}
+    return first if is_another_row and not own.lower().startswith("total") else ""
 
 
 def words_of(text: str) -> frozenset[str]:

@@ -10,6 +10,7 @@ from pipelines.reports.across import triples_across
 from pipelines.reports.down import triples_down
 from pipelines.reports.numerals import Row
 from pipelines.reports.printed import CURRENT, ONE_POINT, Printed, directions
+from pipelines.reports.prose import triples_in_prose
 from pipelines.reports.report import Report
 
 _TOPIC = ("pension", "opeb", "postemployment", "post-employment", "retire")
@@ -134,7 +135,8 @@ def _triples(rows: Sequence[Row]) -> list[Printed]:
                 triples.append(replace(one, label="", title=""))
             elif id(one.amounts[CURRENT]) not in crossing or not (middles or directions(one.label)):
                 triples.append(one)
-    return triples
+    in_tables = {abs(one.values[CURRENT]) for one in triples}
+    return triples + [one for one in triples_in_prose(rows) if abs(one.values[CURRENT]) not in in_tables]
 
 
 def _unanswered(report: Report, found: Sequence[Found]) -> list[int]:

@@ -3,23 +3,23 @@
 import re
 from collections.abc import Collection, Sequence
 
+from pipelines.reports.components import Ledger
 from pipelines.reports.context import Context, flat
 from pipelines.reports.numerals import PERCENT, Numeral, Row, fraction
+from pipelines.reports.proportions import proportion_in_note
 from pipelines.reports.report import Report
 
 _FUNDED = re.compile(
     r"(?i)net position|funded (?:ratio|percent|status)|total (?:pension|opeb)\b.{0,12}liability|of (?:the )?total"
-)
-_PROPORTION = re.compile(
-    rf"(?i)(?:proportion(?:ate share)?|percentage|allocation)\b(?:(?!increase|decrease)[^.%]){{0,130}}?"
-    rf"\b(?:was|is|of) {PERCENT}"
 )
 _FUNDED_IN_NOTE = re.compile(
     rf"(?i)net position as (?:a )?(?:percent(?:age)?|%) of (?:the )?total[a-z ()/]{{0,40}} {PERCENT}(?! ?\d)"
 )
 
 
-def share_facts(report: Report, context: Context, unit: int) -> tuple[float | None, float | None]:
+def share_facts(
+    report: Report, context: Context, ledger: Ledger, qualifier: str, unit: int
+) -> tuple[float | None, float | None]:
     """The proportion and the funded ratio. The ten-year schedule gives both in the line or column of the amount."""
     printed = context.printed
     amount = abs(printed.values[1])
@@ -32,10 +32,12 @@ def share_facts(report: Report, context: Context, unit: int) -> tuple[float | No
             proportion = proportion or in_schedule
             if funded:
                 break
-    if not context.shares_lead:
-        proportion = proportion or _beside(report, pages, amount)
-        if funded is None and len(stated := set(_FUNDED_IN_NOTE.findall(flat(context.section)))) == 1:
-            funded = float(stated.pop())
+    proportion = proportion or proportion_in_note(report, context, qualifier)
+    stated = set() if context.shares_lead else set(_FUNDED_IN_NOTE.findall(flat(context.section)))
+    if funded is None and len(stated) == 1:
+        funded = float(stated.pop())
+    if funded is None and proportion and (whole := ledger.of_whole(100 * amount * unit / proportion, printed.page)):
+        funded = round(100 * whole.assets / whole.liability, 4)
     return (
         fraction(proportion) if proportion and proportion <= 100 else None,
         fraction(funded) if funded and funded < 300 else None,
@@ -70,14 +72,4 @@ def _below(rows: Sequence[Row], amount: Numeral) -> float | None:
                 label, past_payroll = "", True
             else:
                 return rates[0].value if past_payroll and re.search("net position|funded", label) else None
-    return None
-
-
-def _beside(report: Report, pages: Sequence[int], amount: float) -> float | None:
-    """The proportion in the paragraph that reports the amount."""
-    for page in pages:
-        text = flat(" ".join(report.texts[near] for near in report.around(page, 0, 1)))
-        for mention in re.finditer(rf"\$ ?\(?{amount:,.0f}", text):
-            if found := _PROPORTION.search(text, mention.end(), mention.end() + 1100):
-                return float(found[1])
     return None

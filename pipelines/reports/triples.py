@@ -7,6 +7,7 @@ from pipelines.reports import assumptions, filer, wording
 from pipelines.reports.checks import check
 from pipelines.reports.components import Components, Ledger
 from pipelines.reports.context import Context
+from pipelines.reports.dates import measurement_date, table_date
 from pipelines.reports.disclosure import Disclosure
 from pipelines.reports.measures import settle_measure
 from pipelines.reports.names import plan_name_of
@@ -45,7 +46,7 @@ def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | No
     ]
     totals = {id(net): total for net in contexts if (total := _total_beside(net, contexts))}
     spent = {id(total) for total in totals.values()}
-    contexts = [context for context in contexts if id(context) not in spent and not wording.is_assets_row(context)]
+    contexts = [context for context in contexts if id(context) not in spent and not wording.is_constant_row(context)]
     varied = [_varies(context, contexts) for context in contexts]
     ledger = Ledger(report)
     triples: dict[int, Triple] = {}
@@ -148,12 +149,13 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
     unit, unit_doubt = (twin.row.printed_unit_usd, None) if twin else unit_of(report, context)
     sign = _sign(context, varies, twin)
     down, current, up = (round(sign * value * unit) for value in printed.values)
+    qualifier = twin.qualifier if twin else qualifier_of(context)
     rate = None if printed.rate is None else fraction(printed.rate)
     row = Disclosure(
         printed.page,
         benefit="opeb" if varies == "trend" else wording.benefit_of(context),
         varies=varies,
-        discount_rate=(rate or assumptions.discount_rate(context)) if varies == "discount" else None,
+        discount_rate=(rate or assumptions.discount_rate(context, qualifier)) if varies == "discount" else None,
         trend_rate=rate if varies == "trend" and rate and rate < 0.2 else None,
         rate_down_usd=down,
         current_usd=current,
@@ -171,7 +173,7 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
         row.doubt(f"the rates are {printed.step:g} points apart, not one")
     if report.is_doubtful(printed.page, row.boxes):
         row.doubt("OCR read an amount differently each time")
-    return Triple(row, context, twin.qualifier if twin else qualifier_of(context), sign, twin)
+    return Triple(row, context, qualifier, sign, twin)
 
 
 def _describe(
@@ -189,18 +191,22 @@ def _describe(
         row,
         round(beside * row.printed_unit_usd) if beside else None,
         is_own_report=filer.is_plan(report, filer_name),
+        is_of_state=filer.is_state(filer_name),
     )
     if row.measure == "share":
-        proportion, row.plan_funded_ratio = share_facts(report, context, row.printed_unit_usd)
+        proportion, row.plan_funded_ratio = share_facts(report, context, ledger, triple.qualifier, row.printed_unit_usd)
         row.proportion = None if row.owed_by == "state" else proportion
     if row.liability_usd and row.assets_usd is not None:
         row.plan_funded_ratio = round(row.assets_usd / row.liability_usd, 6)
     qualifier = "" if row.owed_by == "state" or context.is_schedule_total else triple.qualifier
     is_pooled = row.plan_type == "cost_sharing"
     row.plan_name = plan_name_of(report, context, row.benefit, qualifier, filer_name, is_pooled=is_pooled, taken=taken)
+    if row.plan_type == "agent" and not wording.states_plan_type(context):
+        described = wording.described_type(context, row.plan_name.partition(" (")[0])
+        row.plan_type = described if described == "single_employer" else row.plan_type
     year_end = filer.year_end(report, row.page)
-    stated = assumptions.measurement_date(context, row.benefit, qualifier, year_end, parts.date if parts else None)
-    row.measurement_date = stated or assumptions.table_date(context) or year_end
+    stated = measurement_date(report, context, row.benefit, qualifier, year_end, parts.date if parts else None)
+    row.measurement_date = stated or table_date(context) or year_end
     row.date_estimated = stated is None and not filer.is_plan(report, filer_name)
     row.report_year = year_end.year if year_end else None
     row.inflation_rate = assumptions.inflation_rate(context)

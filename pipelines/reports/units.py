@@ -41,6 +41,8 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
     if unit and swing * unit > 2 * _LARGEST_SWING:
         return 1, None
     witnessed = _witnessed(report, printed.values[1], printed.page)
+    if not (own or witnessed):
+        witnessed = {unit for middle in context.middles for unit in _witnessed(report, middle, printed.page)}
     if own:
         doubted = own > 1 and witnessed == {1}
         return (
@@ -53,6 +55,8 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
         return unit or 1, None
     if _in_thousands_throughout(report, printed.page):
         return 1000, None
+    if _dwarfed_by_other_years(report, printed.values[1], swing):
+        return 1, "no unit is printed, and the amounts of other years are so much larger that it may be thousands"
     near = [page for page in report.around(printed.page, 3, 1) if stated_unit(report.lowered[page]) == 1000]
     if len(near) >= 2 and max(map(abs, printed.values)) < 1e6:
         return 1, "no unit is printed, and the tables around this one are in thousands"
@@ -65,13 +69,17 @@ def page_unit(report: Report, page: int) -> int:
 
 def _in_header(report: Report, page: int) -> int | None:
     """A unit in the running head, not in the heading of some table at the top of the page."""
-    for row in report.rows(page)[:_HEADER_LINES]:
+    rows = report.rows(page)[:_HEADER_LINES]
+    head = next((flat(row.line.cells[0][0]).lower() for row in rows if "notes to" in row.line.text.lower()), "")
+    for row in rows:
         if row.is_prose and not stated_unit(row.line.text):
             break
         if unit := stated_unit(row.line.text):
             words = flat(row.line.text.split("\t")[-1]).lower()
-            repeated = sum(words in flat(report.lowered[near]) for near in report.around(page, 2, 2))
-            return unit if repeated >= min(3, len(report.pages)) else None
+            near = report.around(page, 2, 2)
+            headed = sum(head in flat(report.lowered[other]) for other in near if other > 1 or other == page)
+            repeated = sum(words in flat(report.lowered[other]) for other in near)
+            return unit if repeated >= min(3, headed) else None
     return None
 
 
@@ -115,6 +123,21 @@ def _witnessed(report: Report, amount: float, own_page: int) -> set[int]:
         if others and 2 * sum(page_unit(report, page) == 1000 for page in others) > len(others):
             units.add(1000)
     return units
+
+
+def _dwarfed_by_other_years(report: Report, amount: float, swing: float) -> bool:
+    """No year's gains or losses come near fifty times the effect of two points on the rate."""
+    for page in report.pages_with_amount(amount) if abs(amount) >= 1000 else []:
+        for row in report.rows(page) if "payroll" in report.lowered[page] else []:
+            own, *others = [abs(one.value) for one in row.amounts] or [0]
+            if (
+                own == abs(amount)
+                and len(others) >= 2
+                and min(others) > own + 50 * swing
+                and "liab" in row.label.lower()
+            ):
+                return True
+    return False
 
 
 def _spoken(dollars: float) -> list[str]:

@@ -21,6 +21,8 @@ _UNFUNDED = re.compile(
     r"|(?:plan|program) is (?:\w+ )?(?:unfunded|not (?:pre-?)?funded)|unfunded (?:\w+ ){0,3}plan"
 )
 _ON_BEHALF = re.compile(r"(?i)(?:state|commonwealth|non-?employer).{0,90}(?:associated with|on.behalf|attributable to)")
+_STATES_OWN = re.compile(r"(?i)(?:the )?(?:state|commonwealth)(?: of [a-z ]+)?'s ")
+_FOR_EMPLOYER = re.compile(r"(?i)(?:associated with|on behalf of) the \w+(?<!s)\b")
 _PLAN_TYPES = {
     "agent": re.compile(r"\bagent,?[\s-]+(?:multi|plan|defined)|multiple[\s-]+employer,?\s+agent"),
     "single_employer": re.compile(r"(?:single|sole)[\s-]*employer"),
@@ -99,6 +101,12 @@ def is_assets_row(context: Context) -> bool:
     )
 
 
+def is_constant_row(context: Context) -> bool:
+    """Assets, or the liability to which the next row's changes are added."""
+    values = context.printed.values
+    return is_assets_row(context) or (len(set(values)) == 1 and context.middles.count(values[1]) > 1)
+
+
 def is_change_row(context: Context) -> bool:
     """Some tables also print how far the liability moves, or something else that is no liability."""
     label = context.printed.label.lower()
@@ -112,7 +120,11 @@ def is_unfunded(context: Context) -> bool:
 
 
 def is_on_behalf(context: Context) -> bool:
-    return bool(_ON_BEHALF.search(context.printed.label))
+    """Whether a state owes this share for the employer."""
+    label = context.printed.label
+    if _ON_BEHALF.search(label):
+        return True
+    return bool(_STATES_OWN.match(label) and _FOR_EMPLOYER.search(flat(context.section)))
 
 
 def prints_assets_positive(context: Context) -> bool:
@@ -124,15 +136,25 @@ def prints_assets_positive(context: Context) -> bool:
 
 def plan_type_of(context: Context, qualifier: str, *, has_components: bool) -> str | None:
     """Where one note covers plans of several types, the answer is one that keeps the plan out of the totals."""
-    if qualifier:
-        own = re.compile(rf"\b{re.escape(qualifier.lower())}\b[^.]{{0,45}}?\b(?:an?|this) ([^.]{{0,60}})")
-        for found in own.finditer(flat(context.text).lower()):
-            if len(named := _types_in(found[1])) == 1:
-                return named[0]
+    if qualifier and (described := described_type(context, qualifier)):
+        return described
     named = _types_in(context.section.lower()) or _types_in(context.text.lower())
     if {"cost_sharing", "single_employer"} <= set(named):
         return "agent" if "agent" in named else None if has_components else "cost_sharing"
     return next(iter(named), None)
+
+
+def described_type(context: Context, name: str) -> str | None:
+    """As in "the Police Plan, a single-employer plan"."""
+    own = re.compile(rf"\b{re.escape(name.lower())}\b[^.;]{{0,45}}?\b(?:an?|this) ([^.;]{{0,60}})")
+    for found in own.finditer(flat(context.text).lower()):
+        if len(named := _types_in(found[1])) == 1:
+            return named[0]
+    return None
+
+
+def states_plan_type(context: Context) -> bool:
+    return bool(_types_in(context.section.lower()))
 
 
 def _types_in(text: str) -> list[str]:

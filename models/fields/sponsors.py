@@ -3,7 +3,7 @@
 from models.field import integer, text, usd
 
 FIELDS = (
-    text("sponsor_id", "The government's id in the compilation, or else its state and name."),
+    text("sponsor_id", "The government's id in the compilation, or else its state, name and kind."),
     text("government_type", "Kind of government.", "state", "county", "municipality", "other"),
     usd("net_pension_liability_usd", "Net pension liability on the government's balance sheet.", signed=True),
     usd("net_opeb_liability_usd", "Net OPEB liability on the government's balance sheet.", signed=True),

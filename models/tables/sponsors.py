@@ -33,5 +33,5 @@ SPONSOR_LISTINGS = replace(
     name="sponsor_listings",
     description="Governments as the compiled tables list them, with those that have only a surplus. A consolidated "
     "city and county is here twice.",
-    key=("sponsor_id", "fiscal_year", "government_type"),
+    key=("sponsor_id", "fiscal_year", "government_type", "state"),
 )

@@ -6,11 +6,11 @@ import polars as pl
 
 from models.errors import InputError
 from pipelines.core.findings import Findings
+from pipelines.filings_table.headings import OPEB, stated_benefit
 from pipelines.tables import Layout, TextTable, type_table
 from pipelines.tables.dates import parse_date
 from pipelines.tables.numbers import Unreadable
 
-_OPEB = re.compile(r"\bOPEB\b|post-? ?employment|retiree health", re.IGNORECASE)
 _PLAN_YEAR = re.compile(r"\b(?:(?:plan|fiscal) year|FY) ?((?:19|20)\d\d)\b(?! ?[-–/])", re.IGNORECASE)
 _AS_OF = re.compile(r"\b(?:as of|ended|ending) ([a-z]+\.? \d\d?,? \d{4}|\d+[-/]\d+[-/]\d+)", re.IGNORECASE)
 _ASSETS = ("market_assets_usd", "net_position_usd", "smoothed_assets_usd", "some_assets", "end_assets_usd")
@@ -32,7 +32,7 @@ def named_rows(table: TextTable, layout: Layout, findings: Findings, name: str) 
     stated = pl.col("benefit").str.to_lowercase().str.strip_suffix("s") if "benefit" in rows.columns else pl.lit(None)
     rows = rows.with_columns(
         pl.col("plan_name").str.replace(r"(?:\s*\(\d(?:, ?\d)*\))+$", ""),
-        benefit=stated.fill_null(pl.lit("opeb" if _is_opeb(table) else "pension")),
+        benefit=stated.fill_null(pl.lit("opeb" if _is_opeb(table, rows["plan_name"]) else "pension")),
     )
     words = pl.col("plan_name").str.to_lowercase().str.replace_all("['’]", "").str.replace_all("&", " and ")
     key = words.str.replace_all(r"\W+", " ").str.strip_chars()
@@ -41,13 +41,14 @@ def named_rows(table: TextTable, layout: Layout, findings: Findings, name: str) 
     return rows.with_columns(source_key=key + pl.when(benefit="opeb").then(pl.lit(" (opeb)")).otherwise(pl.lit("")))
 
 
-def _is_opeb(table: TextTable) -> bool:
-    titles = [title for title in table.titles if len(title) < 100]
-    if any(map(_OPEB.search, (*table.headings, *titles))):
+def _is_opeb(table: TextTable, names: pl.Series) -> bool:
+    if benefit := stated_benefit(table):
+        return benefit == "opeb"
+    if any(re.search(OPEB, heading) for heading in table.headings):
         return True
     # The JCPER lists pensions by plan, and retiree health care by employer.
     by_employer = any("subdivision" in heading.casefold() for heading in table.headings)
-    return by_employer and not any("pension" in title.casefold() for title in titles)
+    return by_employer and 2 * names.str.contains("(?i)retirement|pension").sum() < len(names)
 
 
 def dated_by_titles(rows: pl.DataFrame, table: TextTable, findings: Findings, name: str) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from pipelines.boards.owners import Board, claim
 from pipelines.boards.rows import dated_by_titles, named_rows, placed
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
+from pipelines.filings_table.triples import total_at
 from pipelines.reconcile.dates import year_of
 from pipelines.tables import Layout, TextTable, find_tables
 
@@ -167,16 +168,8 @@ def _gasb(rows: pl.DataFrame, findings: Findings, *, beside_valuation: bool) -> 
     _check_identity(rows, [_MARKET], "sensitivities kept", findings)
     _check_ratio(rows, [_MARKET], findings)
     net = pl.coalesce(_NET, _LIABILITY - _MARKET)
-    # Plain "1% Decrease" and "1% Increase" are of whichever liability lies nearer their middle.
-    middle = (pl.col("some_rate_down") + pl.col("some_rate_up")) / 2
-    centre = pl.when((middle - _LIABILITY).abs() < (middle - net).abs()).then(_LIABILITY).otherwise(net)
     return rows.with_columns(
-        pl.coalesce(
-            f"total_rate_{way}",
-            _LIABILITY + pl.col(f"net_rate_{way}") - net,
-            _LIABILITY + pl.col(f"some_rate_{way}") - centre,
-        ).alias(f"liability_rate_{way}_usd")
-        for way in ("down", "up")
+        total_at(way, "net_rate", _LIABILITY, net).alias(f"liability_rate_{way}_usd") for way in ("down", "up")
     )
 
 

@@ -1,22 +1,11 @@
 """The headings under which state boards print a plan's figures."""
 
-from itertools import product
-
+from pipelines.filings_table.headings import NET, TOTAL, YEAR_ALONE
+from pipelines.filings_table.triples import triple_columns
 from pipelines.tables import Column, Layout
 
-_NET = ("NPL", "net pension liability", "NOL", "net OPEB liability", "net liability")
-_TOTAL = ("TPL", "total pension liability", "TOL", "total OPEB liability", "total liability")
-_DOWN = ("-1%", "1% decrease", "1% lower", "1% below", "down 1%", "rate down")
-_UP = ("+1%", "1% increase", "1% higher", "1% above", "up 1%", "rate up")
-_AT = ("", "at", "with", "discount rate", "at discount rate", "DR", "at DR", "at rate")
-_YEAR_ALONE = r"^(?:19|20)\d\d$"
 # The Guide has amounts under the same headings in its financial tables.
 _NOT_A_RATE = r"^(?:varies|variable|\(?\$.*|[\d,]{7,})$"
-
-
-def _moved(liabilities: tuple[str, ...], moves: tuple[str, ...]) -> tuple[str, ...]:
-    after = (" ".join(words) for words in product(liabilities, _AT, moves))
-    return (*after, *(" ".join(words) for words in product(moves, liabilities)))
 
 
 def _money(name: str, *headers: str, dash_is_zero: bool = False) -> Column:
@@ -42,12 +31,12 @@ _COLUMNS = (
     Column(
         "valuation_date",
         ("actuarial valuation date", "effective date", "AV effective date", "AV date", "date of valuation", "date"),
-        remark=_YEAR_ALONE,
+        remark=YEAR_ALONE,
     ),
     Column(
         "fiscal_year_end",
         ("measurement date", "FYE", "fiscal year end date", "plan year end", "year end", "as of date", "as of"),
-        remark=_YEAR_ALONE,
+        remark=YEAR_ALONE,
     ),
     _money(
         "market_assets_usd",
@@ -73,14 +62,9 @@ _COLUMNS = (
         *("unfunded actuarial accrued liability", "UAAL", "unfunded actuarial liability", "UAL", "unfunded AAL"),
         *("unfunded accrued liability", "unfunded liability", "unfunded"),
     ),
-    _money("gasb_liability_usd", *_TOTAL),
-    _money("net_liability_usd", *_NET),
-    _money("net_rate_down", *_moved(_NET, _DOWN)),
-    _money("net_rate_up", *_moved(_NET, _UP)),
-    _money("total_rate_down", *_moved(_TOTAL, _DOWN)),
-    _money("total_rate_up", *_moved(_TOTAL, _UP)),
-    _money("some_rate_down", *_DOWN, "discount rate -1%"),
-    _money("some_rate_up", *_UP, "discount rate +1%"),
+    _money("gasb_liability_usd", *TOTAL),
+    _money("net_liability_usd", *NET),
+    *triple_columns("net_rate"),
     Column("discount_rate", ("single discount rate", "blended discount rate", "GASB discount rate", "blended rate")),
     Column(
         "expected_return",

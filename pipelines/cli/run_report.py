@@ -11,6 +11,7 @@ from pipelines.core.refresh import Refresh
 from warehouse.reader import Warehouse
 
 _MOST_FINDINGS = 12
+_MOST_DOUBTS = 5
 _FULL_COVERAGE = 0.95
 _MOST_PLANS_LISTED = 12
 _STATES_LISTED = 10
@@ -58,6 +59,16 @@ def tell_findings(warehouse: Warehouse, refresh: Refresh) -> None:
     for finding in warehouse.records("FROM data_issues WHERE rule = 'correction_unused'"):
         place = ", ".join(str(finding[name]) for name in ("plan_id", "source", "fiscal_year", "field"))
         tell(f"warning: corrections.toml: {place}: not applied: {finding['detail']}")
+    doubts = warehouse.records(
+        """FROM doubtful_matches WHERE [plan_id, other_plan_id] &&
+            (SELECT list(DISTINCT plan_id) FROM filings WHERE file_sha256 IN (SELECT unnest(?::VARCHAR[])))
+        ORDER BY name_similarity DESC, plan_id""",
+        [[note.file_sha256 for note in refresh.added]],
+    )
+    for pair in doubts[:_MOST_DOUBTS]:
+        tell(f"warning: {pair['plan_name']} may be {pair['other_plan_name']}: {pair['reason']} (kept as two plans)")
+    if doubts:
+        tell("To settle doubtful matches, list them in crosswalk.toml: pensionmark sql 'FROM doubtful_matches'")
     lost = warehouse.records(
         """SELECT file, row, page, reason, count(*) OVER () AS total
         FROM not_restated JOIN plan_years USING (plan_id, fiscal_year)

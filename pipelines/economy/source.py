@@ -1,6 +1,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import polars as pl
 
@@ -11,8 +12,8 @@ from pipelines.core.findings import Findings
 from pipelines.core.source import Download, Reading, Source
 from pipelines.economy.areas import states_only
 from pipelines.economy.census import census_sheets, read_census
-from pipelines.tables import Column, Layout, Wide, matches, read_table
-from pipelines.tables.headings import stated_scales
+from pipelines.tables import Column, Layout, TextTable, Wide, matches, read_table
+from pipelines.tables.headings import stated_scales, units_in
 
 _BEA_URL = "https://apps.bea.gov/regional/zip/SAGDP.zip"
 
@@ -20,7 +21,7 @@ _GDP_BY_YEAR = Layout(
     "bea_gdp",
     (
         Column("area", ("GeoName",), "text", required=True),
-        Column("description", kind="text", required=True),
+        Column("description", kind="text"),
         Column("unit", kind="text"),
     ),
     wide=Wide(
@@ -41,7 +42,7 @@ _BY_STATE_AND_YEAR = Layout(
         Column("area", ("state", "state name", "GeoName", "geographic area name", "state FIPS", "FIPS"), "text", True),
         Column("data_year", ("year", "fiscal year"), "year", required=True),
         Column("gdp_usd", ("GDP", "current-dollar GDP", "nominal GDP", "gross domestic product")),
-        Column("households", ("total households", "number of households", "B11001_001E")),
+        Column("households", ("total households", "number of households", "B11001_001E"), "number"),
         Column(
             "own_source_revenue_usd",
             ("own source general revenue", "general revenue from own sources", "own revenue"),
@@ -56,6 +57,9 @@ _BY_STATE_AND_YEAR = Layout(
 
 # No state has had less since the 1970s. A smaller figure is in thousands or millions, and does not say so.
 _LEAST_USD = 10**8
+_FEWEST_HOUSEHOLDS = 50_000
+_CURRENT_DOLLARS = r"(?i)^current.dollar GDP"
+_REAL = re.compile(r"\breal (?:gdp|gross)|chained|constant (?:\d+ )?dollars", re.IGNORECASE)
 _TABLES = (STATE_GDP, STATE_HOUSEHOLDS, STATE_REVENUE)
 
 
@@ -70,7 +74,8 @@ def _read(document: Document) -> Reading:
     elif matches(document, _GDP_BY_YEAR):
         rows = _current_dollar_gdp(document, findings)
     else:
-        rows = read_table(document, _BY_STATE_AND_YEAR, findings)
+        rows = read_table(document, _BY_STATE_AND_YEAR, findings, partial(_household_unit, name=document.name))
+        rows = _in_households(rows, document.name)
     rows = states_only(rows, findings)
     frames = {table: table.conform(rows).drop_nulls(table.required[-1]) for table in _TABLES}
     if not any(frame.height for frame in frames.values()):
@@ -85,9 +90,34 @@ def _read(document: Document) -> Reading:
     return Reading(frames, findings, last_year and dt.date(last_year, 12, 31))
 
 
+def _household_unit(table: TextTable, name: str) -> list[pl.Expr]:
+    """Also refuses real GDP, against which today's debt would look too large."""
+    if "gdp_usd" in table.header.positions and any(map(_REAL.search, table.titles)):
+        raise InputError(f"{name}: its title says that GDP is real or chained; shares need current-dollar GDP")
+    headings = [table.headings[place] for place in table.header.positions.get("households", [])]
+    scales = stated_scales(" ".join(headings)) or units_in(table.titles)
+    return [pl.lit(scales.pop() if len(scales) == 1 else 1).alias("household_unit")]
+
+
+def _in_households(rows: pl.DataFrame, name: str) -> pl.DataFrame:
+    """A title's unit may be that of the money alone, so it counts only where the numbers are too small without it."""
+    usual = rows.select(pl.col("households").median()).item()
+    if usual and usual < _FEWEST_HOUSEHOLDS:
+        rows = rows.with_columns(pl.col("households") * pl.col("household_unit"))
+        if not _FEWEST_HOUSEHOLDS <= rows.select(pl.col("households").median()).item() < 1000 * _FEWEST_HOUSEHOLDS:
+            raise InputError(f"{name}: the households are too few; put their unit in the heading, as in '(thousands)'")
+    return rows.with_columns(pl.col("households").round().cast(pl.Int64))
+
+
+def _titled(table: TextTable) -> list[pl.Expr]:
+    """On BEA's site, a table of one line has its description as a title."""
+    title = next((title for title in table.titles if re.match(_CURRENT_DOLLARS, title)), None)
+    return [pl.col("description").fill_null(pl.lit(title, pl.String))]
+
+
 def _current_dollar_gdp(document: Document, findings: Findings) -> pl.DataFrame:
-    rows = read_table(document, _GDP_BY_YEAR, findings)
-    rows = rows.filter(pl.col("description").str.contains(r"(?i)^current.dollar GDP"))
+    rows = read_table(document, _GDP_BY_YEAR, findings, _titled)
+    rows = rows.filter(pl.col("description").str.contains(_CURRENT_DOLLARS))
     wording = pl.concat_str("description", "unit", separator=" ", ignore_nulls=True)
     scales = {scale for text in rows.select(wording).to_series().unique() for scale in stated_scales(text)}
     if len(scales) != 1:

@@ -1,13 +1,19 @@
 """Reads a filings table."""
 
+import re
+from functools import partial
+
 import polars as pl
 
 from models.tables.filings import FILINGS_TABLE_ROWS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.core.limits import blank_out_of_range
+from pipelines.filings_table.headings import NET, TOTAL, YEAR_ALONE, stated_benefit
+from pipelines.filings_table.plans import settle_plans
+from pipelines.filings_table.triples import total_at, triple_columns
 from pipelines.filings_table.years import settle_years
-from pipelines.tables import Column, Layout, read_table
+from pipelines.tables import Column, Layout, TextTable, read_table
 
 LAYOUT = Layout(
     "filings_table",
@@ -15,22 +21,24 @@ LAYOUT = Layout(
         Column("plan_name", ("plan", "retirement system"), required=True),
         Column("state"),
         Column("benefit", ("benefit type",)),
+        Column("kind_of_plan", ("plan type", "type"), "text"),
+        Column("city", ("municipality", "sponsor"), "text"),
         Column("ppd_id"),
         Column("prb_id"),
         Column("fiscal_year", ("fy", "year")),
         Column("measurement_date"),
+        Column("year_end", ("fiscal year end", "FYE", "plan year end"), "date", remark=YEAR_ALONE),
         Column("discount_rate", ("single discount rate", "blended discount rate"), required=True),
-        Column("total_liability", ("total pension liability", "total OPEB liability", "TPL"), "money", required=True),
+        Column("total_liability", TOTAL, "money", required=True),
         Column(
             "net_position",
-            ("fiduciary net position", "plan fiduciary net position"),
+            ("fiduciary net position", "plan fiduciary net position", "FNP"),
             "money",
             required=True,
             dash_is_zero=True,
         ),
-        Column("net_liability_rate_down", ("1% decrease",), "money"),
-        Column("net_liability", ("net pension liability", "net OPEB liability", "NPL"), "money"),
-        Column("net_liability_rate_up", ("1% increase",), "money"),
+        Column("net_liability", NET, "money"),
+        *triple_columns("net_liability_rate"),
         Column("service_cost", kind="money"),
         Column("covered_payroll", ("payroll",), "money"),
         Column("benefit_payments", kind="money"),
@@ -39,9 +47,10 @@ LAYOUT = Layout(
         Column("inflation_rate", ("inflation", "inflation assumption")),
         Column("municipal_bond_rate"),
     ),
-    any_of=(("fiscal_year", "measurement_date"),),
+    any_of=(("fiscal_year", "measurement_date", "year_end"),),
 )
 
+_SOUNDS_LIKE_A_TRIPLE = re.compile(r"(?<![\d.])1 ?%|sensitiv|100 ?b(?:ps?|asis)", re.IGNORECASE)
 _LIABILITY, _ASSETS, _NET = pl.col("liability_usd"), pl.col("assets_usd"), pl.col("net_liability")
 # Beyond this share of the liability, a net liability is another year's or another plan's, not a rounding.
 _OTHER_MEASUREMENT_GAP = 0.005
@@ -51,11 +60,10 @@ _ROUNDING_GAP = 0.0005
 def read_filings(document: Document, findings: Findings) -> pl.DataFrame:
     """One row out per row in, with the columns of `filings_table_rows`. Values that are unsound are null."""
     unplaced = Findings()
-    rows = read_table(document, LAYOUT, unplaced)
-    name = pl.col("plan_name").str.replace_all(r"\s+", " ").str.strip_chars()
+    rows = read_table(document, LAYOUT, unplaced, partial(_describe, findings=findings))
     rows = rows.with_columns(
-        plan_name=name,
-        benefit=pl.col("benefit").str.to_lowercase().str.strip_suffix("s").fill_null("pension"),
+        fiscal_year=pl.coalesce("fiscal_year", pl.col("year_end_remark").cast(pl.Int64, strict=False)),
+        measurement_date=pl.coalesce("measurement_date", "year_end"),
         liability_measure=pl.lit("gasb"),
         liability_usd="total_liability",
         assets_usd="net_position",
@@ -64,8 +72,8 @@ def read_filings(document: Document, findings: Findings) -> pl.DataFrame:
         payroll_usd="covered_payroll",
         contributions_usd="contributions",
         benefit_payments_usd=pl.col("benefit_payments").abs(),  # statements print outflows as negative
-    ).with_columns(source_key=_key())
-    rows = settle_years(rows, unplaced)
+    )
+    rows = settle_years(settle_plans(rows, unplaced), unplaced)
     rows = _settle_triple(
         blank_out_of_range(_settle_asset_sign(rows, unplaced), FILINGS_TABLE_ROWS, unplaced), unplaced
     )
@@ -77,10 +85,12 @@ def read_filings(document: Document, findings: Findings) -> pl.DataFrame:
     return FILINGS_TABLE_ROWS.conform(rows)
 
 
-def _key() -> pl.Expr:
-    words = pl.col("plan_name").str.to_lowercase().str.replace_all("['’]", "").str.replace_all(r"\W+", " ")
-    suffix = pl.when(pl.col("benefit") == "opeb").then(pl.lit(" (opeb)")).otherwise(pl.lit(""))
-    return pl.concat_str(pl.format("{} ", "state").fill_null(""), words.str.strip_chars(), suffix)
+def _describe(table: TextTable, findings: Findings) -> list[pl.Expr]:
+    for place, heading in enumerate(table.headings):
+        if place not in table.places and _SOUNDS_LIKE_A_TRIPLE.search(heading):
+            detail = "The heading is not one that we know. If it is a liability at another rate, a mapping can say so."
+            findings.add(rule="unknown_heading", action="column not read", detail=detail, value=heading)
+    return [pl.lit(stated_benefit(table), pl.String).alias("table_benefit")]
 
 
 def _settle_asset_sign(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -106,8 +116,8 @@ def _settle_triple(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         action="sensitivities ignored",
         detail=pl.format("a liability must fall as the rate rises, but it is {} at the higher rate", up),
     )
-    middle = pl.coalesce(_NET, _LIABILITY - _ASSETS)
+    net = pl.coalesce(_NET, _LIABILITY - _ASSETS)
     return rows.with_columns(
-        liability_rate_down_usd=pl.when(~foreign).then(_LIABILITY + down - middle),
-        liability_rate_up_usd=pl.when(~foreign).then(_LIABILITY + up - middle),
+        pl.when(~foreign).then(total_at(way, "net_liability_rate", _LIABILITY, net)).alias(f"liability_rate_{way}_usd")
+        for way in ("down", "up")
     )

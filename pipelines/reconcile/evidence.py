@@ -1,7 +1,7 @@
 """Weighs whether two series are one plan: by ids, then by whole series of amounts, with names as support."""
 
 from dataclasses import dataclass
-from math import log
+from math import log, log10
 from statistics import median
 
 from models.states import STATES
@@ -15,6 +15,9 @@ _CLOSE = 0.02
 _SAME_SIZE = 0.3
 _DRIFT_A_YEAR = 0.07
 _YOUNG_PLAN = 2.5
+# Among a million pairs of plans, two amounts agree by chance to this many digits together less than once in 1,000.
+_DECISIVE_DIGITS = 9
+_NOTABLE_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,13 @@ def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
         return verdict(True, 3, exact)
     if found.is_mostly_exact and (name >= 0.5 or (found.twice_exact_years and name > 0)):
         return verdict(True, 2, f"{exact}, and names alike")
+    digits = _best_digits(one, other) if by_shift[0].exact_years else [0, 0]
+    if by_shift[0].is_mostly_exact and min(digits) >= 3 and sum(digits) >= _DECISIVE_DIGITS:
+        return verdict(True, 2, f"{exact}, to the last digit")
     unshifted = by_shift[0]
+    is_enough = name >= 0.75 or unshifted.twice_close_years or unshifted.years >= 3
     in_step = unshifted.twice_close_years >= max(3, 0.75 * unshifted.years)
-    if name >= (0.5 if in_step else 0.6) and unshifted.gap is not None and unshifted.gap <= _CLOSE:
+    if name >= (0.5 if in_step else 0.6) and is_enough and unshifted.gap is not None and unshifted.gap <= _CLOSE:
         return verdict(
             True, 2, f"amounts within {_CLOSE:.0%} over {unshifted.years} years, and names alike", unshifted.gap
         )
@@ -82,11 +89,27 @@ def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
         if _is_placed(one, state) and _is_placed(other, state):
             return verdict(True, 1, "names agree, and sizes fit", gap)
         return verdict(False, 1, "names and sizes agree, but one has no state", gap)
-    if found.exact_years >= 2 or found.twice_exact_years:
+    if found.exact_years >= 2 or found.twice_exact_years or max(digits) >= _NOTABLE_DIGITS:
         return verdict(False, 2, f"{exact}, but the names differ")
     if name >= 0.5 and size_gap and size_gap[0] <= size_gap[1] / 2:
         return verdict(False, 1, "names and sizes are alike, but neither agrees", size_gap[0])
     return None
+
+
+def agreeing_digits(one: float, other: float) -> int:
+    """The significant digits of the rounder amount, if the other rounds to it; else 0."""
+    unit = max(10**power for power in range(10) if not (one % 10**power and other % 10**power))
+    return int(log10(one / unit)) + 1 if abs(one - other) <= unit else 0
+
+
+def _best_digits(one: Series, other: Series) -> list[int]:
+    """In the year when they agree best: of the liability, and of the assets."""
+
+    def digits(a: Amounts, b: Amounts) -> list[int]:
+        each = [agreeing_digits(x, y) if x and y and min(x, y) > 0 else 0 for x, y in zip(a, b, strict=True)]
+        return [each[0], max(each[1:])]
+
+    return max((digits(one.years[year], other.years[year]) for year in one.years.keys() & other.years), key=sum)
 
 
 def _gaps(one: Amounts, other: Amounts) -> list[float]:

@@ -38,7 +38,16 @@ _SPELLINGS = {
 }
 # Sister plans of one sponsor differ in just such a word, or in a number.
 _TELLING = frozenset(
-    "civilian fire judge legislator miscellaneous non police pre safety staff supplemental teacher tier union".split()
+    """civilian fire judge legislator miscellaneous non police pre safety staff supplemental teacher tier union
+    east north south west""".split()
+)
+# Words that plans of any place have. The rest of a name says whose plan it is.
+_COMMON = _TELLING - {"east", "north", "south", "west"} | frozenset(
+    """account administrative airport annuity authority balance cash city closed combined component consolidated
+    contributory correction county district education educational emergency employee enforcement general government
+    governmental health highway hospital hybrid law legacy library local main medical metropolitan municipal opeb park
+    patrol personnel postemployment protection public regional regular retiree sanitary school service sewer state
+    town township transit transportation university utility village water""".split()
 )
 
 
@@ -59,9 +68,20 @@ def words(name: str, state: str | None) -> Words:
     return frozenset(found - _FILLER)
 
 
+def own_words(name: Words) -> Words:
+    """Those that name a place or a body."""
+    return frozenset(word for word in name - _COMMON if not word.isdigit())
+
+
 def similarity(one: Words, other: Words) -> float:
-    """Shared words over all words; at most a half if they differ in a word that marks sister plans."""
+    """Shared words over all words; less if they differ in a place, or in a word that marks sister plans."""
     if one == other:
         return 1.0
     share = len(one & other) / len(one | other)
-    return min(share, 0.5) if any(word in _TELLING or word.isdigit() for word in one ^ other) else share
+    if own_words(one - other) and own_words(other - one) and not own_words(one & other):
+        return min(share, 0.4)
+    if any(word in _TELLING or word.isdigit() for word in one ^ other):
+        return min(share, 0.5)
+    # "Palm Beach Gardens" is not "Palm Beach", nor a county its city.
+    is_elsewhere = own_words(one & other) and (own_words(one ^ other) or "county" in one ^ other)
+    return min(share, 0.7) if is_elsewhere else share

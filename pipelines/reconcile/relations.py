@@ -9,13 +9,15 @@ import numpy as np
 import numpy.typing as npt
 
 from models.overrides import Crosswalk
+from pipelines.reconcile.evidence import agreeing_digits
 from pipelines.reconcile.matching import Identities, Plan, by_state
-from pipelines.reconcile.names import Words, words
+from pipelines.reconcile.names import Words, own_words, words
 
 _Floats = npt.NDArray[np.float64]
 
 # Among a hundred plans, some sum is near any figure by chance. So a sum must hold in three years, or else to the
-# last printed digit in both liability and assets.
+# last printed digit in both liability and assets, where the names are kin or the digits many.
+_DIGITS_OF_A_SUM = 14
 _SUM_GAP = 0.002
 _SUM_YEARS = 3
 _ROUNDING_GAP = 0.00002
@@ -43,7 +45,7 @@ def find_relations(identities: Identities, crosswalk: Crosswalk) -> list[Relatio
     for state, plans in by_state(identities.plans):
         liabilities, assets = _amounts(plans)
         for relation in (
-            *_sums(plans, liabilities, assets),
+            *_sums(plans, liabilities, assets, state),
             *_main_parts(plans, liabilities, assets, state),
             *_tiers(plans, liabilities, state),
         ):
@@ -68,7 +70,7 @@ def _amounts(plans: list[Plan]) -> tuple[_Floats, _Floats]:
     return liabilities, assets
 
 
-def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats) -> Iterator[Relation]:
+def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats, state: str | None) -> Iterator[Relation]:
     """Wholes whose liability is that of two or three other plans together."""
     for whole, plan in enumerate(plans):
         known = np.flatnonzero(~np.isnan(liabilities[whole]))
@@ -83,8 +85,13 @@ def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats) -> Iterator[
             assets_follow = (asset_gaps > 10 * _SUM_GAP).sum(axis=1) <= years / 4
             to_the_digit = ((gaps <= _ROUNDING_GAP) & (asset_gaps <= _ROUNDING_GAP)).sum(axis=1)
             holds = (agreeing >= np.maximum(_SUM_YEARS, 0.75 * years)) & assets_follow
-            if size == 0:
-                holds |= to_the_digit == years
+            for index in np.flatnonzero((to_the_digit == years) & ~holds) if size == 0 else ():
+                last = np.flatnonzero(~np.isnan(gaps[index]))[-1]
+                digits = sum(
+                    agreeing_digits(of[whole, last], of[groups[index], last].sum()) for of in (liabilities, assets)
+                )
+                is_kin = all(_may_be_within(plans[part], plan, state) for part in groups[index])
+                holds[index] = is_kin or digits >= _DIGITS_OF_A_SUM
             accepted = [
                 (group, agreeing[index])
                 for index, group in zip(np.flatnonzero(holds), groups[holds], strict=True)
@@ -95,6 +102,12 @@ def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats) -> Iterator[
                 evidence = f"the liabilities of {len(group)} parts add up to the whole's in {count} years"
                 yield from (Relation(plans[part], plan, "sum", evidence) for part in group)
                 break
+
+
+def _may_be_within(part: Plan, whole: Plan, state: str | None) -> bool:
+    """Whether the two name one place, or none."""
+    own, wholes = (own_words(words(plan.facts["plan_name"], state)) for plan in (part, whole))
+    return bool(own & wholes) or not (own or wholes)
 
 
 def _groups_adding_up(liabilities: _Floats, whole: int) -> tuple[npt.NDArray[np.intp], npt.NDArray[np.intp]]:
@@ -127,7 +140,9 @@ def _main_parts(plans: list[Plan], liabilities: _Floats, assets: _Floats, state:
         for name in spellings:
             named[name].add(index)
     for part, spellings in enumerate(names):
-        shorter = {name - {a, b} for name in spellings for a, b in product(name, name)}
+        # Without a place's word, it would be a neighbour: West Hartford is no part of Hartford.
+        spare = {name: name - own_words(name) - {"county", "city", "town", "township"} for name in spellings}
+        shorter = {name - {a, b} for name in spellings for a, b in product(spare[name], repeat=2)}
         for whole in sorted({index for name in shorter for index in named.get(name, ())} - {part}):
             shares = np.stack([liabilities[part] / liabilities[whole], assets[part] / assets[whole]])
             shares = shares[:, ~np.isnan(shares).any(axis=0)]

@@ -44,7 +44,8 @@ LAYOUT = Layout(
 
 def _read(document: Document) -> Reading:
     findings = Findings()
-    rows = _with_a_figure(read_table(document, LAYOUT, findings).with_columns(source_key="sponsor_name"), findings)
+    rows = read_table(document, LAYOUT, findings).with_columns(source_key="sponsor_name")
+    listed, rows = rows.height, _with_a_figure(rows, findings)
     if rows.is_empty():
         raise InputError(f"{document.name}: no government in it has a net pension or OPEB liability")
     findings.flag(
@@ -57,9 +58,14 @@ def _read(document: Document) -> Reading:
     name = pl.col("sponsor_name").str.to_lowercase()
     rows = rows.with_columns(
         pl.col("fiscal_year").fill_null(pl.col("fiscal_year").drop_nulls().mode().max()),
-        pl.col("sponsor_id").fill_null(pl.concat_str("state", name, "geo_id", separator=" ", ignore_nulls=True)),
         government_type=_government_type(name),
     )
+    # Ids that only number the rows would be another list's too.
+    numbers = pl.col("sponsor_id").cast(pl.Int64, strict=False)
+    is_linked = pl.coalesce("in_county_list", "in_municipal_list").is_not_null().any()
+    is_row_number = (numbers.max() <= listed).fill_null(False) & ~is_linked
+    own_id = pl.concat_str("state", name, "government_type", "geo_id", separator=" ", ignore_nulls=True)
+    rows = rows.with_columns(sponsor_id=pl.when(~is_row_number).then("sponsor_id").fill_null(own_id))
     debt = pl.sum_horizontal(_LIABILITIES)
     findings.flag(
         rows.filter(debt > 1.001 * pl.col("sponsor_total_liabilities_usd")),

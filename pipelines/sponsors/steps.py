@@ -7,12 +7,33 @@ from models.tables.sponsors import SPONSOR_LIABILITIES, SPONSOR_LISTINGS
 from pipelines.core.step import Step, StepInput
 
 _GOVERNMENT = ("sponsor_id", "fiscal_year")
+_KIND_OF_GOVERNMENT = r"^(?:state|commonwealth|city|county|town|village) of |(?: county)?(?: commission)?$"
 _FIGURES = ("net_pension_liability_usd", "net_opeb_liability_usd", "sponsor_total_liabilities_usd")
+
+
+def _one_id_each(rows: pl.DataFrame) -> pl.DataFrame:
+    """Two lists may give one id to governments of two states, or two ids to one government."""
+    own = pl.col("sponsor_id")
+    rows = rows.with_columns(
+        sponsor_id=pl.when(pl.col("state").drop_nulls().n_unique().over(own) > 1)
+        .then(pl.concat_str("state", own, separator=" ", ignore_nulls=True))
+        .otherwise(own),
+        _name=pl.col("sponsor_name").str.to_lowercase().str.replace_all(_KIND_OF_GOVERNMENT, ""),
+        _listed=pl.len().over("file_sha256"),
+    )
+    # A name identifies a government only where no list has it twice, as it has a town and a village of one name.
+    same = ("state", "government_type", "_name")
+    first = own.sort_by("_listed", own, descending=[True, False]).first().over(same)
+    rows = rows.with_columns(_namesakes=own.n_unique().over(*same, "file_sha256"))
+    is_clear = (pl.col("_namesakes").max().over(same) == 1) & pl.col("state").is_not_null()
+    return rows.with_columns(
+        sponsor_id=pl.when(is_clear).then(first).otherwise(own), _is_renamed=is_clear & (first != own)
+    )
 
 
 def _once_each(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
     """A government in two lists keeps its row in the list of counties, which has the whole of its population."""
-    rows = inputs[SPONSOR_LISTINGS].sort(*_GOVERNMENT, "government_type")
+    rows = _one_id_each(inputs[SPONSOR_LISTINGS]).sort(*_GOVERNMENT, "government_type", "_is_renamed", "file", "row")
     rows = rows.with_columns(source=pl.lit("sponsors"), source_key="sponsor_name")
     has_liability = pl.any_horizontal(pl.col(_FIGURES[:2]).is_not_null())
     inputs.findings.flag(

@@ -16,8 +16,16 @@ from pipelines.tables.numbers import is_dash, is_missing
 from pipelines.tables.sheet import NOTE, Row, Sheet, tidy
 from pipelines.tables.wrapping import TAIL, UNFINISHED
 
-_TOTAL = re.compile(r"^(?:grand |sub-? ?)?totals?\b|\b(?:sub-?)?totals?\W*$|^(?:sum|all plans)\W*$", re.IGNORECASE)
-_STATISTIC = re.compile(r"(?:weighted |overall )?(?:average|mean|median|minimum|maximum)s?\W*", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"^(?:grand |sub-? ?)?totals?\b(?! \w+ (?:retirement|pension) (?:plan|fund)$)"
+    r"|\b(?:sub-?)?totals?\W*$|^(?:sum|combined|aggregate|overall|statewide)\W*$"
+    r"|(?:^|\()all (?:\w+ ){0,2}(?:plans|systems|funds)(?: combined)?\W*$",
+    re.IGNORECASE,
+)
+_STATISTIC = re.compile(
+    r"(?:weighted |overall )?(?:average|mean|median|minimum|maximum)s?(?: (?:of|for) (?:\w+ )?(?:plans|systems))?\W*",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -36,7 +44,8 @@ class TextTable:
 
     def __post_init__(self) -> None:
         known = {place for places in self.header.positions.values() for place in places}
-        self.places = sorted(known | self.header.wide.keys())
+        units = set() if self.header.unit_place is None else {self.header.unit_place}
+        self.places = sorted(known | self.header.wide.keys() | units)
 
     @property
     def headings(self) -> list[str]:

@@ -14,7 +14,7 @@ from pipelines.tables.pdf import FIRST_PAGES, Pdf
 from pipelines.tables.printed import page_rows
 from pipelines.tables.sheet import Row, Sheet
 from pipelines.tables.webpages import webpage_sheets
-from pipelines.tables.workbooks import check_parts, is_workbook, open_zip, workbook_sheets
+from pipelines.tables.workbooks import check_parts, hides_digits, is_workbook, open_zip, workbook_sheets
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -60,7 +60,8 @@ def _sheets(document: Document, _content: str) -> list[Sheet]:
             if not is_workbook(archive):
                 return []
             check_parts(archive, document.name)
-        return workbook_sheets(document.data, document.name)
+            is_scaled = hides_digits(archive)
+        return workbook_sheets(document.data, document.name, hides_digits=is_scaled)
     start = open_text(document.head).read().lstrip()
     if not start and len(document.head) == len(document.data):
         raise InputError(f"{document.name}: the file is empty")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from pipelines.tables.headings import meant_words, says_dollars, says_percent, spellings
 from pipelines.tables.layout import Column, Layout
@@ -14,6 +14,7 @@ MAX_LINES = 5
 
 # Digits and punctuation only: an amount, a rate or a date. "$000" is a unit and "(1)" numbers a column.
 _FIGURE = re.compile(r"(?!\W*000\W*$|\(\d\)$|[-+]1 ?%$)[-+$(\s]*[.,]?\d[-\d.,/:%$()*\sEe+]*")
+_UNITS = re.compile(r"units?|scale|amounts in", re.IGNORECASE)
 _EARLIER = re.compile(r"(?:prior|previous|last year)\b", re.IGNORECASE)
 
 
@@ -30,6 +31,12 @@ class Header:
     @property
     def score(self) -> int:
         return len(self.positions) + len(self.wide)
+
+    @cached_property
+    def unit_place(self) -> int | None:
+        """A column that gives the unit of each row's money, unless the layout reads it itself."""
+        taken = {place for places in self.positions.values() for place in places}
+        return next((i for i, text in enumerate(self.headings) if i not in taken and _UNITS.fullmatch(text)), None)
 
 
 def has_figures(cells: Sequence[str]) -> bool:

@@ -1,7 +1,7 @@
 """Recognising and reading a layout's tables in a file."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
@@ -18,6 +18,7 @@ from pipelines.tables.mappings import TableMapping, mappings_for
 from pipelines.tables.sheet import HEAD_ROWS, Row, Sheet
 from pipelines.tables.typed import TypedTable
 
+_Describe = Callable[[TextTable], Sequence[pl.Expr]]
 _REPORT_ROWS = 20_000
 
 
@@ -74,15 +75,22 @@ def type_table(table: TextTable, layout: Layout, findings: Findings, name: str) 
     return TypedTable(table, layout, name, findings).frame()
 
 
-def read_table(document: Document, layout: Layout, findings: Findings) -> pl.DataFrame:
+def read_table(
+    document: Document, layout: Layout, findings: Findings, describe: _Describe | None = None
+) -> pl.DataFrame:
     """Every column of the layout, typed, with `row`, `page` and `section`. Money is whole dollars, rates are fractions.
 
     A cell that cannot be read is null, and a finding says why. The limits of the field dictionary are not applied.
+    `describe` adds columns to each table's rows, from its titles and headings.
     """
     tables = find_tables(document, layout, findings)
     if not tables:
         raise InputError(f"{document.name}: holds no table of the layout {layout.name}")
-    frames = [type_table(table, layout, findings, document.name) for table in tables if table.rows]
+    frames = [
+        type_table(table, layout, findings, document.name).with_columns(describe(table) if describe else [])
+        for table in tables
+        if table.rows
+    ]
     if not any(frame.height for frame in frames):
         lost = findings.frame().select(pl.format(" (row {}: {})", "row", "detail")).drop_nulls()
         cause = lost.item(0, 0) if lost.height else ""

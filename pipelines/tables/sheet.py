@@ -33,6 +33,10 @@ class Sheet:
     ends_mid_line: bool = False
     cover: str = ""
     """The text of a PDF's first pages."""
+    read_me: tuple[str, ...] = ()
+    """The lines of a workbook's sheet of notes."""
+    hides_digits: bool = False
+    """Set for a workbook with a number format that shows dollars as thousands."""
     is_printed: bool = False
     """Set where the cells were told apart by their positions, and a line that is not a row is one cell."""
 

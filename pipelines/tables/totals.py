@@ -1,11 +1,27 @@
 """Checking a table's printed totals against its rows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from pipelines.core.findings import Findings
 from pipelines.tables.body import TextTable
+
+# With fewer, it may be a plan and its parts, which are related later.
+_FEWEST_ROWS = 5
+
+
+def mark_unlabelled_total(frame: pl.DataFrame, table: TextTable, money: Sequence[str], findings: Findings) -> None:
+    """A first or last row that is the sum of all the others, in every column, is their total under any name."""
+    amounts = frame.select(name for name in money if name in frame and frame[name].abs().sum())
+    if table.totals or amounts.width < 2 or frame.height < _FEWEST_ROWS:
+        return
+    for index in (frame.height - 1, 0):
+        if all(2 * (column[index] or 0) == column.sum() for column in amounts):
+            table.totals.add(index)
+            row, detail = table.rows[index], "Each of its amounts is the sum of all the other rows."
+            findings.add(rule="unlabelled_total", action="row left out", detail=detail, row=row.number, page=row.page)
+            return
 
 
 def check_totals(frame: pl.DataFrame, table: TextTable, scales: Mapping[str, int], findings: Findings) -> None:

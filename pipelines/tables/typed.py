@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import cycle, islice
 from typing import Any
 
 import polars as pl
@@ -12,15 +12,13 @@ from models.errors import InputError
 from pipelines.core.findings import Findings
 from pipelines.tables import dates
 from pipelines.tables.body import TextTable
-from pipelines.tables.headings import says_percent, stated_scales, units_in
+from pipelines.tables.headings import says_percent
 from pipelines.tables.layout import Column, Layout
-from pipelines.tables.mappings import MONEY_UNITS
 from pipelines.tables.numbers import DecimalMark, decimal_mark
+from pipelines.tables.scales import Scales
 from pipelines.tables.sheet import tidy
-from pipelines.tables.totals import check_totals
+from pipelines.tables.totals import check_totals, mark_unlabelled_total
 from pipelines.tables.values import DTYPES, Style, parse_cells, printed
-
-_UNIT_NAMES = {scale: name for name, scale in MONEY_UNITS.items()}
 
 
 class TypedTable:
@@ -30,7 +28,7 @@ class TypedTable:
         self._cells = {column.name: cells for column in layout.columns if (cells := self._cells_of(column))}
         self._set_aside = [self._take_remarks(column, column.remark) for column in layout.columns if column.remark]
         self._remarks: list[tuple[int, dict[str, str]]] = []
-        self._scales: dict[str, int] = {}
+        self._scales = Scales(table, name)
         mark = self._decimal_mark()
         stated = self._mapping.decimal_mark if self._mapping else None
         self._style = Style(mark, self._date_order(mark), stated_mark=stated)
@@ -46,8 +44,11 @@ class TypedTable:
                 pl.Series("section", table.sections, pl.String),
             ]
         )
+        self._scales.check(frame, self._findings)
+        if self._layout.has_totals:
+            mark_unlabelled_total(frame, table, list(self._scales.of_columns), self._findings)
         if table.totals:
-            check_totals(frame, table, self._scales, self._findings)
+            check_totals(frame, table, self._scales.of_columns, self._findings)
         is_data = pl.Series([index not in table.totals for index in range(frame.height)], dtype=pl.Boolean)
         rows = frame.filter(is_data)
         if wide:
@@ -110,21 +111,6 @@ class TypedTable:
         self._findings.add(rule="date_order_assumed", action="read month first", detail=detail, value=doubtful)
         return "month_first"
 
-    def _scale(self, column: Column, heading: str) -> int:
-        """Dollars per printed unit: by the user's mapping, the heading, the titles, the notes or the layout."""
-        if self._mapping and (unit := self._mapping.units.get(column.name)):
-            return MONEY_UNITS[unit]
-        for scales in (stated_scales(heading), units_in(self._table.titles), units_in(self._table.notes)):
-            if len(scales) > 1:
-                units = " and in ".join(_UNIT_NAMES[scale] for scale in sorted(scales))
-                raise InputError(
-                    f'{self._name}: "{heading}" is said to be both in {units}; '
-                    "put the unit in its heading, or under [units] in a mapping"
-                )
-            if scales:
-                return scales.pop()
-        return column.scale
-
     def _series(self, column: Column) -> pl.Series:
         count = len(self._table.rows)
         if self._mapping and column.name in self._mapping.values:
@@ -136,16 +122,16 @@ class TypedTable:
 
     def _parse(self, column: Column, cells: Sequence[str], heading: str | None) -> pl.Series:
         """With no `heading`, the cells are a value from the user's mapping, to which the table's style is nothing."""
-        style = Style()
+        style, scales = Style(), [1]
         if heading is not None:
             unit = self._mapping.units.get(column.name) if self._mapping else None
             style = replace(self._style, heading_says_percent=says_percent(heading))
             if unit == "percent" or unit == "fraction":
                 style = replace(style, stated_unit=unit)
             if column.reads_as == "money":
-                self._scales[column.name] = self._scale(column, heading)
-                style = replace(style, scale=self._scales[column.name])
-        parsed = parse_cells(set(cells), column, style)
+                scales = self._scales.of_rows(column, heading)
+        by_scale = {scale: parse_cells(set(cells), column, replace(style, scale=scale)) for scale in set(scales) or {1}}
+        parsed = by_scale[min(by_scale)]
         for index, cell in enumerate(cells) if parsed.remarks else ():
             if remark := parsed.remarks.get(cell):
                 shown = tidy(cell)[:100]
@@ -153,7 +139,11 @@ class TypedTable:
                 self._remarks.append(
                     (index % len(self._table.rows), finding | {"rule": remark.rule, "action": remark.action})
                 )
-        return pl.Series(column.name, list(map(parsed.values.get, cells)), DTYPES[column.reads_as])
+        if len(by_scale) > 1:
+            values = [by_scale[scale].values.get(cell) for cell, scale in zip(cells, cycle(scales))]
+        else:
+            values = list(map(parsed.values.get, cells))
+        return pl.Series(column.name, values, DTYPES[column.reads_as])
 
     def _report(self, frame: pl.DataFrame) -> None:
         for index, finding in self._remarks:

@@ -119,6 +119,8 @@ def _year(text: str) -> int:
             return int(match[1] + match[2])
         if str(end := int(match[3]) + 1).endswith(match[4]):
             return end
+    if short := re.fullmatch(r"(?i)fye? ?'?([0-4]\d)", text):
+        return 2000 + int(short[1])
     raise Unreadable("is not a year of four digits")
 
 

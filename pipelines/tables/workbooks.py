@@ -16,9 +16,11 @@ from numpy.typing import NDArray
 from models.errors import InputError
 from pipelines.core.isolation import Failure, Worker, cap_memory
 from pipelines.tables import limits
-from pipelines.tables.sheet import Row, Sheet
+from pipelines.tables.sheet import Row, Sheet, tidy
 
 _CELL_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
+_SCALING_FORMAT = re.compile(rb'formatCode="[^"]*[0#],(?![0#?])')
+_NOTES = re.compile(r"read.?me|notes?|about|cover", re.IGNORECASE)
 _worker, _one_at_a_time = Worker(is_quiet=True), threading.Lock()
 
 
@@ -77,14 +79,21 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
-def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
+def hides_digits(archive: zipfile.ZipFile) -> bool:
+    return "xl/styles.xml" in archive.namelist() and bool(_SCALING_FORMAT.search(archive.read("xl/styles.xml")))
+
+
+def workbook_sheets(data: bytes, name: str, *, hides_digits: bool = False) -> list[Sheet]:
     """The visible sheets. A damaged workbook can make the library abort, so it runs in a process of its own."""
     with _one_at_a_time:
         found = _worker.call(_load, data, limits.MAX_WORKBOOK_SECONDS)
         if isinstance(found, Failure):
             cause = str(found.error or found.reason).partition("\n")[0]
             raise InputError(f"{name}: the workbook is cut off, damaged, encrypted or far too large ({cause})")
-    return [Sheet(partial(_rows, cells), tab) for tab, cells in found]
+    read_me = tuple(
+        tidy(" ".join(row.cells)) for tab, cells in found if _NOTES.fullmatch(tab) for row in _rows(cells.head(50))
+    )
+    return [Sheet(partial(_rows, cells), tab, read_me=read_me, hides_digits=hides_digits) for tab, cells in found]
 
 
 def _load(data: bytes) -> list[tuple[str, pl.DataFrame]]:

@@ -11,6 +11,7 @@ from pipelines.core.findings import Findings
 from pipelines.tables import Column, Layout, TextTable, Wide, find_tables, type_table
 
 _TENOR = re.compile(r"(\d{1,3}(?:[.,]\d+)?)[ _-]*(mo|month|yr|year|m|y)s?\.?(?: *\(%\))?", re.IGNORECASE)
+_FRED_SERIES = re.compile(r"(?:DGS|DFII)(\d\d?)(MO)?")
 _LONG_TERM = re.compile(r"(?:LT|long[ -]term)[ _]+real[ _]+av", re.IGNORECASE)
 _SAYS_REAL = re.compile(r"\b(?:real|tips|inflation[ -](?:indexed|protected))\b", re.IGNORECASE)
 _SAYS_NOMINAL = re.compile(r"\b(?:nominal|treasury (?:par )?yield curve)\b", re.IGNORECASE)
@@ -22,12 +23,14 @@ _NOMINAL_MATURITIES = _REAL_MATURITIES | {months / 12 for months in (1, 1.5, 2, 
 
 def tenor_years(heading: str) -> float | None:
     """1.5 Month is 0.125, and 30 Yr is 30."""
+    if series := _FRED_SERIES.fullmatch(heading.strip()):
+        return int(series[1]) / (12 if series[2] else 1)
     if not (tenor := _TENOR.fullmatch(heading.strip())):
         return None
     return float(tenor[1].replace(",", ".")) / (12 if tenor[2][0] in "mM" else 1)
 
 
-_DATE = Column("curve_date", ("Date", "Quote Date", "New Date"), required=True)
+_DATE = Column("curve_date", ("Date", "Quote Date", "New Date", "observation date"), required=True)
 # The range takes in zero, so that a bill's 0.05 is never mistaken for 5% written as a fraction.
 MARKET_RATES = (-0.05, 0.17)
 _YIELD = Column("par_yield", unit="percent", usual=MARKET_RATES)
@@ -77,6 +80,11 @@ def read_tables(document: Document, findings: Findings) -> list[pl.DataFrame]:
 def _which_curve(table: TextTable, rows: pl.DataFrame, name: str) -> str:
     """The file does not say. Real yields start at five years, and Treasury heads them YR where nominal ones have Yr."""
     title = " ".join(table.titles)
+    series = {table.headings[place][:3] for place in table.header.wide} & {"DGS", "DFI"}
+    if len(series) > 1:
+        raise InputError(f"{name}: has both nominal (DGS) and real (DFII) yields; download each to a file of its own")
+    if series:
+        return "nominal" if series == {"DGS"} else "real"
     if not set(table.header.wide.values()) <= _REAL_MATURITIES:
         if not _SAYS_REAL.search(title):
             return "nominal"

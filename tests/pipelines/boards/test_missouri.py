@@ -50,6 +50,11 @@ def test_the_annual_report_and_the_statutes_limits(home, tmp_path, build):
     assert query(home, restated) == [(57_000_000,), (67_000_000,), (77_000_000,), (88_000_000,)]
 
 
+def test_retirement_plans_listed_by_subdivision_are_pensions(home, tmp_path):
+    rows = [["Political Subdivision", "Plan Year", "AAL"], ["Elm Police Retirement Plan", "2020", "2,000,000"]]
+    assert table(home, "plans", save_text(tmp_path / "a.csv", [TITLE, *rows]))["benefit"].to_list() == ["pension"]
+
+
 def test_opeb_without_a_rate_is_kept_until_the_user_states_one_and_never_joins_pensions(home, tmp_path, build):
     header = [
         "Political Subdivision Name",

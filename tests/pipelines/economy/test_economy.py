@@ -44,3 +44,35 @@ def test_the_census_bureaus_own_workbook(home, real_data):
     rows = table(home, "state_revenue", real_data / "formats" / "census-22slsstab1.xlsx")
     assert (rows.height, set(rows["data_year"])) == (51, {2022})
     assert (rows["tax_revenue_usd"] < rows["own_source_revenue_usd"]).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Households (in thousands)\nState,Year,Households\nOhio,2021,4832.5\n",
+        "State,Year,Households (thousands)\nOhio,2021,4832.5\n",
+        "(in millions)\nState,Year,Households,GDP\nOhio,2021,4832500,750000\n",
+    ],
+)
+def test_households_in_any_unit(home, tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    assert table(home, "state_households", tmp_path / "a.csv")["households"].to_list() == [4_832_500]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("State,Year,Households\nOhio,2021,4832\n", "the households are too few"),
+        ("Real GDP (millions of chained 2017 dollars)\nState,Year,GDP\nOhio,2021,650000\n", "current-dollar GDP"),
+    ],
+)
+def test_a_denominator_that_would_mislead_is_refused(home, tmp_path, build, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    assert message in build(home, tmp_path / "a.csv").refused[0]
+
+
+def test_gdp_as_saved_from_the_publishers_site(home, tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "Current-dollar GDP (millions of current dollars)\nGeoFips,GeoName,2020,2021\n39000,Ohio,690000,750000\n"
+    )
+    assert table(home, "state_gdp", tmp_path / "a.csv")["gdp_usd"].to_list() == [690 * 10**9, 750 * 10**9]

@@ -150,3 +150,35 @@ def test_one_sources_own_name_for_a_fast_growing_plan_links_its_editions():
 
     assert weigh(edition("old", 2010, 10**7), edition("7", 2024, 10**8), "TX").is_match
     assert not weigh(edition("old", 2010, 10**7), edition("7", 2024, 10**10), "TX").is_match
+
+
+def test_an_abbreviation_with_the_same_amounts_to_the_digit_is_the_same_plan(load):
+    ppd = [ppd_row(7, 2019, 15_110_647, 9_519_930, "Ohio State Employees")]
+    assert list(counted(load(ppd, [filing("OSERS", 2019, 15_110_646_537, 9_519_930_080)]), 2019)) == ["ppd-7"]
+
+
+def test_one_amount_that_agrees_to_many_digits_is_a_doubt(load, home):
+    ppd = [ppd_row(7, 2019, 15_110_647, 9_519_931, "Ohio State Employees")]
+    assert len(counted(load(ppd, [filing("OSERS", 2019, 16_000_000_000, 9_519_931_080)]), 2019)) == 2
+    assert table(home, "doubtful_matches").height == 1
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("Affton Fire Protection District", "Monarch Fire Protection District"),
+        ("Hartford Employees", "West Hartford Employees"),
+        ("Palm Beach Police", "Palm Beach Gardens Police"),
+        ("St. Louis Employees", "St. Louis County Employees"),
+    ],
+)
+@pytest.mark.parametrize("sizes", [(99_000_000, 60_000_000), (88_000_000, 62_000_000)])
+def test_neighbours_of_like_size_are_neither_one_plan_nor_part_and_whole(load, one, other, sizes):
+    assert len(counted(load([ppd_row(7, 2019, 100_000, 70_000, one)], [filing(other, 2019, *sizes)]), 2019)) == 2
+
+
+@pytest.mark.parametrize(("names", "plans"), [(("Ash", "Elm", "Oak"), 3), (("Oak Police", "Oak Fire", "Oak"), 1)])
+def test_round_amounts_that_add_up_in_one_year_make_a_whole_only_with_kindred_names(load, names, plans):
+    sizes = (65_800_000, 41_000_000), (20_100_000, 12_300_000), (85_900_000, 53_300_000)
+    rows = [filing(name, 2019, *size) for name, size in zip(names, sizes, strict=True)]
+    assert len(counted(load([], rows), 2019)) == plans

@@ -29,3 +29,15 @@ def test_every_real_government_is_there_once_or_has_a_finding(real_home, real_da
     kept = set(query(real_home, "SELECT file, row FROM sponsor_liabilities"))
     explained = set(query(real_home, "SELECT file, row FROM data_issues WHERE action = 'row ignored'"))
     assert len(kept) > 8600 and kept <= listed <= kept | explained
+
+
+def test_ids_of_different_lists_neither_merge_nor_double_governments(home, tmp_path):
+    lists = (
+        [government("Elm", 1), government("Oak", 2)],
+        [government("Ash", 1), government("Fir", 2)],
+        [government("Yew", 700, type="City"), government("Yew", "", type="County")],
+        [government("Bay", 700, state_abb="MO"), government("City of Yew", "", type="City")],
+    )
+    rows = table(home, "sponsor_liabilities", *(write_csv(tmp_path / f"{n}.csv", rows) for n, rows in enumerate(lists)))
+    names = sorted(name.removeprefix("City of ") for name in rows["sponsor_name"])
+    assert names == ["Ash", "Bay", "Elm", "Fir", "Oak", "Yew", "Yew"]

@@ -119,6 +119,8 @@ def test_treasurys_csv(document):
         ("Date,5 Yr,7 Yr,10 Yr\n08/30/2019,-0.1,0.2,0.3\n", "real"),
         ("Real yields\nDate,5 Yr,7 Yr,10 Yr\n08/30/2019,0.1,0.2,0.3\n", "real"),
         ("Nominal yields\nDate,5 Yr,7 Yr,10 Yr\n08/30/2019,0.1,0.2,0.3\n", "nominal"),
+        ("observation_date,DGS5,DGS7,DGS10\n2019-08-30,0.1,0.2,0.3\n", "nominal"),
+        ("observation_date,DFII5,DFII7,DFII10\n2019-08-30,0.1,0.2,0.3\n", "real"),
         ("Date,LT Real Average (10> Yrs)\n08/30/2019,0.3\n", "real_long_term"),
     ],
 )

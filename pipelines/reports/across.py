@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Literal
 
 from pipelines.reports.layout import Box
@@ -101,7 +101,8 @@ def _heading_of(rows: Sequence[Row], first: int, last: int) -> _Heading | None:
     if groups := _rated_groups(rates):
         return _Heading(top, first, columns, tuple(groups), "rates")
     values = [amount.value for amount in rows[first].amounts]
-    announced = LEAD_IN.search(lead) and not any(row.amounts for row in rows[max(0, top - 8) : first])
+    since = list(takewhile(lambda row: not row.amounts, reversed(rows[max(0, top - 8) : first])))
+    announced = LEAD_IN.search(" ".join(row.line.text for row in reversed(since)))
     if announced and len(values) == 3 and is_shaped(values) and (marks or ONE_POINT.search(words) or any(rates)):
         return _Heading(top, first, columns, ((0, 1, 2),), "custom")
     return None
@@ -177,7 +178,8 @@ def _triples(rows: Sequence[Row], heading: _Heading, position: int, last: int) -
     label = _label(rows, position, max(last + 1, heading.top), heading)
     for index, group in enumerate(heading.groups):
         amounts = _pick(rows[position], heading, group)
-        if amounts is None or not any(amount.value for amount in amounts):
+        # A page number between two dashes is no triple.
+        if amounts is None or not (amounts[0].value or amounts[2].value or abs(amounts[1].value) >= 1000):
             continue
         left, right = edges[min(group)], edges[max(group) + 1]
         words = "\n".join(row.line.between(left, right) for row in rows[heading.top : heading.first])
@@ -221,16 +223,24 @@ def _label(rows: Sequence[Row], position: int, start: int, heading: _Heading) ->
     end = position + 1 + _lines_below(rows, position)
     page = rows[position].line.page
     own = [row for row in rows[start:end] if row.line.page == page and (row is rows[position] or not row.amounts)]
-    return " ".join(" ".join(_left_of(row, heading) for row in own).split())
+    label = " ".join(" ".join(_left_of(row, heading) for row in own).split())
+    above = (row.line.text for row in reversed(rows[heading.top : start]) if not (row.amounts or row.is_prose))
+    group = next((text for text in above if re.fullmatch(r"[^\t]{,45}:", text)), "")
+    is_grouped = group and ":" not in label.rstrip(":") and not re.match("(?i)total", label)
+    return f"{group} {label}" if is_grouped else label
 
 
 def _lines_below(rows: Sequence[Row], position: int) -> int:
     count = 0
     for above, row in pairwise(rows[position : position + 3]):
         gap = row.line.words[0].top - above.line.words[0].bottom
-        if row.amounts or row.rates or "\t" in row.line.text or not -row.line.height < gap < 0.5 * row.line.height:
+        if row.amounts or "\t" in row.line.text or not -row.line.height < gap < 0.5 * row.line.height:
             break
-        if row.line.words[-1].right > rows[position].amounts[0].box.left or not _LABEL_GOES_ON.match(row.line.text):
+        if row.line.words[-1].right > rows[position].amounts[0].box.left or row.line.text.endswith(":"):
+            break
+        # Amounts that are centred on a label of two lines stand between them.
+        is_straddled = not count and not above.label.strip("$ ") and gap < 0
+        if not (is_straddled or (_LABEL_GOES_ON.match(row.line.text) and not row.rates)):
             break
         if row.line.text[0].isupper() and _LABEL_ENDS.search(above.label):
             break
@@ -254,7 +264,8 @@ def _rate(
             return even
         return ladder(*rates_in([row]))
 
-    own = [rate.value for rate in stated_rates(rows[position]) if rate.value < 15]
+    labelled = rows[position : position + 1 + _lines_below(rows, position)]
+    own = [rate.value for row in labelled for rate in stated_rates(row) if rate.value < 15]
     if found := rungs(rows[position]):
         return found
     # In a grid of both rates, the row's own is the other one.

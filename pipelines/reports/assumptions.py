@@ -1,10 +1,12 @@
 """The actuarial assumptions that the note gives for a table's plan."""
 
 import re
+from collections.abc import Sequence
 
 from pipelines.reports.context import Context, flat
-from pipelines.reports.listed import own_percent
+from pipelines.reports.listed import own_percent, rows_by_plan
 from pipelines.reports.numerals import PERCENT, fraction
+from pipelines.reports.qualifiers import plans_in_table
 
 _NOT_PRICES = r"(?<!wage )(?<!medical )(?<!care )(?<!salary )(?<!cost )(?<!health )"
 _INFLATION = re.compile(
@@ -20,18 +22,38 @@ _DISCOUNT = re.compile(
     rf"(?:discount|interest) rate(?: assumption)?(?:(?!trend|lower|higher|from|that is)[^.%]){{0,110}}?"
     rf"(?<![\d.]){PERCENT}(?![a-z])|{PERCENT} (?:single )?discount rate"
 )
+_CHANGED = re.compile(rf"discount rate [a-z ]{{0,30}}from [\d.]+ ?(?:%|percent)[^.%]{{0,30}}? to {PERCENT}")
 
 
 def discount_rate(context: Context, qualifier: str) -> float | None:
-    """For a table that prints no rate: the one in its lead-in, or the last in its note."""
-    for text, pick in ((context.lead.lower(), 0), (flat(context.section[-9000:]).lower(), -1)):
-        starts = [
-            max(one.start(1), one.start(2)) for one in _DISCOUNT.finditer(text) if 1 != float(one[1] or one[2]) < 12
-        ]
-        if starts:
-            rate = own_percent(text, starts[pick], context, qualifier)
-            return fraction(rate) if rate else None
-    return None
+    """For a table that prints no rate: the one in its lead-in, or else its plan's in the note."""
+    lead, note = context.lead.lower(), flat(context.section[-9000:]).lower()
+    rows = rows_by_plan(context, qualifier, r"(?:single |current )?discount rate", r"[\d.]+ ?%")
+    rate = None
+    if rows:
+        rate = float(rows[-1].rstrip("% ")) if rows[-1] else None
+    elif starts := _rates_stated(lead):
+        rate = own_percent(lead, starts[0], context, qualifier)
+    elif starts := _rates_stated(note):
+        rate = _own_rate(context, qualifier, note, starts)
+    elif changes := _CHANGED.findall(note):
+        rate = float(changes[-1])
+    return fraction(rate) if rate else None
+
+
+def _rates_stated(text: str) -> list[int]:
+    return [max(one.start(1), one.start(2)) for one in _DISCOUNT.finditer(text) if 1 != float(one[1] or one[2]) < 12]
+
+
+def _own_rate(context: Context, qualifier: str, note: str, starts: Sequence[int]) -> float | None:
+    """The last; but where one table has several plans, each rate is of the plan that was named last before it."""
+    rates = {start: own_percent(note, start, context, qualifier) for start in starts}
+    names = plans_in_table(context)
+    if len(names) < 2 or len(set(rates.values())) == 1:
+        return rates[starts[-1]]
+    named = {start: max(names, key=lambda name: note.rfind(name.lower(), 0, start)) for start in starts}
+    own = [start for start in starts if named[start] == qualifier and qualifier.lower() in note[:start]]
+    return rates[own[-1]] if own else None
 
 
 def inflation_rate(context: Context) -> float | None:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from pipelines.reports.context import Context, flat
+from pipelines.reports.listed import rows_by_plan
 from pipelines.reports.numerals import DATE, date_of, dates_in
 from pipelines.reports.report import Report
 from pipelines.reports.wording import leaning
@@ -37,6 +38,8 @@ def measurement_date(
     balance_date: dt.date | None,
 ) -> dt.date | None:
     """The date that the plan's note states most firmly; None if it states none."""
+    if qualifier and (listed := next(filter(None, rows_by_plan(context, qualifier, "measurement date", DATE)), None)):
+        return date_of(listed)
     notes = (
         (True, f"{context.section} {context.table_text}"),
         (True, _after_amount(report, context)),

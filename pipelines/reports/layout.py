@@ -15,6 +15,7 @@ _CELL_GAP = 0.75
 _FILLER = re.compile(
     r"\b(?:the|that|is|are|was|were|would|be|if|it|than|using|well|what|which|for|and|by|on|or|with|has|of|to|an?)\b"
 )
+_PAGE_NUMBER = re.compile(r"[- ]*\d{1,3}[- ]*")
 _SENTENCE = re.compile(r"\b(?:would|were|was|is|are|than the|following|calculated using)\b")
 
 
@@ -152,8 +153,9 @@ def _gutter(lines: Sequence[Line]) -> float | None:
         is_clear = sum(box.left < edge < box.right for _, box in cells) <= 1
         beside = sum(line.words[-1].left > edge for line in lines if _SENTENCE.search(line.cells[0][0]))
         return edge if len(ends) >= 3 and edge < left + 0.56 * width and is_clear and beside else None
+    worded = [box for text, box in cells if not _PAGE_NUMBER.fullmatch(text)]
     for start in starts[:3]:
-        edge = min(box.left for _, box in cells if start - 0.04 * width <= box.left <= start) - 1
+        edge = min(box.left for box in worded if start - 0.04 * width <= box.left <= start) - 1
         crossing = sum(box.left < edge < box.right for _, box in cells)
         on_left = sum(box.right <= edge and box.right - box.left > 0.2 * width for _, box in cells)
         if on_left >= 3 and crossing <= max(2, 0.12 * len(lines)):

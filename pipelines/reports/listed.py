@@ -1,4 +1,4 @@
-"""Sentences that give several plans' or years' percentages, as in "5.90% for ERS and 6.95% for TRS"."""
+"""Sentences and rows that give several plans' or years' figures, as in "5.90% for ERS and 6.95% for TRS"."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pipelines.reports.context import Context
 from pipelines.reports.numerals import PERCENT, YEAR
 from pipelines.reports.qualifiers import COMMON_WORDS, words_of
+from pipelines.reports.wording import benefit_of, leaning
 
 _WHOSE = r"((?:,? (?:for|at|as of|in) (?:(?!\. )[^%;($])*?)?)"
 _ITEM = re.compile(rf"{PERCENT}{_WHOSE}(?:(?P<more>(?:,| and|, and) (?={PERCENT}))|(?=\. |[;($]|\.?$|, [a-z]))")
@@ -23,6 +24,12 @@ def own_percent(text: str, start: int, context: Context, qualifier: str, place: 
         return items[0][0]
     if named := _named(items, qualifier):
         return named
+    sign = 1 if benefit_of(context) == "opeb" else -1
+    leanings = [sign * leaning(whose) for _, whose in items]
+    if sorted(leanings) == [-1, 1]:
+        return items[leanings.index(1)][0]
+    if place is not None and len(items) == 2:
+        return items[place][0]
     sentence = text[text.rfind(". ", 0, start) + 1 :].partition(". ")[0]
     years = [YEAR.findall(whose)[:1] for _, whose in items]
     if not all(years) and len(in_sentence := YEAR.findall(sentence)) == len(items):
@@ -30,9 +37,30 @@ def own_percent(text: str, start: int, context: Context, qualifier: str, place: 
     by_year = {int(year[0]): value for year, (value, _) in zip(years, items, strict=True) if year}
     if len(by_year) == len(items):
         return by_year.get(context.year_among(by_year))
-    if all(EARLIER.search(whose) for _, whose in items[1:]):
-        return items[0][0]
-    return items[place][0] if place is not None and place < len(items) else None
+    return items[0][0] if all(EARLIER.search(whose) for _, whose in items[1:]) else None
+
+
+def rows_by_plan(context: Context, qualifier: str, label: str, value: str) -> list[str | None]:
+    """From each of the note's rows with this label and several values, the one under the plan's name."""
+    lines, wanted = context.section.split("\n"), words_of(qualifier)
+    found: list[str | None] = []
+    for index, line in enumerate(lines):
+        row = re.fullmatch(rf"(?i)(?:{label})\W*((?:\s+{value}){{2,}})\s*", line)
+        values = [one[0] for one in re.finditer(value, row[1], re.IGNORECASE)] if row else []
+        if values:
+            heads = (
+                above.split("\t" if "\t" in above else None) for above in reversed(lines[max(0, index - 12) : index])
+            )
+            places = (
+                place
+                for cells in heads
+                if len(cells) - len(values) in (0, 1)
+                for place, cell in enumerate(cells[-len(values) :])
+                if (own := words_of(cell) - COMMON_WORDS) and own <= wanted
+            )
+            place = 0 if len(set(values)) == 1 else next(places, None)
+            found.append(None if place is None else values[place])
+    return found
 
 
 def is_list(text: str, start: int) -> bool:

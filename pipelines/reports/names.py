@@ -69,9 +69,8 @@ def plan_name_of(
     in_table = {word for label in context.labels for word in _ABBREVIATION.findall(label)} & shorts.keys()
     if not qualifier and len(in_table) == 1:
         qualifier = in_table.pop()
-    first, _, rest = qualifier.partition(" ")
-    if first in shorts:
-        return f"{shorts[first]} ({first}) {rest}".strip()
+    if short := next((word for word in qualifier.split() if word in shorts), None):
+        return flat(f"{shorts[short]} ({short}) {qualifier.replace(short, '', 1)}")
     if _HAS_NOUN.search(qualifier) and _OF_BENEFITS.search(qualifier):
         return qualifier
     scores = _scores(context, mentions, shorts, benefit, is_pooled)

@@ -8,7 +8,7 @@ from pipelines.reports.layout import Box, Line
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 DATE = (
-    r"(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?\s{0,2}\d{1,2}(?:st|th)?\s?[,.]?\s{0,2}"
+    r"(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[.,]?\s{0,2}\d{1,2}(?:st|th)?\s?[,.]?\s{0,2}"
     r"(?:19|20)\d\d|\b\d{1,2}[/-]\d{1,2}[/-](?:19|20)?\d\d\b)"
 )
 DATES = re.compile(DATE, re.IGNORECASE)

@@ -8,13 +8,10 @@ import subprocess
 from collections import Counter
 from dataclasses import dataclass, field
 from statistics import median
-from typing import TYPE_CHECKING
 
 from pipelines.reports.layout import Word
 from pipelines.reports.pdf import Pdf
-
-if TYPE_CHECKING:
-    from PIL.Image import Image
+from pipelines.reports.retouch import legible
 
 INSTALL = "install Tesseract (`apt-get install tesseract-ocr`, or `brew install tesseract`)"
 
@@ -23,6 +20,7 @@ _GLANCE_DPI, _CAREFUL_DPI, _DECIDING_DPI = 170, 300, 230
 _SECONDS_A_PAGE = 120
 _ENGLISH = re.compile(r"\b(?:the|of|and|to|for|total|net|fund|in)\b", re.IGNORECASE)
 _AMOUNT = re.compile(r"\d[,.]?\d{3}")
+_MISREAD = str.maketrans(".;{}S§", ",,()$$")
 _STRAY = "|[]{}_~=«»‘’“”"
 
 
@@ -95,7 +93,7 @@ def _vote(word: Word, others: list[Word]) -> str:
 def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int) -> list[Word]:
     image, scale = pdf.image(page, dots_per_inch, turns, grey=True)
     picture = io.BytesIO()
-    _without_rules(image, scale).save(picture, "PPM")
+    legible(image, scale).save(picture, "PPM")
     command = [
         "tesseract",
         "stdin",
@@ -123,22 +121,6 @@ def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int) -> list[Word]:
     return _words(done.stdout.decode(errors="replace"), scale)
 
 
-def _without_rules(image: "Image", scale: float) -> "Image":
-    """Tesseract drops or garbles figures that touch a table's rules."""
-    import numpy as np
-    from PIL import Image
-
-    pixels = np.array(image.convert("L"))
-    dark = pixels < 150
-    for ink, canvas, length in ((dark, pixels, round(26 * scale)), (dark.T, pixels.T, round(26 * scale))):
-        for index in np.flatnonzero(ink.sum(axis=1) >= length):
-            changes = np.flatnonzero(np.diff(ink[index], prepend=False, append=False))
-            starts, ends = changes[::2], changes[1::2]
-            for start, end in zip(starts[ends - starts >= length], ends[ends - starts >= length], strict=True):
-                canvas[max(0, index - 1) : index + 2, start:end] = 255
-    return Image.fromarray(pixels)
-
-
 def _words(table: str, scale: float) -> list[Word]:
     """Each word takes its line's level and height, which undoes the slant of a scan."""
     lines: dict[tuple[str, ...], list[Word]] = {}
@@ -146,7 +128,8 @@ def _words(table: str, scale: float) -> list[Word]:
         cells = record.split("\t")
         if len(cells) == 12 and (text := _tidy(cells[11])):
             left, top, width, height = (int(cell) / scale for cell in cells[6:10])
-            lines.setdefault(tuple(cells[2:5]), []).append(Word(text, left, top, left + width, top + height))
+            if not _is_speck(text, width, height, float(cells[10])):
+                lines.setdefault(tuple(cells[2:5]), []).append(Word(text, left, top, left + width, top + height))
     words = []
     for line in lines.values():
         middle = median((word.top + word.bottom) / 2 for word in line)
@@ -155,8 +138,15 @@ def _words(table: str, scale: float) -> list[Word]:
     return words
 
 
+def _is_speck(text: str, width: float, height: float, confidence: float) -> bool:
+    """Dust is read as punctuation, or as a letter or two. A dash, which may be an amount, is long and thin."""
+    if set(text) == {"-"}:
+        return not (width >= 2 and 2 * height <= width and confidence >= 50)
+    return not re.search(r"[\w$%()&+]", text) or (len(text) <= 2 and text.isalpha() and confidence < 50)
+
+
 def _tidy(text: str) -> str:
     text = re.sub(r"\.{2,}", "", text.replace("’", "'").replace("—", "-").replace("–", "-")).strip().strip(_STRAY)
-    if re.fullmatch(r"[S§$]?[({]?\d{1,3}(?:[.,]\d{3})+[)}]?", text):
-        return text.replace(".", ",").replace("{", "(").replace("}", ")").replace("S", "$").replace("§", "$")
-    return "$" if text in ("S", "§", "s") else text
+    if amount := re.fullmatch(r"[.,:;]?([S§$]?[({]?\d{1,3}(?:[.,;]\d{3})+[)}]?)[.,:;\"']*", text):
+        return amount[1].translate(_MISREAD)
+    return "$" if text in ("S", "s") or re.fullmatch(r"[-.,:;]*S?[§$]{1,2}[-.,:;]*", text) else text

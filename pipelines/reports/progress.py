@@ -33,10 +33,13 @@ def funding_progress(report: Report, filer_name: str | None) -> list[Disclosure]
     rows: list[Disclosure] = []
     older: set[float] = set()
     for page in schedule_pages(report):
+        end = 0
         for table in _tables(report.rows(page)):
             latest = max(table, key=lambda line: line[1] or dt.date.min)
             context = _context(report, page, table[0][0], latest)
-            if wording.leaning(context.text[-900:]) > 0 or wording.leaning(context.text[-4000:]) > 0.3:
+            title = wording.leaning(" ".join(row.line.text for row in report.rows(page)[end : table[0][0]][-12:]))
+            end = table[-1][0]
+            if title > 0 if abs(title) == 1 else _follows_opeb(context):
                 row = _disclosure(report, context, latest, filer_name)
                 older |= {line[2].value * row.printed_unit_usd for line in table if line is not latest}
                 rows.append(row)
@@ -54,6 +57,10 @@ def funding_progress(report: Report, filer_name: str | None) -> list[Disclosure]
         if row.discount_rate is None:
             row.doubt("no discount rate was found")
     return kept
+
+
+def _follows_opeb(context: Context) -> bool:
+    return wording.leaning(context.text[-900:]) > 0 or wording.leaning(context.text[-4000:]) > 0.3
 
 
 def schedule_pages(report: Report) -> list[int]:

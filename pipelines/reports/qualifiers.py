@@ -43,6 +43,10 @@ def _group_label(context: Context) -> str:
     return first if is_another_row and not own.lower().startswith("total") else ""
 
 
+def plans_in_table(context: Context) -> list[str]:
+    return sorted({name for label in context.labels if (name := _distinctive(label))})
+
+
 def words_of(text: str) -> frozenset[str]:
     return frozenset(re.findall(r"[a-z]+|\d+", text.lower()))
 

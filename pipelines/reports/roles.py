@@ -18,11 +18,13 @@ def settle(triples: Sequence[Triple]) -> list[Triple]:
     _mark_sums(triples)
     kept = _without_repeats(triples)
     _tell_apart(kept)
+    _forget_shared_proportions(kept)
     for one in triples:
         if twin := one.twin:
             row, plan = one.row, twin.row
             row.plan_name, row.measure, row.owed_by, row.role = plan.plan_name, plan.measure, plan.owed_by, plan.role
             row.measurement_date, row.report_year = plan.measurement_date, plan.report_year
+            row.proportion = plan.proportion
     return kept
 
 
@@ -177,6 +179,15 @@ def _is_repeat(one: Triple, other: Triple) -> bool:
         return True
     slack = max(one.row.printed_unit_usd, other.row.printed_unit_usd)
     return all(abs(a - b) <= slack for a, b in zip(one.amounts, other.amounts, strict=True))
+
+
+def _forget_shared_proportions(triples: Sequence[Triple]) -> None:
+    """Two different shares of one kind of plan cannot both be the proportion that the note gave once."""
+    shares = [one for one in triples if one.row.proportion and one.row.role != "sum" and not one.twin]
+    for one, other in combinations(shares, 2):
+        if _near(one, other) and one.row.proportion == other.row.proportion:
+            for row in [row for row in (one.row, other.row) if row.role == "prior"] or (one.row, other.row):
+                row.proportion = None
 
 
 def _tell_apart(triples: Sequence[Triple]) -> None:

@@ -141,7 +141,7 @@ def _triples(rows: Sequence[Row]) -> list[Printed]:
 
 def _unanswered(report: Report, found: Sequence[Found]) -> list[int]:
     """Pages on which more tables are announced than follow, there or on the next page."""
-    places = Counter(id(one.rows[one.printed.position]) for one in found)
+    places = Counter(id(one.rows[one.printed.position]) for one in found if all(one.printed.values[::2]))
     pages = []
     for page in report.pages:
         text = report.lowered[page]

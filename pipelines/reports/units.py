@@ -34,7 +34,7 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
     printed = context.printed
     if any(amount.has_unit for amount in printed.amounts):
         return 1, None
-    under = context.after.partition("\n")[0]
+    under = next((line for line in context.after.split("\n")[: len(context.labels)] if line.count("\t") < 2), "")
     own = stated_unit(f"{context.lead} {context.own_words} {context.table_text} {under if len(under) < 50 else ''}")
     unit = own or _in_header(report, printed.page)
     swing = abs(printed.values[0] - printed.values[2])
@@ -55,6 +55,8 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
         return unit or 1, None
     if _in_thousands_throughout(report, printed.page):
         return 1000, None
+    if all(amount.precision < 1 for amount in printed.amounts):
+        return 1, "no unit is printed, but amounts with one decimal are not dollars"
     if _dwarfed_by_other_years(report, printed.values[1], swing):
         return 1, "no unit is printed, and the amounts of other years are so much larger that it may be thousands"
     near = [page for page in report.around(printed.page, 3, 1) if stated_unit(report.lowered[page]) == 1000]

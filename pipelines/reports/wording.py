@@ -8,6 +8,12 @@ _OPEB = re.compile(
     r"opeb|post-?\s?(?:employment|retirement) (?:benefit|health|medical)|retiree (?:health|medical)|\b[nt]ol\b"
 )
 _PENSION = re.compile(r"(?<!other than )pension|\b[nt]pl\b|losap|service award")
+_OTHER_SUBJECTS = re.compile(
+    r"claims? (?:liabilit|payable)|unpaid claims|workers' comp|landfill|(?<!dis)closure\b|swap|derivative"
+    r"|securities|fixed income|fair value|\bleases?\b|bonds payable|compensated absences"
+    r"|asset retirement|remediation|tuition|prize"
+)
+_AMOUNT = r"\d,\d{3}"
 _TREND = re.compile(r"trend|health\s?care cost|medical (?:cost|inflation)|health\s?care (?:inflation|rate)|\bhcc?tr?\b")
 _DISCOUNT = re.compile(r"discount|interest rate|rate of return")
 SHARE = re.compile(r"proportion|\bshare\b|allocation percent", re.IGNORECASE)
@@ -35,6 +41,10 @@ _PLAN_TYPES = {
 def is_about_benefits(context: Context) -> bool:
     words = f"{context.lead} {context.own_words}".lower()
     near = flat(context.text[-2500:]).lower() + words
+    nearest = flat(f"{re.split(_AMOUNT, context.text[-400:])[-1]} {context.own_words}").lower()
+    for text in (context.printed.label.lower(), nearest):
+        if _OTHER_SUBJECTS.search(text) and not (_PENSION.search(text) or _OPEB.search(text)):
+            return False
     has_rate = _DISCOUNT.search(words) or _TREND.search(words) or context.printed.rate
     return bool(has_rate or _NET.search(words)) and bool(_PENSION.search(near) or _OPEB.search(near))
 

@@ -4,7 +4,7 @@ import csv
 import shutil
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw, ImageOps
 
 from benchmarks.extraction_score import marks
 from pipelines.reports import batch, limits, ocr
@@ -75,6 +75,17 @@ def test_a_scan_and_a_pictured_table_are_read_and_no_other_page(tmp_path):
         (row,) = found.disclosures
         assert (row.rate_down_usd, row.current_usd, row.rate_up_usd) == TRIPLE
         assert (row.is_ocr, row.status, found.ocr_pages) == (True, "ok", 1)
+
+
+@needs_tesseract
+def test_a_dusty_scan_with_a_heading_in_white_on_black(tmp_path):
+    image = picture(tmp_path, page(PENSION_LEAD, TABLE), 200).convert("L")
+    band = (150, 4 * 121, 2000, 4 * 147)
+    image.paste(ImageOps.invert(image.crop(band)), band)
+    for left in range(700, 2300, 170):
+        ImageDraw.Draw(image).ellipse((left, 660, left + 5, 665), fill=0)
+    (row,) = extract(write_pdf(tmp_path / "scan.pdf", ("", image))).disclosures
+    assert ((row.rate_down_usd, row.current_usd, row.rate_up_usd), row.discount_rate) == (TRIPLE, 0.07)
 
 
 def test_without_tesseract_the_unread_pages_are_named(tmp_path, monkeypatch):

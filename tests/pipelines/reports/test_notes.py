@@ -89,6 +89,61 @@ def test_a_sentence_with_several_discount_rates(read, labels, rates, expected):
     assert [row.discount_rate for row in read(page(POOLED, lead, table))] == expected
 
 
+@pytest.mark.parametrize(
+    ("note", "expected"),
+    [
+        ("                     RRS        CRS\nDiscount rate      6.50%      7.00%\n", [0.07, 0.065]),
+        ("CRS\nThe discount rate was 7.00%.\nRRS\nThe discount rate was 6.50%.\n", [0.07, 0.065]),
+        ("The discount rate of one is 7.00%. The discount rate of the other is 6.50%.\n", [None, None]),
+        ("There was a change in the discount rate from 6.75% in 2021 to 7.00% in 2022.\n", [0.07, 0.07]),
+    ],
+)
+def test_rates_that_only_the_note_gives(read, note, expected):
+    rows = read(page(note, PENSION_LEAD, TWO_SHARES.replace(COLUMNS, BARE_COLUMNS)))
+    assert [row.discount_rate for row in rows] == expected
+
+
+def test_each_plan_takes_the_date_in_its_column(read):
+    dates = (
+        "                            RRS                CRS\nMeasurement date     June 30, 2021     March 31, 2022\n"
+    )
+    rows = read(page(POOLED, dates, SHARE_LEAD, TWO_SHARES))
+    assert [row.measurement_date for row in rows] == [dt.date(2022, 3, 31), dt.date(2021, 6, 30)]
+
+
+@pytest.mark.parametrize(("foot", "middles"), [("Amounts are in millions.", [30_000_000, 6_000_000]), ("", [])])
+def test_a_unit_under_the_table_is_that_of_every_row(read, foot, middles):
+    rows = f"{'CRS':<34}$ 43.2           $ 30.0           $ 19.2\n{'RRS':<35}$ 8.6            $ 6.0            $ 3.8\n"
+    found = read(page(POOLED, SHARE_LEAD, COLUMNS + rows + foot))
+    assert len(found) == 2 and [row.current_usd for row in found if row.status == "ok"] == middles
+
+
+def test_other_liabilities_at_three_rates_are_not_pensions(read):
+    claims = (
+        "NOTE 9 - RISK MANAGEMENT\nThe claims liability is discounted.\n" + COLUMNS + f"{'Unpaid claims':<21}{SECOND}"
+    )
+    assert [row.current_usd for row in read(page(OWN_PLAN, PENSION_LEAD, TABLE, claims))] == [30_000_000]
+
+
+def test_a_heading_with_a_colon_belongs_to_the_rows_below_it(read):
+    rows = (
+        f"Net pension liability:\n{'2022':<21}{FIRST}{'2021':<21}{FIRST.replace('150,', '250,')}"
+        f"Net OPEB liability:\n{'2022':<21}{SECOND}{'2021':<21}{SECOND.replace('30,', '40,')}"
+    )
+    assert [row.benefit for row in read(page(PENSION_LEAD, COLUMNS + rows))] == ["pension", "pension", "opeb", "opeb"]
+
+
+@pytest.mark.parametrize("titles", [("Police Pension Plan", "OPEB Plan"), ("OPEB Plan", "Police Pension Plan")])
+def test_a_schedule_of_funding_progress_goes_by_its_own_title(read, titles):
+    lines = {
+        "OPEB Plan": "7/1/2015     $ 1,000,000    $ 5,000,000    $ 4,000,000    20.0%",
+        "Police Pension Plan": "1/1/2016     $ 6,000,000    $ 8,000,000    $ 2,000,000    75.0%",
+    }
+    heading = "Valuation      Assets    Accrued Liability     Unfunded    Funded Ratio"
+    schedules = (f"Schedule of Funding Progress - {title}\n{heading}\n{lines[title]}\n" for title in titles)
+    assert [row.liability_usd for row in read(page(*schedules))] == [5_000_000]
+
+
 def test_in_a_grid_each_triple_has_the_rate_that_it_varies(read):
     grid = """
                                                Discount Rate

@@ -91,10 +91,12 @@ class Assumptions(Parameters):
         return {key: getattr(self, key) for key in self.model_fields_set}
 
     def changed(self, **changes: Any) -> Self:
-        """A checked copy. Lowering normal_age alone takes early_age down with it."""
+        """A checked copy. Lowering normal_age alone takes early_age down with it; a user's table stands as it is."""
         values = dict(self) | changes
         if "early_age" not in changes:
             values["early_age"] = min(values["early_age"], values["normal_age"])
+        if "improvement" not in changes and not changes.get("mortality", "pub2010").startswith(("pub2010", "rp2000")):
+            values["improvement"] = "none"
         return self.parse(values, "assumptions")
 
 

@@ -75,16 +75,30 @@ def _words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub("['’]", "", text.casefold()))
 
 
+def _abbreviations(words: list[str], place: list[str]) -> set[str]:
+    """TRS, and with the state in front as OPERS, MOSERS, NYSTRS, or CalPERS. `place` is the state's code and name."""
+    plain = "".join(word[0] for word in words if word not in ("of", "the", "and", *place))
+    initials = {plain, re.sub("^st", "t", plain), re.sub("rf$", "rs", plain)}
+    states = ("", place[0], place[1][:3], "".join(word[0] for word in place[1:])) if place else ("",)
+    return {short for state in states for own in initials if len(short := state + own) >= 3}
+
+
 def _fit(wanted: list[str], names: list[str], state: str | None) -> int:
-    """4 for a whole name or its short form, 3 for a run of its words, 2 for words or initials, 1 for parts."""
+    """4 for a whole name or a short form of it, 3 for a run of its words, 2 for words, 1 for parts."""
     spelled = [_words(name) for name in names]
     if wanted in spelled or wanted in (_words(name.rpartition("(")[2]) for name in names if name.endswith(")")):
         return 4
+    place = [state.casefold(), *_words(STATES[state])] if state else []
+    rest = [word for word in wanted if word not in place]
+    shorts = {short for words in spelled for short in _abbreviations(words, place)} if len(rest) == 1 else set()
+    if shorts and rest[0] in shorts:
+        return 4
+    # LAGERS has a letter more than its initials, and must not lose to the plan of its own staff.
+    if shorts and len(rest[0]) > 5 and rest[0][0] + rest[0][2:] in shorts:
+        return 3
     if any(f" {' '.join(wanted)} " in f" {' '.join(words)} " for words in spelled):
         return 3
-    place = [state.casefold(), *_words(STATES[state])] if state else []
     known = {*place, *(word for words in spelled for word in words)}
-    known |= {"".join(word[0] for word in words if word not in ("of", "the", "and", *place)) for words in spelled}
     if known.issuperset(wanted):
         return 2
     return int(all(any(part in word for word in known) for part in wanted))

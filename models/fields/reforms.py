@@ -5,6 +5,7 @@ from models.field import flag, fraction, integer, number, text, usd
 FIELDS = (
     flag("is_latest", "True for the plan's latest modelled year."),
     text("profile", "The default profile that the model started from.", "general", "teacher", "safety"),
+    usd("lump_sum_usd", "The part of the year's contributions that was left out as a lump sum, not to be paid again."),
     flag("uses_default_profile", "True if members and benefit rules come from a default profile, not from the plan."),
     text("fitted_to", "The reported figures that the model was fitted to, separated by spaces."),
     fraction("unfitted_liability_error", "The profile's liability over the reported one, less 1, before the fit."),

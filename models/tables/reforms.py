@@ -14,6 +14,7 @@ COHORT_FITS = Table(
         "measurement_date",
         "profile",
         "uses_default_profile",
+        "lump_sum_usd",
         "fitted_to",
         "reported_rate",
         "reported_liability_usd",

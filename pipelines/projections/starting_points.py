@@ -1,7 +1,6 @@
 """From a plan's latest usable filing to the inputs of a projection. Each input says where it came from."""
 
 import math
-import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ import polars as pl
 
 from models.errors import InputError
 from models.projections import Plan
+from pipelines.reconcile.contributions import with_lasting_contributions
 
 Row = Mapping[str, Any]
 
@@ -31,7 +31,6 @@ _SOUND_PAYOUT = (0.05, 0.15)
 _SOUND_PAYROLL_GROWTH = (0.01, 0.06)
 _NORMAL_COST_DURATION = 22
 _HALF_USUAL_DURATION = 6
-_ONE_OFF = 1.5
 
 
 class Input(NamedTuple):
@@ -69,6 +68,7 @@ def records(
             found[row[key]][row["fiscal_year"]] = row
         return found
 
+    plan_years = with_lasting_contributions(plans, plan_years, ppd)
     measured = restatements.select("plan_id", "fiscal_year", "duration", "convexity", "duration_source").unique()
     filings, facts, durations = by_year(plan_years, "plan_id"), by_year(ppd, "ppd_id"), by_year(measured, "plan_id")
     for plan in plans.sort("plan_id").iter_rows(named=True):
@@ -137,9 +137,7 @@ def _measurement(record: Record, year: int) -> dict[str, Input]:
         return inputs | ({"expected_return": Input(expected, source)} if gap > 0.005 else {})
     # A gap between the rates with none between the liabilities only means that the PPD's assumed return is out of date.
     if gap > 0.001 and filing["liability_usd"] > funding * (1 + _HALF_USUAL_DURATION * gap):
-        origin = (
-            f"ppd, {year}: the funding valuation, since the filing's rate of {filing['discount_rate']:.2%} is blended"
-        )
+        origin = f"ppd, {year}: the funding valuation, whose rate is above the filing's {filing['discount_rate']:.2%}"
         inputs |= {"liability_usd": Input(funding, origin), "discount_rate": Input(expected, origin)}
     return inputs
 
@@ -173,13 +171,9 @@ def _cash_flows(record: Record, year: int, known: Mapping[str, Input]) -> dict[s
     }
     payroll = filing["payroll_usd"] or known["payroll_usd"].value / growth
     if filing["contributions_usd"] is not None:
-        rate = filing["contributions_usd"] / payroll
-        earlier = _latest(record.filings, year - 1, "contributions_usd", "payroll_usd")
-        before = [row["contributions_usd"] / row["payroll_usd"] for _, row in earlier][:3]
-        inputs["contribution_rate"] = Input(rate, source)
-        if len(before) > 1 and rate > _ONE_OFF * max(statistics.median(before), before[0]):
-            origin = f"the year before's, since the {rate:.1%} of {year} looks like a one-off payment"
-            inputs["contribution_rate"] = Input(before[0], origin, True)
+        paid, lasting = filing["contributions_usd"] / payroll, filing["lasting_contributions_usd"] / payroll
+        origin = source if lasting == paid else f"{source}, less what looks like a lump sum in the {paid:.1%} paid"
+        inputs["contribution_rate"] = Input(lasting, origin, lasting != paid)
     total = (inputs | dict(known))["contribution_rate"].value
     inputs["member_rate"] = Input(0.0, "default", True)
     for past, row in _latest(record.ppd, year, "employee_contributions_usd", "payroll_usd"):

@@ -13,6 +13,7 @@ from models.tables.economy import STATE_ECONOMY
 from models.tables.filings import PLAN_YEARS, PLANS
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.restatements import RESTATEMENTS
+from pipelines.reconcile.contributions import with_lasting_contributions
 from pipelines.restate.market import Market
 from warehouse.reader import Warehouse
 
@@ -24,7 +25,6 @@ NEEDED = ("liability_usd", "discount_rate", "assets_usd", "payroll_usd", "benefi
 
 _CARRIED_YEARS = 5
 _NEARLY_ALL = 0.9
-_ONE_OFF = 1.15
 _PAYROLL = pl.col("payroll_usd")
 
 # These change slowly, so a recent year's value stands in for a missing one. Values outside the range are not believed.
@@ -98,24 +98,19 @@ def _gather(frames: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
             pl.when(value.is_between(low, high)).then(value).alias(name)
             for name, (value, low, high) in _SLOW_FACTS.items()
         ),
-        ppd_payroll=_PAYROLL,
-        ppd_contributions=pl.col("employee_contributions_usd") + pl.col("employer_contributions_usd"),
     )
+    plan_years = with_lasting_contributions(plans, frames[PLAN_YEARS], frames[PPD_PLAN_YEARS])
     rows = (
-        plans.join(frames[PLAN_YEARS].drop("benefit"), on="plan_id", how="left")
+        plans.join(plan_years.drop("benefit"), on="plan_id", how="left")
         .join(durations, on=["plan_id", "fiscal_year"], how="left")
         .join(ppd, on=["ppd_id", "fiscal_year"], how="left")
         .sort("plan_id", "fiscal_year")
     )
-    # A total far above the regular contributions holds a transfer or a bond's proceeds, which will not come again.
-    same_members = (pl.col("ppd_payroll") / _PAYROLL).is_between(0.8, 1.25)
-    has_one_off = (pl.col("contributions_usd") > _ONE_OFF * pl.col("ppd_contributions")).fill_null(True)
     rows = rows.with_columns(
         *map(_carried, [*_SLOW_FACTS, "inflation_rate"]),
         pl.col("social_security_covered").forward_fill().backward_fill().over("plan_id"),
-        contributions_usd=pl.coalesce(
-            pl.when(same_members & has_one_off).then("ppd_contributions"), "contributions_usd"
-        ),
+        contributions_usd="lasting_contributions_usd",
+        lump_sum_usd=pl.col("contributions_usd") - pl.col("lasting_contributions_usd"),
     )
     reasons = [lacking(facts) for facts in rows.select("benefit", *NEEDED).iter_rows(named=True)]
     return rows.with_columns(reason=pl.Series(reasons, dtype=pl.String))

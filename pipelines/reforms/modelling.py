@@ -27,6 +27,8 @@ _RULES = {"multiplier", "normal_age", "cola", "merit", "termination", "retiremen
 _HALF_YEAR_OF_GROWTH = 1.025
 # Some plans count every former member with a few dollars on account.
 _MOST_DEFERRED = 0.5
+# Members whose liability is this far from the reported one, either way, are not the plan's.
+_OTHER_PLAN = 2
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class Model:
 
 def model_plan(facts: Facts, scenario: Scenario) -> Model:
     """The scenario overrides what the plan reports, which overrides the profile. Raises InputError with the reason."""
+    given = scenario.plan.model_fields_set
+    if "discount_rate" in given and "liability_usd" not in given and facts.get("discount_rate"):
+        raise InputError("plan.discount_rate would relabel the liability without revaluing it; use --rate")
     facts = facts | scenario.plan.model_dump(exclude_none=True)
     name = scenario.profile or facts.get("employee_type") or _profile_by_name(facts.get("plan_name") or "")
     default = PROFILES[name].population
@@ -49,6 +54,7 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
     row |= {f"default_{mean}": getattr(default, mean) for mean in _MEANS}
     row |= {"profile": name, "uses_default_profile": True, "normal_cost_rate": facts.get("normal_cost_rate")}
     row |= {"reported_rate": facts.get("discount_rate"), "reported_liability_usd": facts.get("liability_usd")}
+    row["lump_sum_usd"] = None if "employer_contributions_usd" in given else facts.get("lump_sum_usd") or None
 
     if scenario.member_table:
         from pipelines.reforms.member_tables import read_members  # the table reader is a slow import
@@ -76,7 +82,13 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
         if scenario.fit and not scenario.member_table:
             return _fitted(plan, facts, targets, row, cola_known="cola" in scenario.assumptions.model_fields_set)
         found = measure(plan, targets)
-        row |= {"unfitted_liability_error": float(found.liability) / targets.liability - 1}
+        share = float(found.liability) / targets.liability
+        if scenario.member_table and not 1 / _OTHER_PLAN < share < _OTHER_PLAN:
+            raise InputError(
+                f"the member table gives {share:.1%} of the liability that the plan reports, so it cannot be set "
+                "against the plan's assets; give all its members, or name no plan"
+            )
+        row |= {"unfitted_liability_error": share - 1}
         row |= {"model_duration": float(found.duration), "model_normal_cost_rate": float(found.normal_cost_rate)}
     return Model(plan, facts, row | _described(plan), cases)
 

@@ -42,7 +42,7 @@ def print_report(report: Report, scenario: Scenario, part: str, format: Format) 
         print_rows(["", "value"], rows.row(0, named=True).items(), format)
     else:
         print_rows(rows.columns, rows.iter_rows(), format)
-    for line in _caveats(report):
+    for line in (*_fit_caveats(report, scenario), *_caveats(report)):
         tell(line)
 
 
@@ -55,6 +55,22 @@ def _introduction(report: Report) -> Iterator[str]:
     yield f"Liability today: {measures}" + (
         f"; as reported, {dollars(float(reported.sum()))}.\n" if reported.count() else ".\n"
     )
+
+
+def _fit_caveats(report: Report, scenario: Scenario) -> Iterator[str]:
+    """Where the figures are not quite the ones that the user or the plan gave."""
+    fits = report.fits
+    if lumps := fits["lump_sum_usd"].sum():
+        yield f"{dollars(float(lumps))} of the year's contributions look like lump sums, and are not counted on again."
+    if "multiplier" in scenario.assumptions.model_fields_set and fits["benefit_scale"].count():
+        effective = scenario.assumptions.multiplier * fits.select(pl.col("benefit_scale").median()).item()
+        yield (
+            f"To match the reported liability, the fit moved the multiplier to {rate(effective)}; "
+            "--set fit=false keeps yours."
+        )
+    if (scenario.member_table or not scenario.fit) and fits["unfitted_liability_error"].count():
+        gap = fits.select(pl.col("unfitted_liability_error").median()).item()
+        yield f"At the reported rate, these members and rules give {percent(1 + gap)} of the reported liability."
 
 
 def _caveats(report: Report) -> Iterator[str]:

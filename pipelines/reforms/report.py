@@ -80,7 +80,11 @@ def add_plan(study: Study, plan: Plan | None) -> Facts:
     add_latest(study, years)
     if study.fits.is_empty():
         year, reason = study.skipped.select("fiscal_year", "reason").row(0)
-        hint = ". A scenario can give them under [plan]" if reason.startswith("no source") else ""
+        hint = (
+            ". Give an earlier --year, or give them under [plan] in a scenario"
+            if reason.startswith("no source")
+            else ""
+        )
         raise InputError(f"{name} cannot be modelled{f' in {year}' if year else ''}: {reason}{hint}")
     if (
         study.amounts["contribution_increase_usd"][0] is None

@@ -19,7 +19,8 @@ INSTALL = "install Tesseract (`apt-get install tesseract-ocr`, or `brew install 
 _GLANCE_DPI, _CAREFUL_DPI, _DECIDING_DPI = 170, 300, 230
 _SECONDS_A_PAGE = 120
 _ENGLISH = re.compile(r"\b(?:the|of|and|to|for|total|net|fund|in)\b", re.IGNORECASE)
-_AMOUNT = re.compile(r"\d[,.]?\d{3}")
+_AMOUNT = re.compile(r"\d[,.]?\d{3}|^[$(]*\d{3}\)?$")
+_WHOLE_AMOUNT = re.compile(r"[$(]*\d{1,3}(?:,\d{3})+\)?")
 _MISREAD = str.maketrans(".;{}S§", ",,()$$")
 _STRAY = "|[]{}_~=«»‘’“”"
 
@@ -134,7 +135,21 @@ def _words(table: str, scale: float) -> list[Word]:
     for line in lines.values():
         middle = median((word.top + word.bottom) / 2 for word in line)
         half = 0.65 * median(word.bottom - word.top for word in line)
-        words += [word._replace(top=middle - half, bottom=middle + half) for word in line]
+        words += [word._replace(top=middle - half, bottom=middle + half) for word in _rejoined(line)]
+    return words
+
+
+def _rejoined(line: list[Word]) -> list[Word]:
+    """An amount may be read in two pieces: "209,3 10,242", or "900,586 146" without its comma."""
+    words = line[:1]
+    for word in line[1:]:
+        last = words[-1]
+        is_close = word.left - last.right < 0.7 * (last.bottom - last.top) and "," in last.text
+        spellings = (last.text + word.text, f"{last.text},{word.text}") if is_close else ()
+        if whole := next(filter(_WHOLE_AMOUNT.fullmatch, spellings), None):
+            words[-1] = last._replace(text=whole, right=word.right)
+        else:
+            words.append(word)
     return words
 
 
@@ -147,6 +162,6 @@ def _is_speck(text: str, width: float, height: float, confidence: float) -> bool
 
 def _tidy(text: str) -> str:
     text = re.sub(r"\.{2,}", "", text.replace("’", "'").replace("—", "-").replace("–", "-")).strip().strip(_STRAY)
-    if amount := re.fullmatch(r"[.,:;]?([S§$]?[({]?\d{1,3}(?:[.,;]\d{3})+[)}]?)[.,:;\"']*", text):
+    if amount := re.fullmatch(r"[.,:;]?([S§$]?[({]?[S§$]?\d{1,3}(?:[.,;]\d{3})+[)}]?)[.,:;\"']*", text):
         return amount[1].translate(_MISREAD)
     return "$" if text in ("S", "s") or re.fullmatch(r"[-.,:;]*S?[§$]{1,2}[-.,:;]*", text) else text

@@ -123,7 +123,7 @@ class Amortization(Policy):
         repaid = schedule.flow_interest / schedule.annuity(period, self._growth(setting))
         if self.method != "layered" and 1 + setting.mean_return - repaid > 1 + setting.plan.payroll_growth:
             found.append(Remark("diverges: a gain or a loss outgrows payroll faster than it is amortized", True))
-        elif self.method == "open" and repaid < schedule.rate:
+        elif self.method == "open" and repaid < schedule.rate and setting.plan.assets_usd < schedule.liability[0]:
             found.append(Remark("its payments are below the interest on the debt, which never falls in dollars"))
         if self.method == "closed" and self.minimum_years < 5 and self.years - setting.simulation.years < 4:
             found.append(Remark("as the period closes, whole losses fall due within a year or two; see minimum_years"))

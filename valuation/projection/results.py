@@ -61,6 +61,9 @@ MEASURES = {
     "funded_ratio": _Measure("low", ("funded_ratio",)),
     "contribution_rate": _Measure("high", ("contribution_rate",)),
     "benefit_level": _Measure("low", ("benefit_level",)),
+    "lowest_benefit_level": _Measure(
+        "low", ("benefit_level",), lambda rows, _: np.minimum.accumulate(rows["benefit_level"])
+    ),
     "peak_contribution_rate": _Measure(
         "high", ("contribution_rate",), lambda rows, _: np.maximum.accumulate(rows["contribution_rate"])
     ),

@@ -63,7 +63,7 @@ def _survival(table: str, year: int, age: int, years_ahead: int = 0) -> Any:
     from models.cohort import Assumptions
     from pipelines.reforms.mortality import mortality_of
 
-    return mortality_of(Assumptions(mortality=table), year).survival(age, years_ahead)
+    return mortality_of(Assumptions().changed(mortality=table), year).survival(age, years_ahead)
 
 
 @calc.command()

@@ -17,7 +17,13 @@ from valuation.projection.results import HEADLINE, Case, Projection, project
 MOST_DRAWN = 12
 MAX_ROWS = 500_000
 
-_SUMMARISED = (*HEADLINE, "benefit_level", "peak_contribution_rate", "average_contribution_rate")
+_SUMMARISED = (
+    *HEADLINE,
+    "benefit_level",
+    "lowest_benefit_level",
+    "peak_contribution_rate",
+    "average_contribution_rate",
+)
 
 
 def _summarise(keep: bool, case: Case) -> tuple[Row, Projection | None]:
@@ -59,28 +65,28 @@ class Summary(Analysis):
 
         columns = {
             "first_contribution_rate": "first rate",
-            "average_contribution_rate_mean": "mean rate",
+            "average_contribution_rate_mean": "level rate",
             "peak_contribution_rate_worst_fifth": "bad peak",
             "funded_ratio_p05": "funded 5%",
             "funded_ratio_p50": "median",
             "funded_ratio_p95": "95%",
             "funded_ratio_worst_fifth": "bad funded",
-            "benefit_level_worst_fifth": "bad pension",
+            "lowest_benefit_level_worst_fifth": "bad pension",
             "chance_run_out": "runs out",
             "chance_funded_below": f"funded<{threshold('funded_threshold')}",
             "chance_contribution_above": f"rate>{threshold('contribution_threshold')}",
         }
-        moves = any(row["benefit_level_p05"] != 1 or row["benefit_level_p95"] != 1 for row in rows)
+        moves = any(row["lowest_benefit_level_worst_fifth"] != 1 or row["benefit_level_p95"] != 1 for row in rows)
         if not moves:
-            del columns["benefit_level_worst_fifth"]
+            del columns["lowest_benefit_level_worst_fifth"]
 
         def error(*names: str) -> str:
             return f"{100 * max(row[f'{name}_error'] for row in rows for name in names):.1f}"
 
         notes = [
-            "Rates are all contributions over payroll. Funded ratios are at the end; chances are of ever by then. "
-            "Bad is the mean of the worst fifth of paths"
-            + (", and a pension is a share of the promised one." if moves else "."),
+            "Rates are all contributions over payroll; the level one has the same present value as those paid. "
+            "Funded ratios are at the end; chances are of ever by then. Bad is the mean of the worst fifth of paths"
+            + (", and a pension is its lowest buying power in any year, over the promised one." if moves else "."),
             f"Standard errors are at most {error('funded_ratio_p50')} points for the median, "
             f"{error('funded_ratio_p95')} for the 95th percentile and "
             f"{error(*(name for name in columns if name.startswith('chance')))} for a chance.",

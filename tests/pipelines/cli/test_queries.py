@@ -8,6 +8,8 @@ import pytest
 
 from pipelines.reproduce import outcomes
 from pipelines.reproduce.figure import Figure
+from warehouse.lookup import find_plan
+from warehouse.reader import Warehouse
 
 
 @pytest.mark.parametrize(
@@ -92,3 +94,17 @@ def test_every_published_figure_is_recomputed_against_its_own_value_and_toleranc
     with (real_data.parent / "published" / "figures.csv").open(encoding="utf-8") as file:
         listed = {row["id"]: (float(row["published"]), float(row["tolerance"])) for row in csv.DictReader(file)}
     assert {figure.id: (figure.published, figure.tolerance) for figure in outcomes.all_figures()} == listed
+
+
+@pytest.mark.parametrize(
+    ("name", "plan_id"),
+    [("CalPERS", "ppd-9"), ("CalSTRS", "ppd-10"), ("NYSTRS", "ppd-78"), ("IMRF", "ppd-32"), ("Texas TRS", "ppd-108")],
+)
+def test_plans_are_found_by_their_usual_abbreviations(real_home, name, plan_id):
+    with Warehouse(real_home.warehouse) as warehouse:
+        assert find_plan(warehouse, name).plan_id == plan_id
+
+
+@pytest.mark.parametrize("name", ["FRS", "TRS", "LAGERS"])
+def test_an_abbreviation_that_several_plans_share_picks_none(cli, real_home, name):
+    assert "plans fit" in cli("show", name, home=real_home).err

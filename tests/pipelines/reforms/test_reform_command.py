@@ -203,3 +203,20 @@ def test_a_scenario_may_have_any_line_ends_but_not_be_empty(tmp_path):
     (tmp_path / "mine.toml").write_text("")
     with pytest.raises(InputError, match="the scenario is empty"):
         read_scenario(tmp_path / "mine.toml")
+
+
+def test_figures_that_do_not_belong_to_the_plan_are_refused(cli, real_home, tmp_path):
+    (tmp_path / "few.csv").write_text("status,age,service,members,pay,pension\nretired,70,,5,,20000\n")
+    asked = ("reform", "Texas TRS", "--year", 2021, "--end-cola")
+    assert (
+        "of the liability that the plan reports" in cli(*asked, "--members", tmp_path / "few.csv", home=real_home).err
+    )
+    assert "would relabel the liability" in cli(*asked, "--set", "plan.discount_rate=0.06", home=real_home).err
+    assert "the fit moved the multiplier" in cli(*asked, "--set", "assumptions.multiplier=0.03", home=real_home).err
+
+
+def test_a_users_mortality_table_stands_as_it_is(cli, tmp_path):
+    (tmp_path / "q.csv").write_text("age,death_rate\n" + "".join(f"{age},0.5\n" for age in range(121)))
+    asked = ("calc", "annuity", "--balance", 1, "--rate", 0, "--mortality", tmp_path / "q.csv", "--format", "json")
+    # Paid at the start of each year: 1 + 1/2 + 1/4 + ...
+    assert cli(*asked, "--age", 50).rows[0]["annuity_factor"] == pytest.approx(2)

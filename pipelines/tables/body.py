@@ -139,8 +139,8 @@ class _Body:
                 self.table.rows[-1].cells[self._label] += f" {text}"
             elif self.is_section(text):
                 self.section = text
-            elif within_table and not NOTE.match(text):
-                detail = "The row has one cell and no figures, so it was taken for a heading or a note."
+            elif within_table and (not NOTE.match(text) or self._is_figure_in_a_cell(row)):
+                detail = "The row has one cell and nothing beside it, so it was taken for a heading or a note."
                 if not units_in([text]):
                     self.report(row, "row_without_figures", "row skipped", detail, text)
                 self.table.notes.append(text)
@@ -150,6 +150,10 @@ class _Body:
         if within_table:
             self.table.notes += left
         return left
+
+    def _is_figure_in_a_cell(self, row: Row) -> bool:
+        """A lone number is a page number only on a page, or on a line of its own."""
+        return _text(row).isdigit() and len(row.cells) > 1 and not self.table.sheet.is_printed
 
     def _ends_last_name(self, row: Row) -> bool:
         assert self._label is not None

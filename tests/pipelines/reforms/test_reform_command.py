@@ -215,6 +215,13 @@ def test_figures_that_do_not_belong_to_the_plan_are_refused(cli, real_home, tmp_
     assert "the fit moved the multiplier" in cli(*asked, "--set", "assumptions.multiplier=0.03", home=real_home).err
 
 
+def test_a_blank_first_death_rate_is_not_taken_for_a_page_number(cli, tmp_path):
+    (tmp_path / "q.csv").write_text("age,death_rate\n65,\n66,0.25\n67,1\n")
+    result = cli("calc", "annuity", "--balance", 1, "--rate", 0, "--age", 65, "--mortality", tmp_path / "q.csv")
+    assert result.status == 2
+    assert "q.csv: row 2" in result.err
+
+
 def test_a_users_mortality_table_stands_as_it_is(cli, tmp_path):
     (tmp_path / "q.csv").write_text("age,death_rate\n" + "".join(f"{age},0.5\n" for age in range(121)))
     asked = ("calc", "annuity", "--balance", 1, "--rate", 0, "--mortality", tmp_path / "q.csv", "--format", "json")

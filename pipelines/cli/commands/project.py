@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from models.errors import InputError
-from pipelines.cli.output import Format, FormatOption
+from pipelines.cli.output import Format, FormatOption, tell
 from pipelines.core.home import Home
 
 _CHARTS = (".html", ".png", ".svg")
@@ -80,6 +80,7 @@ def project(
 
     from pipelines.projections import analyses, presenting
     from pipelines.projections.analyses.funding import MOST_DRAWN
+    from pipelines.projections.idle_inputs import idle_inputs
     from pipelines.projections.study import Study
 
     if list_:
@@ -92,5 +93,7 @@ def project(
         raise InputError(f"--chart draws up to {MOST_DRAWN} cases of the analyses summary and years")
     report = chosen.report(study)
     presenting.print_report(report, chosen, study, format)
+    for key in idle_inputs(chosen, study, report):
+        tell(f"warning: plan.{key} makes no difference: the results are the same without it.")
     if chart:
         presenting.draw_report(report, chosen, study, chart)

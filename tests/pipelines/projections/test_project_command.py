@@ -66,6 +66,21 @@ def test_an_impossible_request_is_refused(cli, arguments, message):
     assert message in result.err
 
 
+@pytest.mark.parametrize(
+    ("arguments", "idle"),
+    [
+        ("--set plan.duration=14 --set plan.member_rate=0.2", ["plan.duration"]),
+        ("--set plan.duration=14 --discount-rate 0.06", []),
+        ("--set plan.inflation_rate=0.01", ["plan.inflation_rate"]),
+        ("--set plan.inflation_rate=0.01 --policy maine", []),
+    ],
+)
+def test_a_plan_input_that_makes_no_difference_is_named(cli, arguments, idle):
+    result = cli(*STEADY, "--paths", 200, *arguments.split())
+    assert result.status == 0
+    assert [line.split()[1] for line in result.err.splitlines() if "makes no difference" in line] == idle
+
+
 def test_a_divergent_rule_is_called_one(cli):
     result = cli(*STEADY, "--policy", "two_gap:gamma=0.55", "--policy", "layered", "--format", "json")
     assert [row["diverges"] for row in result.rows] == [True, False]

@@ -15,7 +15,7 @@ import pypdfium2 as pdfium
 
 from benchmarks._race import peak_megabytes, verdict
 from benchmarks.extraction_score import REPORTS
-from pipelines.core.cluster import Failure, map_unordered
+from pipelines.core.workers.cluster import Failure, map_unordered
 from pipelines.reports.extract import extract
 
 _PLUMBED_EVERY = 5

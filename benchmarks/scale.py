@@ -12,8 +12,8 @@ import polars as pl
 
 from benchmarks._commands import INBOX, run
 from benchmarks._race import verdict
-from pipelines.filings_table.reader import LAYOUT as FILINGS
-from pipelines.ppd.layout import LAYOUT as PPD
+from pipelines.sources.filings_table.reader import LAYOUT as FILINGS
+from pipelines.sources.ppd.layout import LAYOUT as PPD
 from warehouse.reader import Warehouse
 
 _SIZE_STEP = 0.955

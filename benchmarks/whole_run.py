@@ -12,8 +12,8 @@ from benchmarks._race import verdict
 from pipelines.cli.output import Format, print_rows
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
-from pipelines.core.refresh import build_warehouse, refresh_archive
 from pipelines.core.store import Store
+from pipelines.orchestration.refresh import build_warehouse, refresh_archive
 
 
 def stages(home: Home) -> dict[str, float]:

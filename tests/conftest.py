@@ -8,10 +8,11 @@ import pytest
 from filelock import FileLock
 
 from pipelines.cli import main
+from pipelines.core import progress
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
-from pipelines.core.refresh import build_warehouse, refresh_archive, sole_writer
 from pipelines.core.store import Store
+from pipelines.orchestration.refresh import build_warehouse, refresh_archive, sole_writer
 from tests.support.publisher import serving
 
 
@@ -78,6 +79,15 @@ def sample_home(shared_home):
 @pytest.fixture(scope="session")
 def real_home(shared_home, real_data):
     return shared_home("real", real_data / "inbox", projections=True)
+
+
+@pytest.fixture
+def said(monkeypatch):
+    """What the work has said of its progress."""
+    listener, messages = progress.Listener(), []
+    listener.say = messages.append
+    monkeypatch.setattr(progress, "_listener", listener)
+    return messages
 
 
 @pytest.fixture

@@ -9,6 +9,8 @@ import typer
 
 from models.errors import InputError, PensionmarkError
 from pipelines.cli import commands
+from pipelines.cli.progress import Terminal
+from pipelines.core.progress import send_to
 
 
 def build_app() -> typer.Typer:
@@ -27,6 +29,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    send_to(Terminal())
     try:
         build_app()(prog_name="pensionmark")
     except PensionmarkError as error:

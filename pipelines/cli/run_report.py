@@ -6,8 +6,8 @@ from collections import Counter
 from typing import Any
 
 from pipelines.cli.output import Format, dollars, percent, print_rows, tell
-from pipelines.core.fetch import describe_staleness
-from pipelines.core.refresh import Refresh
+from pipelines.core.downloads.fetch import describe_staleness
+from pipelines.orchestration.refresh import Refresh
 from warehouse.reader import Warehouse
 
 _MOST_FINDINGS = 12

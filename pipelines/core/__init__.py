@@ -1,1 +1,1 @@
-"""What every source and step stands on: the home folder, the archive, and their Dagster wiring."""
+"""What every source and step stands on: the home, the archive, downloads and PDF text."""

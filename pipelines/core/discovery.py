@@ -9,18 +9,19 @@ from pipelines.core.source import Source
 from pipelines.core.step import Step
 
 
-def modules_named(name: str) -> list[ModuleType]:
-    """`pipelines.<folder>.<name>` for every folder that has such a module."""
-    paths = sorted(Path(__file__).parents[1].glob(f"*/{name}.py"))
-    return [importlib.import_module(f"pipelines.{p.parent.name}.{name}") for p in paths if p.parent.name != "core"]
+def _modules_named(name: str) -> list[ModuleType]:
+    """Every module of this name, in a folder under `pipelines/` or a folder within one."""
+    root = Path(__file__).parents[1]
+    folders = sorted(path.parent.relative_to(root).parts for path in root.rglob(f"{name}.py"))
+    return [importlib.import_module(".".join(("pipelines", *parts, name))) for parts in folders if parts[0] != "core"]
 
 
 @cache
 def sources() -> tuple[Source, ...]:
     """In the order in which they are asked to recognise a file."""
-    return tuple(sorted((module.SOURCE for module in modules_named("source")), key=lambda s: (s.is_fallback, s.name)))
+    return tuple(sorted((module.SOURCE for module in _modules_named("source")), key=lambda s: (s.is_fallback, s.name)))
 
 
 @cache
 def steps() -> tuple[Step, ...]:
-    return tuple(step for module in modules_named("steps") for step in module.STEPS)
+    return tuple(step for module in _modules_named("steps") for step in module.STEPS)

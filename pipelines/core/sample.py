@@ -7,7 +7,7 @@ from pipelines.core.discovery import sources
 from pipelines.core.document import Document
 
 SAMPLE_ORIGIN = "built-in sample"
-_FOLDER = Path(__file__).parents[1] / "published"
+_FOLDER = Path(__file__).parents[1] / "sources" / "sample"
 SAMPLE_FILES = {"published": _FOLDER / "sample-filings.csv", "treasury": _FOLDER / "sample-yields.csv"}
 
 

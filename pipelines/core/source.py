@@ -1,4 +1,4 @@
-"""What a source is. A folder under `pipelines/` becomes one by defining `SOURCE` in its `source.py`."""
+"""What a source is. A folder under `pipelines/sources/` becomes one by defining `SOURCE` in its `source.py`."""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -7,13 +7,14 @@ import dagster as dg
 from models.errors import InputError
 from models.settings import Settings
 from pipelines.core import fingerprint
-from pipelines.core.discovery import modules_named, sources
-from pipelines.core.fetch import downloads_of
+from pipelines.core.discovery import sources
+from pipelines.core.downloads.fetch import downloads_of
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
-from pipelines.core.intake import files_under
 from pipelines.core.source import Source
 from pipelines.orchestration.end_assets import ArchiveConfig, archive, warehouse
+from pipelines.orchestration.intake import files_under
+from pipelines.orchestration.site_asset import site
 from pipelines.orchestration.table_assets import step_assets
 from pipelines.orchestration.workspace import workspace_from_environment
 
@@ -25,7 +26,7 @@ def build_definitions(home: Home) -> dg.Definitions:
     settings = home.settings()
     main = [archive, *(step_assets(step) for step in all_steps() if step.job == "main"), warehouse]
     projections = [step_assets(step) for step in all_steps() if step.job == "projections"]
-    publication = [asset for module in modules_named("assets") for asset in module.ASSETS]
+    publication = [site]
     selections = {
         "refresh": (main, "Archive the inbox, restate, and build the warehouse."),
         "projections": (main + projections, "The same, with every plan's funding projection."),

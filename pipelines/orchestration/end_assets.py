@@ -8,8 +8,8 @@ from pydantic import Field
 
 from models.tables.provenance import ARCHIVED_FILES
 from pipelines.core.graph import ARCHIVE_TABLES, all_tables
-from pipelines.core.refresh import build_warehouse, refresh_archive
 from pipelines.core.store import Store
+from pipelines.orchestration.refresh import build_warehouse, refresh_archive
 from pipelines.orchestration.table_assets import Result, table_result, table_spec
 from pipelines.orchestration.workspace import Workspace
 from warehouse.reader import Warehouse

@@ -10,9 +10,9 @@ from sqlalchemy.exc import DBAPIError
 
 from models.errors import PensionmarkError
 from pipelines.core.home import Home
-from pipelines.core.refresh import Refresh
 from pipelines.orchestration.automation import build_definitions
 from pipelines.orchestration.instance import prepare_dagster_home
+from pipelines.orchestration.refresh import Refresh
 from pipelines.orchestration.workspace import Workspace
 
 _SILENT: dict[str, Any] = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}

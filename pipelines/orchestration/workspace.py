@@ -8,7 +8,7 @@ import dagster as dg
 
 from models.errors import PensionmarkError
 from pipelines.core.home import Home
-from pipelines.core.refresh import Refresh, sole_writer
+from pipelines.orchestration.refresh import Refresh, sole_writer
 
 
 @dataclass

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from models.errors import InputError
 from models.projections import Plan, Returns, Simulation
 from models.scenarios import Scenario
-from pipelines.core.cluster import map_in_order
 from pipelines.core.home import Home
 from pipelines.core.scenarios import Values, leaves, with_value
+from pipelines.core.workers.cluster import map_in_order
 from pipelines.projections.starting_points import Input, Record, StartingPoint, records, starting_point
 from valuation.model_plans import ModelPlan, model_plans
 from valuation.policies import policy

@@ -5,7 +5,7 @@ import polars as pl
 from models.tables.filings import SOURCE_FILINGS
 from pipelines.core.findings import Findings
 from pipelines.core.limits import blank_out_of_range
-from pipelines.reconcile.dates import infer_dates
+from pipelines.sources.fiscal_years import infer_dates
 
 _LIABILITY, _ASSETS = pl.col("liability_usd"), pl.col("assets_usd")
 _DOWN, _UP = pl.col("liability_rate_down_usd"), pl.col("liability_rate_up_usd")

@@ -3,33 +3,30 @@
 import datetime as dt
 import json
 import shutil
-import sys
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 from models.errors import InputError
-from pipelines.core import fingerprint
-from pipelines.core.cluster import Failure, map_unordered
+from pipelines.core import fingerprint, progress
 from pipelines.core.document import Document
 from pipelines.core.files import write_whole
+from pipelines.core.pdf.limits import check_file
+from pipelines.core.workers.cluster import Failure, map_unordered
 from pipelines.reports import limits
 from pipelines.reports.disclosure import Disclosure, Extraction, Remark
-from pipelines.reports.layout import Box
-
-# Modules that use what was read. A change to them outdates no extraction.
-_NOT_THE_READER = {"batch", "filings", "scaling", "show", "source", "steps"}
+from pipelines.reports.text.lines import Box
 
 
 @cache
 def reader_version() -> str:
-    modules = [path for path in sorted(Path(__file__).parent.glob("*.py")) if path.stem not in _NOT_THE_READER]
-    return fingerprint.of_texts([version("pypdfium2"), *(path.read_text(encoding="utf-8") for path in modules)])
+    here = Path(__file__).parent
+    return fingerprint.of_texts([version("pypdfium2"), *map(fingerprint.of_path, (here, here.parent / "core" / "pdf"))])
 
 
 def extract_all(
@@ -43,7 +40,7 @@ def extract_all(
     waiting: dict[str, list[Document]] = defaultdict(list)
     for document in documents:
         try:
-            limits.check_file(document.path)
+            check_file(document.path)
             stored = store.load(document.sha256)
         except (InputError, OSError) as error:
             yield document, InputError(f"{document.name}: {getattr(error, 'strerror', None) or error}")
@@ -59,11 +56,12 @@ def extract_all(
     tasks = (
         (first.path.read_bytes() if scheduler else first.path.absolute(), reader_version()) for first, *_ in copies
     )
-    with _progress(len(copies)) as advance:
-        for index, result in map_unordered(_extract, tasks, scheduler=scheduler, seconds=limits.MAX_SECONDS):
+    with progress.counting("Reading", len(copies), "reports") as advance:
+        results = map_unordered(_extract, tasks, scheduler=scheduler, seconds=limits.MAX_SECONDS)
+        for done, (index, result) in enumerate(results, 1):
             if not isinstance(result, Failure):
                 store.save(copies[index][0].sha256, result)
-            advance()
+            advance(done)
             for document in copies[index]:
                 yield document, _refusal(document, result) if isinstance(result, Failure) else result
 
@@ -89,27 +87,6 @@ def _refusal(document: Document, failure: Failure) -> InputError:
         f"cannot be read, and may show a fault in pensionmark ({failure.reason})" if failure.error else failure.reason
     )
     return InputError(f"{document.name}: {cause}")
-
-
-@contextmanager
-def _progress(total: int) -> Iterator[Callable[[], None]]:
-    """A bar on a terminal; in a log, a line for every hundred reports."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import MofNCompleteColumn, Progress
-
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task("Reading reports", total=total)
-            yield lambda: bar.advance(task)
-        return
-    done = iter(range(1, total + 1))
-
-    def advance() -> None:
-        if (count := next(done)) % 100 == 0 or count == total > 1:
-            print(f"Read {count:,} of {total:,} reports.", file=sys.stderr)
-
-    yield advance
 
 
 class _Store:

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from pipelines.reports.layout import Box
+from pipelines.reports.text.lines import Box
 
 
 @dataclass

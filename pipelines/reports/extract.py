@@ -6,15 +6,15 @@ from itertools import groupby
 from pathlib import Path
 
 from models.field import MAX_USD
-from pipelines.reports import filer
-from pipelines.reports.context import contexts_of
+from pipelines.core.pdf.file import Pdf
+from pipelines.reports.checking.counting_once import settle
 from pipelines.reports.disclosure import Disclosure, Extraction, Remark
-from pipelines.reports.pdf import Pdf
-from pipelines.reports.progress import funding_progress, schedule_pages
-from pipelines.reports.report import Report
-from pipelines.reports.roles import settle
-from pipelines.reports.search import find_triples
-from pipelines.reports.triples import triples_of
+from pipelines.reports.finding.search import find_triples
+from pipelines.reports.meaning import filer
+from pipelines.reports.meaning.context import contexts_of
+from pipelines.reports.meaning.funding_schedule import funding_progress, schedule_pages
+from pipelines.reports.meaning.triples import triples_of
+from pipelines.reports.text.pages import Report
 
 
 def extract(path: Path) -> Extraction:

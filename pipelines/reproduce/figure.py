@@ -1,4 +1,4 @@
-"""A published figure. A folder under `pipelines/` lists those that it reproduces as `FIGURES` in its `figures.py`."""
+"""A published figure."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

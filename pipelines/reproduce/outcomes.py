@@ -2,10 +2,12 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Literal
 
-from pipelines.core.discovery import modules_named
+from pipelines.reproduce import figures
 from pipelines.reproduce.figure import Figure, MissingData
 from warehouse.reader import Warehouse
 
@@ -22,7 +24,8 @@ class Outcome:
 
 
 def all_figures() -> list[Figure]:
-    return [figure for module in modules_named("figures") for figure in module.FIGURES]
+    modules = (import_module(f"{figures.__name__}.{found.name}") for found in iter_modules(figures.__path__))
+    return [figure for module in modules for figure in module.FIGURES]
 
 
 def outcomes(warehouse: Path) -> list[Outcome]:

@@ -10,10 +10,10 @@ from models.errors import InputError
 from models.tables.restatements import RESTATEMENTS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
-from pipelines.filings_table.reader import LAYOUT, read_filings
 from pipelines.reconcile.checks import check_filings
 from pipelines.restate.market import Market
 from pipelines.restate.restate import restate
+from pipelines.sources.filings_table.reader import LAYOUT, read_filings
 from pipelines.tables import matches
 
 # What the user's table calls the fields that checks know by the warehouse's names.

@@ -8,13 +8,13 @@ from itertools import islice
 
 from models.errors import InputError
 from pipelines.core.findings import Findings
+from pipelines.tables.cells.numbers import is_dash, is_missing
 from pipelines.tables.header import MAX_LINES, Header, could_be_header, filled, has_figures, header_at
 from pipelines.tables.headings import units_in
 from pipelines.tables.layout import Layout
 from pipelines.tables.mappings import TableMapping
-from pipelines.tables.numbers import is_dash, is_missing
+from pipelines.tables.printed.wrapping import TAIL, UNFINISHED
 from pipelines.tables.sheet import NOTE, Row, Sheet, tidy
-from pipelines.tables.wrapping import TAIL, UNFINISHED
 
 _TOTAL = re.compile(
     r"^(?:grand |sub-? ?)?totals?\b(?! \w+ (?:retirement|pension) (?:plan|fund)$)"

@@ -4,7 +4,7 @@ import json
 from pathlib import PurePath
 
 from pipelines.core.document import Document
-from pipelines.tables.formats import aligned_sheets, sheets
+from pipelines.tables.formats.by_content import aligned_sheets, sheets
 from pipelines.tables.header import MAX_LINES, Header, candidates, filled
 from pipelines.tables.layout import Layout
 from pipelines.tables.mappings import known_layouts, mappings_for

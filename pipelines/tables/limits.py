@@ -14,8 +14,6 @@ MAX_NESTING = 200
 MAX_HTML_BYTES = 20 * 2**20
 MAX_HTML_CELLS = 2_000_000
 MAX_ALIGNED_TEXT_BYTES = 2 * 2**20
-MAX_PDF_PAGES = 3_000
-MAX_PAGE_CHARACTERS = 100_000
 
 
 def refuse_above(limit: int, found: int, what: str, name: str) -> None:

@@ -12,9 +12,9 @@ from models.parameters import Parameters
 from pipelines.core.discovery import sources
 from pipelines.core.document import Document
 from pipelines.core.files import read_user_text
-from pipelines.tables.dates import DateOrder
+from pipelines.tables.cells.dates import DateOrder
+from pipelines.tables.cells.numbers import DecimalMark
 from pipelines.tables.layout import LAYOUTS, Layout
-from pipelines.tables.numbers import DecimalMark
 
 MONEY_UNITS = {"dollars": 1, "thousands": 10**3, "millions": 10**6, "billions": 10**9}
 

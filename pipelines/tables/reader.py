@@ -11,7 +11,7 @@ from models.errors import InputError
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.tables.body import TextTable, tables_in
-from pipelines.tables.formats import aligned_sheets, open_pdf, sheets
+from pipelines.tables.formats.by_content import aligned_sheets, open_pdf, sheets
 from pipelines.tables.header import MAX_LINES, has_heading_words, header_at, match_header
 from pipelines.tables.layout import LAYOUTS, Layout
 from pipelines.tables.mappings import TableMapping, mappings_for

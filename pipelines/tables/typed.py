@@ -10,15 +10,15 @@ import polars as pl
 
 from models.errors import InputError
 from pipelines.core.findings import Findings
-from pipelines.tables import dates
 from pipelines.tables.body import TextTable
+from pipelines.tables.cells import dates
+from pipelines.tables.cells.numbers import DecimalMark, decimal_mark
+from pipelines.tables.cells.values import DTYPES, Style, parse_cells, printed
 from pipelines.tables.headings import says_percent
 from pipelines.tables.layout import Column, Layout
-from pipelines.tables.numbers import DecimalMark, decimal_mark
 from pipelines.tables.scales import Scales
 from pipelines.tables.sheet import tidy
 from pipelines.tables.totals import check_totals, mark_unlabelled_total
-from pipelines.tables.values import DTYPES, Style, parse_cells, printed
 
 
 class TypedTable:

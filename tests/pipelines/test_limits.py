@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from pipelines.core.intake import MAX_FILE_BYTES
+from pipelines.orchestration.intake import MAX_FILE_BYTES
 from pipelines.tables import limits
 from tests.support.tables import save_xlsx
 
@@ -18,7 +18,7 @@ import re, resource, sys
 from pathlib import Path
 from pipelines.core.discovery import sources
 from pipelines.core.home import Home
-from pipelines.core.intake import take_in
+from pipelines.orchestration.intake import take_in
 
 sources()
 cap = 1024 * int(re.search(r"VmData:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) + 400 * 2**20

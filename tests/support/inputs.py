@@ -4,8 +4,8 @@ import csv
 
 from pipelines.core.document import Document
 from pipelines.core.graph import all_steps, all_tables
-from pipelines.core.refresh import refresh_archive
 from pipelines.core.store import Store
+from pipelines.orchestration.refresh import refresh_archive
 from warehouse.reader import Warehouse
 
 

@@ -100,9 +100,9 @@ def _documents(paths: Sequence[Path]) -> list["Document"]:
 
 
 def _show(found: "dict[Document, list[Disclosure]]", folder: Path) -> None:
-    from pipelines.core.cluster import Failure, map_unordered
+    from pipelines.core.workers.cluster import Failure, map_unordered
     from pipelines.reports.limits import MAX_SECONDS
-    from pipelines.reports.show import draw_pages
+    from pipelines.reports.page_images import draw_pages
 
     documents = [document for document, rows in found.items() if rows]
     tasks = [

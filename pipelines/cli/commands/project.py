@@ -78,13 +78,14 @@ def project(
     if list_ and (values or chart or threads):
         raise InputError("--list takes no other option but --format")
 
-    from pipelines.projections import analyses, presenting
+    from pipelines.cli import projection_report
+    from pipelines.projections import analyses
     from pipelines.projections.analyses.funding import MOST_DRAWN
     from pipelines.projections.idle_inputs import idle_inputs
     from pipelines.projections.study import Study
 
     if list_:
-        presenting.print_choices(format)
+        projection_report.print_choices(format)
         return
     asked = Study(values, scenario or "project", Home.from_environment(), threads)
     chosen = analyses.analysis(asked.scenario.analysis)
@@ -92,8 +93,8 @@ def project(
     if chart and not (chosen.has_chart and len(study.runs) <= MOST_DRAWN):
         raise InputError(f"--chart draws up to {MOST_DRAWN} cases of the analyses summary and years")
     report = chosen.report(study)
-    presenting.print_report(report, chosen, study, format)
+    projection_report.print_report(report, chosen, study, format)
     for key in idle_inputs(chosen, study, report):
         tell(f"warning: plan.{key} makes no difference: the results are the same without it.")
     if chart:
-        presenting.draw_report(report, chosen, study, chart)
+        projection_report.draw_report(report, chosen, study, chart)

@@ -20,7 +20,7 @@ def publish(
     ] = None,
 ) -> None:
     """Write the site, the workbook and the data files, from the warehouse as it stands."""
-    from pipelines.core.refresh import sole_writer
+    from pipelines.orchestration.refresh import sole_writer
     from pipelines.publish.release import default_folder, publish_home
     from warehouse.reader import Warehouse
 

@@ -54,8 +54,8 @@ def reform(
 ) -> None:
     """Price benefit reforms for a plan, a state or the nation. With none named, the standard grid is priced."""
     from models.reforms import Scenario
+    from pipelines.cli.reform_report import print_report
     from pipelines.core.scenarios import with_settings
-    from pipelines.reforms.presenting import print_report
     from pipelines.reforms.report import price_reforms
     from pipelines.reforms.scenarios import read_values
     from warehouse.reader import Warehouse

@@ -58,7 +58,7 @@ def register(app: typer.Typer) -> None:
         status is 2.
         """
         from models.bases import METHODS
-        from pipelines.core.intake import open_input
+        from pipelines.orchestration.intake import open_input
         from pipelines.restate.table import restate_table
 
         if method not in METHODS:

@@ -24,8 +24,8 @@ def run(
     from models.tables.projections import PROJECTIONS
     from pipelines.cli import run_report
     from pipelines.core.discovery import sources
-    from pipelines.core.refresh import is_up_to_date, refresh_archive, sole_writer
     from pipelines.core.store import Store
+    from pipelines.orchestration.refresh import is_up_to_date, refresh_archive, sole_writer
     from warehouse.reader import Warehouse
 
     home = Home.from_environment()

@@ -23,7 +23,7 @@ def withdraw(
     """Take a wrongly added file out of use, and rebuild. Its bytes stay in the archive."""
     from pipelines.cli.commands.run import run
     from pipelines.core.archive import Archive
-    from pipelines.core.refresh import sole_writer
+    from pipelines.orchestration.refresh import sole_writer
 
     home = Home.from_environment()
     if file is None:

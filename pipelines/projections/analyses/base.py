@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import TYPE_CHECKING, ClassVar
 
 from models.errors import InputError
 from models.parameters import Parameters
-from pipelines.cli.output import CellStyle
 from pipelines.core.scenarios import leaves
 from pipelines.projections.rows import Row
 from pipelines.projections.study import STANDARD_POLICIES, Run, Study
@@ -19,12 +19,28 @@ PATHS = ("paths", "seed", "returns")
 SIMULATED = (*PLAN, *PATHS, "policy", "years", "inflation", "discount_rate", "history")
 THRESHOLDS = ("funded_threshold", "contribution_threshold")
 
-Columns = Mapping[str, tuple[str, CellStyle]]
+
+class Unit(Enum):
+    """What a column's values are."""
+
+    TEXT = auto()
+    YES_OR_NO = auto()
+    SHARE = auto()
+    RATE = auto()
+    DOLLARS = auto()
+    DOLLARS_OR_SHARE = auto()
+    AMOUNT = auto()
+    MULTIPLE = auto()
+    COEFFICIENT = auto()
+    ANY_NUMBER = auto()
+
+
+Columns = Mapping[str, tuple[str, Unit]]
 
 
 @dataclass(frozen=True)
 class Report:
-    """`rows` hold everything, for programs. People see `columns`: each with its heading and style."""
+    """`rows` hold everything, for programs. People see `columns`: each with its heading and unit."""
 
     rows: list[Row]
     columns: Columns
@@ -60,11 +76,3 @@ class Analysis(Parameters):
         """The columns that tell one run's rows from another's."""
         key = {"plan_id": run.start.plan_id, "plan_name": run.start.name, "fiscal_year": run.start.fiscal_year}
         return key | ({"policy": run.label} if "policy" in self.uses else {}) | dict(run.point)
-
-
-def amount(dollars: float) -> str:
-    return f"{dollars:,.0f}"
-
-
-def decimal(number: float) -> str:
-    return f"{number:.2f}"

@@ -7,8 +7,7 @@ from pydantic import Field
 
 from models.designs import CashBalance, DesignEconomy, GlidePath, PayoutFund, Tracker
 from models.errors import InputError
-from pipelines.cli.output import percent
-from pipelines.projections.analyses.base import Analysis, Report
+from pipelines.projections.analyses.base import Analysis, Report, Unit
 from pipelines.projections.rows import Row, fan_row, with_error
 from pipelines.projections.study import Study
 from valuation.designs.evaluation import evaluate
@@ -79,7 +78,9 @@ class Designs(_InDavisEconomy):
         }
         note = "Costs are shares of pay; income is a share of final pay, with Social Security. Bad is the worst fifth."
         return Report(
-            rows, {"design": ("design", str)} | {n: (h, percent) for n, h in headings.items()}, [note, _CALIBRATED]
+            rows,
+            {"design": ("design", Unit.TEXT)} | {n: (h, Unit.SHARE) for n, h in headings.items()},
+            [note, _CALIBRATED],
         )
 
 
@@ -118,7 +119,9 @@ class Fund(_InDavisEconomy):
             "mean_bonus": "mean bonus",
             "chance_no_cola": "no COLA",
         }
-        return Report(rows, {"year": ("year", str)} | {n: (h, percent) for n, h in headings.items()}, [_CALIBRATED])
+        return Report(
+            rows, {"year": ("year", Unit.TEXT)} | {n: (h, Unit.SHARE) for n, h in headings.items()}, [_CALIBRATED]
+        )
 
 
 class Payouts(_InDavisEconomy):
@@ -145,5 +148,7 @@ class Payouts(_InDavisEconomy):
         }
         note = "Income is a share of what an indexed annuity at 5.85% with no load would pay."
         return Report(
-            rows, {"payout": ("payout", str)} | {n: (h, percent) for n, h in headings.items()}, [note, _CALIBRATED]
+            rows,
+            {"payout": ("payout", Unit.TEXT)} | {n: (h, Unit.SHARE) for n, h in headings.items()},
+            [note, _CALIBRATED],
         )

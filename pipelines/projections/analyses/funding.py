@@ -8,8 +8,7 @@ from pydantic import Field, field_validator
 
 from models.errors import InputError
 from models.fields.projections import PERCENTILES
-from pipelines.cli.output import dollars, percent
-from pipelines.projections.analyses.base import SIMULATED, THRESHOLDS, Analysis, Columns, Report, amount
+from pipelines.projections.analyses.base import SIMULATED, THRESHOLDS, Analysis, Columns, Report, Unit
 from pipelines.projections.rows import Row, fan_row, fan_rows, risk_row, risk_rows, with_error
 from pipelines.projections.study import Run, Study
 from valuation.projection.results import HEADLINE, Case, Projection, project
@@ -94,7 +93,7 @@ class Summary(Analysis):
         ]
         kept = [(run, projection) for run, (_, projection) in done if projection]
         drawn = (*HEADLINE, "benefit_level") if moves else HEADLINE
-        return Report(rows, {name: (heading, percent) for name, heading in columns.items()}, notes, kept, drawn)
+        return Report(rows, {name: (heading, Unit.SHARE) for name, heading in columns.items()}, notes, kept, drawn)
 
 
 def _project_known(measures: tuple[str, ...], levels: tuple[float, ...], foreign: set[str], case: Case) -> Projection:
@@ -123,14 +122,13 @@ class Years(Analysis):
         reported = {name for run in study.runs for name in run.case.policy.reports}
         done = list(study.compute(partial(_project_known, measures, levels, reported)))
         rows = [row for run, projection in done for row in self._rows(run, projection)]
-        # Dollars and fractions can share a column, and no fraction reaches a thousand.
-        style = partial(_dollars_or_percent, all(name.endswith("_usd") for name in measures))
+        unit = Unit.DOLLARS if all(name.endswith("_usd") for name in measures) else Unit.DOLLARS_OR_SHARE
         figures = {f"p{level:02g}": f"{level:g}%" for level in levels} | {"mean": "mean", "worst_fifth": "worst fifth"}
         columns: Columns = {
-            "projected_measure": ("measure", str),
-            "projected_year": ("year", str),
-            **{name: (heading, style) for name, heading in figures.items()},
-            "chance_run_out": ("has run out", percent),
+            "projected_measure": ("measure", Unit.TEXT),
+            "projected_year": ("year", Unit.TEXT),
+            **{name: (heading, unit) for name, heading in figures.items()},
+            "chance_run_out": ("has run out", Unit.SHARE),
         }
         remarks = [self.key(run) | {"remarks": _remarks(p), "diverges": p.diverges} for run, p in done]
         return Report(rows, columns, _remark_notes(remarks), done if len(done) <= MOST_DRAWN else [], measures)
@@ -146,10 +144,6 @@ class Years(Analysis):
         ]
 
 
-def _dollars_or_percent(only_dollars: bool, value: float) -> str:
-    return dollars(value) if only_dollars or abs(value) >= 1000 else percent(value)
-
-
 class Inputs(Analysis):
     """What a projection starts from, and which of it is assumed."""
 
@@ -163,9 +157,9 @@ class Inputs(Analysis):
             for name, (value, origin, assumed) in run.start.inputs.items()
         ]
         columns = {
-            "input_name": ("input", str),
-            "input_value": ("value", lambda value: amount(value) if abs(value) >= 1000 else f"{value:.4g}"),
-            "is_assumed": ("assumed", lambda assumed: "yes" if assumed else ""),
-            "input_origin": ("from", str),
+            "input_name": ("input", Unit.TEXT),
+            "input_value": ("value", Unit.ANY_NUMBER),
+            "is_assumed": ("assumed", Unit.YES_OR_NO),
+            "input_origin": ("from", Unit.TEXT),
         }
         return Report(rows, columns, ["Replace one with --set plan.INPUT=VALUE."])

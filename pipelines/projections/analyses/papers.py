@@ -10,8 +10,7 @@ from pydantic import Field
 
 from models.errors import InputError
 from models.projections import Dollars, Growth, PositiveDollars, Rate
-from pipelines.cli.output import dollars, percent, rate
-from pipelines.projections.analyses.base import PATHS, PLAN, SIMULATED, Analysis, Columns, Report, amount, decimal
+from pipelines.projections.analyses.base import PATHS, PLAN, SIMULATED, Analysis, Columns, Report, Unit
 from pipelines.projections.rows import Row, fan_row, with_error
 from pipelines.projections.study import Study
 from valuation import steady_state
@@ -46,7 +45,9 @@ class Odds(Analysis):
                 self.key(run) | {"years": years, "target": target, "chance": chance_of_earning(target, years, returns)}
                 for years in self.horizons
             ]
-        return Report(rows, {"years": ("years", str), "target": ("target", rate), "chance": ("chance", percent)})
+        return Report(
+            rows, {"years": ("years", Unit.TEXT), "target": ("target", Unit.RATE), "chance": ("chance", Unit.SHARE)}
+        )
 
 
 def _in_payrolls(case: Case) -> dict[str, float]:
@@ -96,18 +97,17 @@ class SteadyState(Analysis):
                 "greatest_gamma": bounds.greatest if converges else None,
             }
             rows.append(self.key(run) | found)
-        gamma = "{:.4f}".format
         columns = {
-            "contribution_rate": ("paid", percent),
-            "steady_rate": ("steady", percent),
-            "is_sustainable": ("sustainable", lambda passes: "yes" if passes else "no"),
-            "normal_cost_rate": ("normal cost", percent),
-            "fully_funded_rate": ("at 100%", percent),
-            "risk_premium": ("risk premium", percent),
-            "critical_funded_ratio": ("critical ratio", percent),
-            "least_gamma": ("gamma from", gamma),
-            "suggested_gamma": ("suggested", gamma),
-            "greatest_gamma": ("to", gamma),
+            "contribution_rate": ("paid", Unit.SHARE),
+            "steady_rate": ("steady", Unit.SHARE),
+            "is_sustainable": ("sustainable", Unit.YES_OR_NO),
+            "normal_cost_rate": ("normal cost", Unit.SHARE),
+            "fully_funded_rate": ("at 100%", Unit.SHARE),
+            "risk_premium": ("risk premium", Unit.SHARE),
+            "critical_funded_ratio": ("critical ratio", Unit.SHARE),
+            "least_gamma": ("gamma from", Unit.COEFFICIENT),
+            "suggested_gamma": ("suggested", Unit.COEFFICIENT),
+            "greatest_gamma": ("to", Unit.COEFFICIENT),
         }
         note = (
             "Steady holds today's assets level against payroll; it does not pay off the debt. Above the critical "
@@ -136,11 +136,11 @@ class Targets(Analysis):
             for ratio in self.funded_ratios
         ]
         columns = {
-            "funded_ratio": ("target", percent),
-            "transition_cost": ("transition cost", decimal),
-            "expected_rate": ("expected rate", percent),
-            "risk": ("risk", percent),
-            "risk_premium": ("risk premium", percent),
+            "funded_ratio": ("target", Unit.SHARE),
+            "transition_cost": ("transition cost", Unit.MULTIPLE),
+            "expected_rate": ("expected rate", Unit.SHARE),
+            "risk": ("risk", Unit.SHARE),
+            "risk_premium": ("risk premium", Unit.SHARE),
         }
         note = "The transition cost is in years of pay. Risk is one standard deviation of a year's income, over pay."
         return Report(rows, columns, [note])
@@ -165,13 +165,13 @@ class CostMethods(Analysis):
             )
         ]
         columns: Columns = {
-            "year": ("year", str),
-            "entry_age_cost": ("entry age", decimal),
-            "unit_credit_cost": ("unit credit", decimal),
-            "cohort_gain": ("gain of that year's entrant", decimal),
+            "year": ("year", Unit.TEXT),
+            "entry_age_cost": ("entry age", Unit.MULTIPLE),
+            "unit_credit_cost": ("unit credit", Unit.MULTIPLE),
+            "cohort_gain": ("gain of that year's entrant", Unit.MULTIPLE),
         }
         entry_age, unit_credit = (
-            amount(active + methods.retired_liability)
+            f"{active + methods.retired_liability:,.0f}"
             for active in (methods.entry_age_liability, methods.unit_credit_liability)
         )
         return Report(rows, columns, [f"Dollars a member. The mature liability is {entry_age} against {unit_credit}."])
@@ -203,12 +203,14 @@ class BalanceSheets(Analysis):
             "future_service_liability": "future service",
             "pension_adjustment": "pension change",
         }
-        columns = {name: (heading, lambda value: dollars(round(value))) for name, heading in money.items()}
+        columns = {name: (heading, Unit.DOLLARS) for name, heading in money.items()}
         whole = any(
             run.case.plan.past_service_liability_usd is None or run.case.simulation.discount_rate for run in study.runs
         )
         notes = ["Without plan.past_service_liability_usd at this rate, past service includes future."] if whole else []
-        return Report(rows, {"stage": ("", str), **columns, "balance_ratio": ("balance ratio", percent)}, notes)
+        return Report(
+            rows, {"stage": ("", Unit.TEXT), **columns, "balance_ratio": ("balance ratio", Unit.SHARE)}, notes
+        )
 
 
 def _margins(targets: tuple[float, ...], confidence: float, case: Case) -> list[Row]:
@@ -228,11 +230,11 @@ class Margins(Analysis):
     def report(self, study: Study) -> Report:
         done = study.compute(partial(_margins, self.targets, self.confidence))
         columns = {
-            "target": ("target", percent),
-            "funded_ratio": (f"funded, {1 - self.confidence:.0%} point", percent),
-            "shortfall": ("shortfall", dollars),
-            "value_at_risk": ("value at risk", dollars),
-            "margin": ("margin", percent),
+            "target": ("target", Unit.SHARE),
+            "funded_ratio": (f"funded, {1 - self.confidence:.0%} point", Unit.SHARE),
+            "shortfall": ("shortfall", Unit.DOLLARS),
+            "value_at_risk": ("value at risk", Unit.DOLLARS),
+            "margin": ("margin", Unit.SHARE),
         }
         return Report([self.key(run) | row for run, rows in done for row in rows], columns)
 
@@ -262,7 +264,9 @@ class Outlooks(Analysis):
             "chance_restricted_cola": "restricted",
             "chance_corrective_action": "corrective action",
         }
-        return Report(rows, {"years_ahead": ("years", str)} | {name: (h, percent) for name, h in headings.items()})
+        return Report(
+            rows, {"years_ahead": ("years", Unit.TEXT)} | {name: (h, Unit.SHARE) for name, h in headings.items()}
+        )
 
 
 class VariableAccount(Analysis):
@@ -288,7 +292,7 @@ class VariableAccount(Analysis):
             "worst_fifth": "worst fifth",
             "chance_guarantee": "guarantee pays",
         }
-        return Report(rows, {name: (heading, percent) for name, heading in headings.items()})
+        return Report(rows, {name: (heading, Unit.SHARE) for name, heading in headings.items()})
 
 
 class Withdrawal(Analysis):
@@ -316,4 +320,4 @@ class Withdrawal(Analysis):
             "liability": "owed",
             "payment": "yearly, in advance",
         }
-        return Report(rows, {name: (heading, amount) for name, heading in headings.items()})
+        return Report(rows, {name: (heading, Unit.AMOUNT) for name, heading in headings.items()})

@@ -4,9 +4,9 @@ import json
 import pytest
 
 from models.errors import InputError, PensionmarkError
-from pipelines.core import intake
 from pipelines.core.archive import Archive
-from pipelines.core.refresh import refresh_archive
+from pipelines.orchestration import intake
+from pipelines.orchestration.refresh import refresh_archive
 from tests.support.inputs import filing, ppd_row, table, write_csv, write_yields
 
 

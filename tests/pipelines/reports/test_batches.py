@@ -7,9 +7,11 @@ import pytest
 from PIL import Image, ImageDraw, ImageOps
 
 from benchmarks.extraction_score import marks
-from pipelines.reports import batch, limits, ocr
+from pipelines.core.pdf.limits import MAX_BYTES, MAX_PAGES
+from pipelines.reports import batch, limits
 from pipelines.reports.batch import extract_all
 from pipelines.reports.extract import extract
+from pipelines.reports.text import ocr
 from tests.support.dask import dask_cluster
 from tests.support.inputs import document
 from tests.support.reports import HEAD, OWN_PLAN, PENSION_LEAD, TABLE, TRIPLE, page, picture, write_pdf
@@ -41,10 +43,10 @@ def test_bad_files_are_named_and_the_rest_are_read(cli, tmp_path):
     (tmp_path / "page.pdf").write_text("<html>Not found</html>")
     lock = f"/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<{'ab' * 32}>/U<{'cd' * 32}>>>/ID[<00><00>]"
     write_pdf(tmp_path / "locked.pdf", REPORT, trailer=lock)
-    write_pdf(tmp_path / "long.pdf", *["x"] * (limits.MAX_PAGES + 1))
+    write_pdf(tmp_path / "long.pdf", *["x"] * (MAX_PAGES + 1))
     write_pdf(tmp_path / "budget.pdf", page("The budget for next year. " * 20))
     with (tmp_path / "huge.pdf").open("wb") as file:
-        file.truncate(limits.MAX_BYTES + 1)
+        file.truncate(MAX_BYTES + 1)
     result = cli("extract", tmp_path, "--format", "json")
     assert (result.status, [row["file"] for row in result.rows]) == (2, ["good.pdf"])
     for message in (

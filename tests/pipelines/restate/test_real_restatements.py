@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks.accuracy import federal_reserve_gaps, left_out_errors, summary
 from pipelines.reproduce.figure import MissingData
+from pipelines.reproduce.figures.restatements import FIGURES
 from pipelines.restate.durations import stored_model, traits
-from pipelines.restate.figures import FIGURES
 from pipelines.restate.fit import refit, reported_triples
 from valuation.durations import estimate_duration
 from warehouse.reader import Warehouse

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from models.errors import InputError
 from models.states import state_code
-from pipelines.tables.dates import parse_date
-from pipelines.tables.numbers import Unreadable, split_number
+from pipelines.tables.cells.dates import parse_date
+from pipelines.tables.cells.numbers import Unreadable, split_number
 from tests.support.tables import FORMATS, read, save_text, save_xlsx
 
 seeded = settings(

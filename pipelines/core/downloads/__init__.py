@@ -1,0 +1,1 @@
+"""Getting publishers' files over HTTP."""

@@ -1,0 +1,1 @@
+"""Last, check what was read, and count each dollar once."""

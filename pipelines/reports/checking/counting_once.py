@@ -1,0 +1,201 @@
+"""Making each dollar count once: repeated tables, comparative years, sums, and a whole plan beside a share of it."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+
+from pipelines.reports.meaning.qualifiers import words_of
+from pipelines.reports.meaning.triples import Triple
+from pipelines.reports.text.numerals import YEAR
+
+_MOST_PARTS = 12
+
+
+def settle(triples: Sequence[Triple]) -> list[Triple]:
+    """The triples without repeats, each with its role."""
+    _pair_shares(triples)
+    _mark_comparatives(triples)
+    _mark_sums(triples)
+    kept = _without_repeats(triples)
+    _tell_apart(kept)
+    _forget_shared_proportions(kept)
+    for one in triples:
+        if twin := one.twin:
+            row, plan = one.row, twin.row
+            row.plan_name, row.measure, row.owed_by, row.role = plan.plan_name, plan.measure, plan.owed_by, plan.role
+            row.measurement_date, row.report_year = plan.measurement_date, plan.report_year
+            row.proportion = plan.proportion
+    return kept
+
+
+def _near(one: Triple, other: Triple, pages: int = 1) -> bool:
+    same_kind = (one.row.benefit, one.row.varies) == (other.row.benefit, other.row.varies)
+    return one is not other and same_kind and abs(one.row.page - other.row.page) <= pages
+
+
+def _pair_shares(triples: Sequence[Triple]) -> None:
+    """A triple that is the same fraction of its neighbour at all three rates is a share of that plan."""
+    for pair in pairwise(triples):
+        share, whole = sorted(pair, key=lambda one: abs(one.amounts[0] - one.amounts[2]))
+        swing = whole.amounts[0] - whole.amounts[2]
+        label, own = whole.context.printed.label.lower(), share.context.printed.label.lower()
+        # "General Employees-City" under "General Employees".
+        is_above = bool(label) and share.row.page == whole.row.page and whole.row.measure != "share"
+        narrows = is_above and words_of(label) < words_of(own)
+        if not (_near(share, whole) and swing and (narrows or share.row.measure == "share")):
+            continue
+        ratio = (share.amounts[0] - share.amounts[2]) / swing
+        slack = 2 * max(one.row.printed_unit_usd for one in pair) + 0.001 * abs(ratio * swing)
+        in_step = all(
+            abs(part - ratio * full) <= slack for part, full in zip(share.amounts, whole.amounts, strict=True)
+        )
+        says_whole = (
+            re.search("share|proportion", own) and label and not re.search(r"share|proportion|^total\W*$", label)
+        )
+        is_part = narrows or (ratio < 0.6 and (says_whole or whole.row.liability_usd))
+        if ratio > 0 and in_step and is_part and whole.row.owed_by != "state":
+            share.row.measure, share.row.plan_type = "share", "cost_sharing"
+            whole.row.measure, whole.row.owed_by, whole.row.proportion = "net", "employers", None
+            whole.row.plan_type = whole.row.plan_type if narrows else "cost_sharing"
+            share.row.proportion = share.row.proportion or round(ratio, 10)
+            share.row.plan_funded_ratio = whole.row.plan_funded_ratio or share.row.plan_funded_ratio
+            if whole.qualifier:
+                share.row.plan_name, share.qualifier = whole.row.plan_name, whole.qualifier
+
+
+def _year(one: Triple) -> tuple[int, int] | None:
+    """The year that the table gives the triple, and how directly: 0 in its label, up to 3 in its lead-in."""
+    printed = one.context.printed
+    last_sentence = one.context.lead[-120:] if one.context.shares_lead else one.context.lead
+    for rank, text in enumerate((printed.label, printed.heading, printed.title, last_sentence)):
+        years = set(map(int, YEAR.findall(text)))
+        if len(years) == 1:
+            return years.pop(), rank
+    return None
+
+
+def _mark_comparatives(triples: Sequence[Triple]) -> None:
+    dates = {id(one): one.row.measurement_date for one in triples}
+    for one in triples:
+        for other in triples:
+            same_plan = (one.qualifier, one.row.owed_by) == (other.qualifier, other.row.owed_by) and (
+                one.row.plan_name == other.row.plan_name or one.context.shares_lead or other.context.shares_lead
+            )
+            if not same_plan or one.row.current_usd == other.row.current_usd or not _near(one, other, 10**6):
+                continue
+            lag = _lag(one, other) if _near(one, other) else 0
+            if lag > 0:
+                one.row.role, one.row.plan_name = "prior", other.row.plan_name
+                if date := dates[id(other)]:
+                    one.row.measurement_date = date.replace(
+                        year=date.year - lag, day=min(date.day, 28) if date.month == 2 else date.day
+                    )
+            elif not _near(one, other, 12) and _in_older_report(one, other):
+                one.row.role = "prior"
+
+
+def _lag(one: Triple, other: Triple) -> int:
+    """By how many years `one` is the older."""
+    own, others = _year(one), _year(other)
+    if own and others and own[0] != others[0]:
+        return others[0] - own[0] if abs(others[0] - own[0]) <= 9 else 0
+    prior = re.compile(r"(?i)(?:prior|previous|last) (?:fiscal )?(?:year|measurement)")
+    if prior.search(one.context.own_words) and not prior.search(other.context.own_words):
+        return 1
+    # "At June 30, 2022 and 2021", over two tables that name no year.
+    follows = (one.row.page, one.context.printed.position, one.context.printed.group) > (
+        other.row.page, other.context.printed.position, other.context.printed.group
+    )  # fmt: skip
+    under_one_lead = one.context.shares_lead or one.context.printed.table == other.context.printed.table
+    return int(follows and under_one_lead and own == others and len(set(YEAR.findall(other.context.lead))) > 1)
+
+
+def _in_older_report(one: Triple, other: Triple) -> bool:
+    """Two years' statements may be bound into one file."""
+    a, b = one.row, other.row
+    if not (a.report_year and b.report_year and a.measurement_date and b.measurement_date) or a.measure != b.measure:
+        return False
+    return a.plan_name == b.plan_name and a.report_year < b.report_year and a.measurement_date < b.measurement_date
+
+
+def _mark_sums(triples: Sequence[Triple]) -> None:
+    for one in triples:
+        swing = abs(one.amounts[0] - one.amounts[2])
+        others = [
+            other
+            for other in triples
+            if _near(one, other) and other.row.role == one.row.role and abs(other.amounts[0] - other.amounts[2]) < swing
+        ]
+        others = sorted(others, key=lambda other: abs(triples.index(other) - triples.index(one)))
+        same_table = [other for other in others if other.context.printed.table == one.context.printed.table]
+        few = others[:_MOST_PARTS]
+        groups = (group for size in range(2, len(few) + 1) for group in combinations(few, size))
+        slack = 2 * one.row.printed_unit_usd
+        for parts in (same_table, *groups):
+            if len(parts) > 1 and all(
+                abs(sum(part.amounts[i] for part in parts) - one.amounts[i]) <= slack for i in range(3)
+            ):
+                _mark_sum(one, parts)
+                break
+
+
+def _mark_sum(total: Triple, parts: Sequence[Triple]) -> None:
+    if total.row.role == "current":
+        total.row.role = "sum"
+    total.row.plan_name = " + ".join(dict.fromkeys(part.row.plan_name for part in parts))
+    if all(part.row.measure == "share" for part in parts):
+        total.row.measure = "share"
+    for part in parts:
+        if part.row.plan_funded_ratio is None and all(other.row.liability_usd is None for other in parts):
+            part.row.plan_funded_ratio = total.row.plan_funded_ratio
+    if total.row.discount_rate is None and total.row.reason == "no discount rate was found":
+        total.row.status, total.row.reason = "ok", None
+
+
+def _without_repeats(triples: Sequence[Triple]) -> list[Triple]:
+    """Of a table printed twice, the copy in the notes says more than the one in a summary or a schedule."""
+
+    def merit(one: Triple) -> tuple[bool, ...]:
+        row = one.row
+        return row.status == "ok", row.role != "prior", not one.context.is_schedule_total, not row.date_estimated
+
+    kept: list[Triple] = []
+    for one in sorted(triples, key=lambda one: (merit(one), one.row.page), reverse=True):
+        if not any(_is_repeat(one, other) for other in kept):
+            for other in kept:
+                same = (
+                    _near(one, other, 10**6) and one.row.current_usd == other.row.current_usd and one.row.status == "ok"
+                )
+                if same and one.row.discount_rate == other.row.discount_rate:
+                    one.row.doubt(f"page {other.row.page} prints the same liability with other amounts beside it")
+            kept.append(one)
+    return [one for one in triples if any(one is other for other in kept)]
+
+
+def _is_repeat(one: Triple, other: Triple) -> bool:
+    if one.row.varies != other.row.varies:
+        return False
+    if one.context.printed.values == other.context.printed.values:
+        return True
+    slack = max(one.row.printed_unit_usd, other.row.printed_unit_usd)
+    return all(abs(a - b) <= slack for a, b in zip(one.amounts, other.amounts, strict=True))
+
+
+def _forget_shared_proportions(triples: Sequence[Triple]) -> None:
+    """Two different shares of one kind of plan cannot both be the proportion that the note gave once."""
+    shares = [one for one in triples if one.row.proportion and one.row.role != "sum" and not one.twin]
+    for one, other in combinations(shares, 2):
+        if _near(one, other) and one.row.proportion == other.row.proportion:
+            for row in [row for row in (one.row, other.row) if row.role == "prior"] or (one.row, other.row):
+                row.proportion = None
+
+
+def _tell_apart(triples: Sequence[Triple]) -> None:
+    """Two plans that the note gives one name keep a name each."""
+    seen: dict[tuple[object, ...], int] = {}
+    for one in triples:
+        row = one.row
+        key = row.plan_name, row.benefit, row.varies, row.owed_by, row.role, row.measurement_date
+        seen[key] = seen.get(key, 0) + 1
+        if seen[key] > 1:
+            row.plan_name += f" ({seen[key]})"

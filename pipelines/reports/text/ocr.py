@@ -1,0 +1,167 @@
+"""Reading a page's image with Tesseract."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+from collections import Counter
+from dataclasses import dataclass, field
+from statistics import median
+
+from pipelines.core.pdf.file import Pdf
+from pipelines.core.pdf.words import Word
+from pipelines.reports.text.retouch import legible
+
+INSTALL = "install Tesseract (`apt-get install tesseract-ocr`, or `brew install tesseract`)"
+
+# A misreading seldom survives a change of resolution, so amounts are put to a vote among these.
+_GLANCE_DPI, _CAREFUL_DPI, _DECIDING_DPI = 170, 300, 230
+_SECONDS_A_PAGE = 120
+_ENGLISH = re.compile(r"\b(?:the|of|and|to|for|total|net|fund|in)\b", re.IGNORECASE)
+_AMOUNT = re.compile(r"\d[,.]?\d{3}|^[$(]*\d{3}\)?$")
+_WHOLE_AMOUNT = re.compile(r"[$(]*\d{1,3}(?:,\d{3})+\)?")
+_MISREAD = str.maketrans(".;{}S§", ",,()$$")
+_STRAY = "|[]{}_~=«»‘’“”"
+
+
+class OcrError(Exception):
+    """Tesseract is missing, failed or took too long."""
+
+
+@dataclass
+class Scan:
+    words: list[Word]
+    turns: int
+    is_careful: bool = False
+    doubtful: list[Word] = field(default_factory=list)
+    """Amounts on which no two readings agree."""
+
+
+def is_installed() -> bool:
+    return shutil.which("tesseract") is not None
+
+
+def glance(pdf: Pdf, page: int, turns: int) -> Scan:
+    """A quick reading, good enough to tell what the page is about. A sheet scanned sideways is turned."""
+    scan = Scan(_read(pdf, page, _GLANCE_DPI, turns), turns)
+    for extra in (1, 3, 2):
+        if len(scan.words) < 40 or _english(scan.words) > 0.02 * len(scan.words):
+            break
+        other = _read(pdf, page, _GLANCE_DPI, (turns + extra) % 4)
+        if _english(other) > max(2, 2 * _english(scan.words)):
+            return Scan(other, (turns + extra) % 4)
+    return scan
+
+
+def read_carefully(pdf: Pdf, page: int, first: Scan) -> Scan:
+    words = _read(pdf, page, _CAREFUL_DPI, first.turns)
+    disputed = [
+        i
+        for i, word in enumerate(words)
+        if _AMOUNT.search(word.text) and _vote(word, first.words) != _figures(word.text)
+    ]
+    third = _read(pdf, page, _DECIDING_DPI, first.turns) if disputed else []
+    doubtful = []
+    for index in disputed:
+        word = words[index]
+        ballots = Counter([_figures(word.text), _vote(word, first.words), _vote(word, third)])
+        winner, votes = ballots.most_common(1)[0]
+        if votes < 2 or not winner:
+            doubtful.append(word)
+        elif winner != _figures(word.text):
+            words[index] = word._replace(text="".join(other.text for other in _at(word, third)))
+    return Scan(words, first.turns, True, doubtful)
+
+
+def _english(words: list[Word]) -> int:
+    return sum(bool(_ENGLISH.fullmatch(word.text)) for word in words)
+
+
+def _figures(text: str) -> str:
+    return ("-" if re.search(r"[()]|^\W*-\d", text) else "") + re.sub(r"\D", "", text)
+
+
+def _at(word: Word, others: list[Word]) -> list[Word]:
+    middle = (word.top + word.bottom) / 2
+    return [one for one in others if one.top < middle < one.bottom and one.left < word.right and word.left < one.right]
+
+
+def _vote(word: Word, others: list[Word]) -> str:
+    return _figures("".join(other.text for other in _at(word, others)))
+
+
+def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int) -> list[Word]:
+    image, scale = pdf.image(page, dots_per_inch, turns, grey=True)
+    picture = io.BytesIO()
+    legible(image, scale).save(picture, "PPM")
+    command = [
+        "tesseract",
+        "stdin",
+        "stdout",
+        "--psm",
+        "6",
+        "--dpi",
+        str(round(72 * scale)),
+        "-c",
+        "tessedit_do_invert=0",
+        "tsv",
+    ]
+    try:
+        # One thread: the batch already keeps every core busy.
+        environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
+        done = subprocess.run(
+            command, input=picture.getvalue(), capture_output=True, timeout=_SECONDS_A_PAGE, env=environment
+        )
+    except FileNotFoundError:
+        raise OcrError(f"they need OCR; {INSTALL}") from None
+    except subprocess.TimeoutExpired:
+        raise OcrError(f"Tesseract took over {_SECONDS_A_PAGE} seconds for one page") from None
+    if done.returncode:
+        raise OcrError(f"Tesseract failed: {' '.join(done.stderr.decode(errors='replace').split())[:200]}")
+    return _words(done.stdout.decode(errors="replace"), scale)
+
+
+def _words(table: str, scale: float) -> list[Word]:
+    """Each word takes its line's level and height, which undoes the slant of a scan."""
+    lines: dict[tuple[str, ...], list[Word]] = {}
+    for record in table.splitlines()[1:]:
+        cells = record.split("\t")
+        if len(cells) == 12 and (text := _tidy(cells[11])):
+            left, top, width, height = (int(cell) / scale for cell in cells[6:10])
+            if not _is_speck(text, width, height, float(cells[10])):
+                lines.setdefault(tuple(cells[2:5]), []).append(Word(text, left, top, left + width, top + height))
+    words = []
+    for line in lines.values():
+        middle = median((word.top + word.bottom) / 2 for word in line)
+        half = 0.65 * median(word.bottom - word.top for word in line)
+        words += [word._replace(top=middle - half, bottom=middle + half) for word in _rejoined(line)]
+    return words
+
+
+def _rejoined(line: list[Word]) -> list[Word]:
+    """An amount may be read in two pieces: "209,3 10,242", or "900,586 146" without its comma."""
+    words = line[:1]
+    for word in line[1:]:
+        last = words[-1]
+        is_close = word.left - last.right < 0.7 * (last.bottom - last.top) and "," in last.text
+        spellings = (last.text + word.text, f"{last.text},{word.text}") if is_close else ()
+        if whole := next(filter(_WHOLE_AMOUNT.fullmatch, spellings), None):
+            words[-1] = last._replace(text=whole, right=word.right)
+        else:
+            words.append(word)
+    return words
+
+
+def _is_speck(text: str, width: float, height: float, confidence: float) -> bool:
+    """Dust is read as punctuation, or as a letter or two. A dash, which may be an amount, is long and thin."""
+    if set(text) == {"-"}:
+        return not (width >= 2 and 2 * height <= width and confidence >= 50)
+    return not re.search(r"[\w$%()&+]", text) or (len(text) <= 2 and text.isalpha() and confidence < 50)
+
+
+def _tidy(text: str) -> str:
+    text = re.sub(r"\.{2,}", "", text.replace("’", "'").replace("—", "-").replace("–", "-")).strip().strip(_STRAY)
+    if amount := re.fullmatch(r"[.,:;]?([S§$]?[({]?[S§$]?\d{1,3}(?:[.,;]\d{3})+[)}]?)[.,:;\"']*", text):
+        return amount[1].translate(_MISREAD)
+    return "$" if text in ("S", "s") or re.fullmatch(r"[-.,:;]*S?[§$]{1,2}[-.,:;]*", text) else text

@@ -1,0 +1,1 @@
+"""Published figures. Each module lists its own as `FIGURES`."""

@@ -1,0 +1,1 @@
+"""What each government owes, from its own report, at market value."""

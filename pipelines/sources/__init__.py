@@ -1,0 +1,1 @@
+"""One folder for each publisher, with what several of them share beside them."""

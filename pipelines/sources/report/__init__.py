@@ -1,0 +1,1 @@
+"""Annual financial reports in PDF, as a source of filings."""

@@ -1,0 +1,90 @@
+"""The source `spot_curves`: a row a date, a row a maturity, or a row a rate."""
+
+import datetime as dt
+import re
+from typing import cast
+
+import polars as pl
+
+from models.errors import InputError
+from models.tables.curves import SPOT_RATES
+from pipelines.core.document import Document
+from pipelines.core.findings import Findings
+from pipelines.core.source import Reading, Source
+from pipelines.sources.treasury.tables import MARKET_RATES, holds_yields, is_curve, tenor_years
+from pipelines.tables import Column, Layout, Wide, find_tables, matches, read_table
+from pipelines.tables.cells.dates import parse_date
+from pipelines.tables.cells.numbers import Unreadable
+
+_LONGEST_MATURITY = 150
+_BARE_NUMBER = re.compile(r"\d{1,3}(?:[.,]\d+)?(?:[Ee][-+]?\d\d?)?", re.ASCII)
+
+
+def _maturity(heading: str) -> float | None:
+    years = float(heading.replace(",", ".")) if _BARE_NUMBER.fullmatch(heading) else tenor_years(heading)
+    return years if years and years <= _LONGEST_MATURITY else None
+
+
+def _date(heading: str) -> str | None:
+    try:
+        return parse_date(heading, order=None).isoformat()
+    except Unreadable:
+        return None
+
+
+_DATE = Column("curve_date", ("Date", "Month", "As of", "As of date", "Observation date"), required=True)
+_MATURITY = Column(
+    "maturity_years", ("Maturity", "Maturity (years)", "Term", "Tenor", "Years to maturity"), required=True
+)
+_RATE = Column("spot_rate", ("Spot yield", "Zero rate"), required=True, unit="percent", usual=MARKET_RATES)
+
+_BY_DATE = Layout("spot_curves", (_DATE,), wide=Wide("maturity_years", _maturity, _RATE, minimum=3), has_totals=False)
+_OTHER_LAYOUTS = (
+    Layout("spot_curves_long", (_DATE, _MATURITY, _RATE), has_totals=False),
+    Layout("spot_curves_by_maturity", (_MATURITY,), wide=Wide("curve_date", _date, _RATE, minimum=1), has_totals=False),
+)
+
+
+def _layout(document: Document) -> Layout | None:
+    if document.is_pdf:
+        return None
+    if any(map(is_curve, find_tables(document, _BY_DATE))):
+        return _BY_DATE
+    return next((layout for layout in _OTHER_LAYOUTS if matches(document, layout)), None)
+
+
+def _recognise(document: Document) -> bool:
+    return _layout(document) is not None and not holds_yields(document)
+
+
+def _read(document: Document) -> Reading:
+    findings = Findings()
+    rows = read_table(document, _layout(document) or _BY_DATE, findings).with_columns(curve=pl.lit("corporate"))
+    rows = rows.with_columns(pl.col("curve_date").cast(pl.String).str.to_date())
+    is_placeholder = pl.col("spot_rate") == 0
+    rows = findings.blank(rows, "spot_rate", is_placeholder, rule="placeholder", detail="zero stands for no quote")
+    rows = rows.drop_nulls("spot_rate")
+    _refuse_swapped_months(rows["curve_date"], document.name)
+    if (rows["curve_date"].dt.day() == 1).all():  # how FRED and spreadsheets write a month
+        rows = rows.with_columns(pl.col("curve_date").dt.month_end())
+    latest = cast(dt.date | None, rows["curve_date"].max())
+    if latest is None:
+        raise InputError(f"{document.name}: holds no spot rates that can be used")
+    return Reading({SPOT_RATES: rows}, findings, released=latest)
+
+
+def _refuse_swapped_months(dates: pl.Series, name: str) -> None:
+    """01/06/2019, 01/07/2019, ... read month first are days of January. Real quotes would skip its weekends."""
+    days = dates.drop_nulls().unique().dt
+    if (days.ordinal_day() <= 12).all() and days.day().n_unique() > 1 and (days.weekday() > 5).any():
+        raise InputError(f"{name}: the dates look like months with the day first; write them as 2019-06-01")
+
+
+SOURCE = Source(
+    name="spot_curves",
+    description="Corporate spot curves, such as HQM or FTSE, for the corporate basis.",
+    credit="The publisher of the user's file; HQM is the US Treasury's High Quality Market corporate bond curve",
+    tables=(SPOT_RATES,),
+    recognise=_recognise,
+    read=_read,
+)

@@ -1,0 +1,46 @@
+import polars as pl
+
+from models.errors import InputError
+from models.tables.boards import TEXAS_STATEMENTS
+from pipelines.core.document import Document
+from pipelines.core.findings import Findings
+from pipelines.core.source import Reading, Source
+from pipelines.sources.boards.filings import board_filings
+from pipelines.sources.boards.owners import TEXAS
+from pipelines.sources.boards.statements import has_statements, read_statements, released
+from pipelines.sources.boards.vocabulary import board_layout
+from pipelines.tables import Column
+
+LAYOUT = board_layout(
+    "texas_prb",
+    TEXAS.publisher,
+    r"^(?:(?:statewide|municipal|TLFFRA|local fire ?fighter|(?:special )?district(?: (?:and|or) supplemental)?s?)"
+    r"(?: (?:retirement )?(?:plans|systems))?|(?:.{0,25}chapter )?810\b.{0,40})\W*(?:\(?cont\w*\W*)?$",
+    Column("prb_id", ("plan id", "system id", "PRB plan id")),
+)
+
+_CLASSES = {"Statewide": "statewide", "Municipal": "muni", "TLFFRA": "tlffra|fire", "810": "810|district"}
+
+
+def _read(document: Document) -> Reading:
+    findings = Findings()
+    rows = read_statements(document, TEXAS, LAYOUT, TEXAS_STATEMENTS, findings)
+    if rows.is_empty():
+        raise InputError(f"{document.name}: the table has a header but no plans")
+    printed = pl.col("plan_class").str.to_lowercase()
+    plan_class = pl.coalesce(
+        pl.when(printed.str.contains(words)).then(pl.lit(name)) for name, words in _CLASSES.items()
+    )
+    return Reading({TEXAS_STATEMENTS: rows.with_columns(plan_class=plan_class)}, findings, released(rows))
+
+
+SOURCE = Source(
+    name="texas_prb",
+    description="About 100 Texas plans: finances, funding valuations and GASB figures.",
+    credit="Texas Pension Review Board",
+    tables=(TEXAS_STATEMENTS,),
+    recognise=lambda document: has_statements(document, TEXAS, LAYOUT),
+    read=_read,
+    filings=lambda tables, findings: board_filings(tables[TEXAS_STATEMENTS], TEXAS.state, findings),
+    substance=("liability_usd", "market_assets_usd", "expected_return"),
+)

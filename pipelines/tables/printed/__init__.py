@@ -1,0 +1,1 @@
+"""From words on a printed page to rows of cells."""

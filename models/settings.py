@@ -17,6 +17,8 @@ class Settings(Parameters):
     sources: dict[str, SourceSettings] = Field(default_factory=dict)
     bases: dict[str, Basis] = Field(default_factory=dict)
     opeb_discount_rate: float | None = Field(None, gt=0, le=0.15)
+    michigan_discount_rate: float | None = Field(None, gt=0, le=0.15)
+    built_in_corrections: bool = True
     dask_scheduler: str | None = None
     publish_dir: str | None = None
 

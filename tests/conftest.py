@@ -13,7 +13,10 @@ from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
 from pipelines.core.store import Store
 from pipelines.orchestration.refresh import build_warehouse, refresh_archive, sole_writer
+from tests.support.offline import loopback_only
 from tests.support.publisher import serving
+
+loopback_only.install()
 
 
 @pytest.fixture(autouse=True)
@@ -91,8 +94,7 @@ def said(monkeypatch):
 
 
 @pytest.fixture
-def publisher(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
+def publisher():
     with serving() as server:
         yield server
 

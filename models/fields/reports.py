@@ -39,6 +39,29 @@ FIELDS = (
     usd("printed_unit_usd", "What one unit printed in the table is worth: 1, 1,000 or 1,000,000."),
     flag("is_ocr", "True if the page was read from its image."),
     text(
+        "component_unit",
+        "The legally separate body whose debt this is, where the report includes one. Null for the government itself.",
+    ),
+    flag("is_tied", "True if the report's statement of net position bears the amount out."),
+    flag(
+        "tied_out",
+        "Whether the plans found add up, within 1%, to the pension and OPEB amounts in the report's statement of net "
+        "position. Null if the report prints no such statement.",
+    ),
+    *(
+        field
+        for benefit, name in (("pension", "pension"), ("opeb", "OPEB"))
+        for field in (
+            usd(
+                f"statement_{benefit}_usd",
+                f"Net {name} liabilities less assets in the statement of net position, with the component units "
+                "whose plans the notes describe.",
+                signed=True,
+            ),
+            usd(f"unexplained_{benefit}_usd", f"statement_{benefit}_usd less the plans found.", signed=True),
+        )
+    ),
+    text(
         "scaled_by",
         "Where the total liability behind a net amount came from: the report's own figure, the plan's funded ratio in "
         "the report or in the warehouse, or an estimate from the shape of the triple.",

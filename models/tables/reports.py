@@ -10,6 +10,7 @@ REPORT_DISCLOSURES = Table(
     "Every triple and OPEB schedule of funding progress in the archived reports. Only `role` current counts.",
     (
         *_WHOSE,
+        "component_unit",
         "varies",
         "role",
         "status",
@@ -30,10 +31,32 @@ REPORT_DISCLOSURES = Table(
         "municipal_bond_rate",
         "printed_unit_usd",
         "is_ocr",
+        "is_tied",
         *_IN_REPORT,
     ),
     key=("file_sha256", "disclosure"),
     required=("plan_name", "benefit", "measure", "role", "status", "current_usd", *_IN_REPORT),
+)
+
+REPORT_TIES = Table(
+    "report_ties",
+    "Each report's plans set against its own statement of net position, which is on `page`. One row per report.",
+    (
+        "state",
+        "sponsor_name",
+        "report_year",
+        "tied_out",
+        "statement_pension_usd",
+        "statement_opeb_usd",
+        "unexplained_pension_usd",
+        "unexplained_opeb_usd",
+        "reason",
+        "file",
+        "file_sha256",
+        "page",
+    ),
+    key=("file_sha256",),
+    required=("file", "file_sha256"),
 )
 
 SPONSOR_RESTATEMENTS = Table(

@@ -19,7 +19,7 @@ from pipelines.core.files import write_whole
 from pipelines.core.pdf.limits import check_file
 from pipelines.core.workers.cluster import Failure, map_unordered
 from pipelines.reports import limits
-from pipelines.reports.disclosure import Disclosure, Extraction, Remark
+from pipelines.reports.disclosure import Disclosure, Extraction, Remark, Tie
 from pipelines.reports.text.lines import Box
 
 
@@ -105,7 +105,8 @@ class _Store:
             for row, plain in zip(rows, stored["disclosures"], strict=True):
                 row.measurement_date = plain["measurement_date"] and dt.date.fromisoformat(plain["measurement_date"])
                 row.boxes = [Box(*box) for box in row.boxes]
-            return Extraction(rows, [Remark(**remark) for remark in stored["remarks"]], stored["ocr_pages"])
+            remarks = [Remark(**remark) for remark in stored["remarks"]]
+            return Extraction(rows, remarks, stored["ocr_pages"], Tie(**stored["tie"]))
         except (OSError, ValueError, KeyError, TypeError):
             return None
 

@@ -39,6 +39,8 @@ class Disclosure:
     municipal_bond_rate: float | None = None
     printed_unit_usd: int = 1
     is_ocr: bool = False
+    component_unit: str | None = None
+    is_tied: bool = False
     boxes: list[Box] = field(default_factory=list)
     turns: int = 0
 
@@ -67,10 +69,24 @@ class Remark:
 
 
 @dataclass(frozen=True)
+class Tie:
+    """A report's plans against its statement of net position. The field dictionary describes each column."""
+
+    tied_out: bool | None = None
+    reason: str | None = None
+    page: int | None = None
+    statement_pension_usd: int | None = None
+    statement_opeb_usd: int | None = None
+    unexplained_pension_usd: int | None = None
+    unexplained_opeb_usd: int | None = None
+
+
+@dataclass(frozen=True)
 class Extraction:
     disclosures: list[Disclosure]
     remarks: list[Remark]
     ocr_pages: int = 0
+    tie: Tie = Tie()
 
     @property
     def is_complete(self) -> bool:

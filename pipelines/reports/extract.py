@@ -17,9 +17,9 @@ from pipelines.reports.meaning.triples import triples_of
 from pipelines.reports.text.pages import Report
 
 
-def extract(path: Path) -> Extraction:
+def extract(path: str | Path) -> Extraction:
     """A report's disclosures, in page order. Raises InputError, without the file's name, if it cannot be read."""
-    with closing(Pdf(path)) as pdf:
+    with closing(Pdf(Path(path))) as pdf:
         report = Report(pdf)
         found, unanswered = find_triples(report)
         pages = sorted({one.printed.page for one in found}) or schedule_pages(report)

@@ -1,7 +1,9 @@
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
 
 from models.errors import InputError
-from models.tables.reports import REPORT_DISCLOSURES
+from models.tables.reports import REPORT_DISCLOSURES, REPORT_TIES
 from pipelines.core import progress
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
@@ -49,14 +51,24 @@ def _reading(document: Document, extraction: Extraction) -> Reading:
             detail = f"{row.plan_name}: {row.reason}"
             findings.add(rule="needs_review", action="not restated", detail=detail, value=row.current_usd, **place)
     rows = ({**row.record(), "disclosure": number} for number, row in enumerate(extraction.disclosures, 1))
-    return Reading({REPORT_DISCLOSURES: REPORT_DISCLOSURES.frame(rows)}, findings)
+    frames = {REPORT_DISCLOSURES: REPORT_DISCLOSURES.frame(rows), REPORT_TIES: REPORT_TIES.frame(_ties(extraction))}
+    return Reading(frames, findings)
+
+
+def _ties(extraction: Extraction) -> list[dict[str, Any]]:
+    rows = extraction.disclosures
+    year = max((row.report_year for row in rows if row.report_year), default=None)
+    return [
+        {"state": row.state, "sponsor_name": row.sponsor_name, "report_year": year, **asdict(extraction.tie)}
+        for row in rows[:1]
+    ]
 
 
 SOURCE = Source(
     name="report",
     description="Annual financial reports in PDF: their pension and OPEB sensitivity tables.",
     credit="The governments and plans that filed them",
-    tables=(REPORT_DISCLOSURES,),
+    tables=(REPORT_DISCLOSURES, REPORT_TIES),
     recognise=lambda document: document.is_pdf,
     read=_read,
     read_batch=_read_batch,

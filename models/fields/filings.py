@@ -15,6 +15,8 @@ FIELDS = (
     usd("liability_usd", "Total liability as reported, at the plan's own discount rate."),
     usd("liability_rate_down_usd", "Total liability with the discount rate one point lower."),
     usd("liability_rate_up_usd", "Total liability with the discount rate one point higher."),
+    fraction("second_rate", "Another rate at which the filing values the same liability.", 0, 0.15),
+    usd("liability_second_rate_usd", "Total liability at second_rate, for the same benefits and by the same method."),
     usd("net_liability_usd", "Reported liability less assets.", signed=True),
     usd("assets_usd", "Assets set against the liability: at market value unless assets_measure says otherwise."),
     text("assets_measure", "Whether assets_usd is a market or a smoothed value.", "market", "smoothed"),

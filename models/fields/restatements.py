@@ -14,7 +14,7 @@ FIELDS = (
         "duration_13",
     ),
     fraction("reported_rate", "The rate at which the reported liability is discounted, compounded yearly.", 0, 0.15),
-    flag("rate_assumed", "True if the filing gave no rate, and opeb_discount_rate in settings.toml stood in."),
+    flag("rate_assumed", "True if the filing gave no rate, and one from settings.toml stood in."),
     usd("reported_liability_usd", "Total liability as reported, at reported_rate."),
     fraction(
         "market_rate",

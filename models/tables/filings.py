@@ -34,12 +34,15 @@ MEASUREMENT_COLUMNS = (
     "contributions_usd",
     "payroll_usd",
     "service_cost_usd",
+    "second_rate",
+    "liability_second_rate_usd",
+    "rate_assumed",
 )
 
 SOURCE_FILINGS = Table(
     "source_filings",
     "What each source says of each plan and year, before plans are matched across sources.",
-    ("source", "source_key", *PLAN_COLUMNS, "other_name", "fiscal_year", *MEASUREMENT_COLUMNS, *PROVENANCE),
+    ("source", "source_key", *PLAN_COLUMNS, "other_name", "fiscal_year", *MEASUREMENT_COLUMNS, *PROVENANCE, "part_of"),
     key=("source", "source_key", "fiscal_year"),
     required=("source", "source_key", "plan_name", "benefit", "fiscal_year"),
 )

@@ -13,6 +13,7 @@ _DOWN, _UP = pl.col("liability_rate_down_usd"), pl.col("liability_rate_up_usd")
 # Small closed plans do reach three times their liability. Fifty times is thousands set against dollars.
 _DOUBTFUL_FUNDED_RATIO = 3
 _IMPOSSIBLE_FUNDED_RATIO = 50
+_CLOSEST_SECOND_RATE = 0.00249
 
 
 def check_filings(rows: pl.DataFrame, findings: Findings, plan: str = "source_key") -> pl.DataFrame:
@@ -29,13 +30,31 @@ def check_filings(rows: pl.DataFrame, findings: Findings, plan: str = "source_ke
     rows = findings.blank(rows, "liability_usd", impossible, rule="implausible_funded_ratio", detail=detail)
     doubtful = rows.filter(ratio > _DOUBTFUL_FUNDED_RATIO)
     findings.flag(doubtful, "liability_usd", rule="implausible_funded_ratio", action="kept", detail=detail)
+    rows = _check_second_rate(rows, findings)
     whole = (_DOWN + _LIABILITY + _UP).is_not_null()
     rows = rows.with_columns(
         pl.when(whole).then(_DOWN),
         pl.when(whole).then(_UP),
+        pl.col("rate_assumed").fill_null(False),
         assets_measure=pl.when(_ASSETS.is_not_null()).then(pl.col("assets_measure").fill_null("market")),
     )
     return infer_dates(rows, plan, findings)
+
+
+def _check_second_rate(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    second, rate = pl.col("liability_second_rate_usd"), pl.col("second_rate")
+    apart = rate - pl.col("discount_rate")
+    faults = (
+        (rate.is_null(), "the rate that it belongs to is missing"),
+        (apart.abs() < _CLOSEST_SECOND_RATE, "its rate is too near the plan's own to show a duration"),
+        ((second == 0) | ((second - _LIABILITY) * apart >= 0), "a liability must fall as the rate rises"),
+    )
+    detail = pl.coalesce(pl.when(fault).then(pl.lit(words)) for fault, words in faults)
+    rows = findings.blank(
+        rows, "liability_second_rate_usd", detail.is_not_null(), rule="unsound_second_rate", detail=detail
+    )
+    whole = (second + _LIABILITY + apart).is_not_null()
+    return rows.with_columns(pl.when(whole).then(second), pl.when(whole).then(rate))
 
 
 def _check_triple(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:

@@ -4,7 +4,7 @@ import polars as pl
 
 from pipelines.core.findings import Findings
 
-SOURCE_ORDER = ("ppd", "report", "filings_table", "texas_prb", "missouri_jcper", "published")
+SOURCE_ORDER = ("ppd", "report", "filings_table", "texas_prb", "missouri_jcper", "florida", "michigan", "published")
 
 _PLAN_YEAR = ("plan_id", "fiscal_year")
 _LIABILITY, _ASSETS, _RATE = pl.col("liability_usd"), pl.col("assets_usd"), pl.col("discount_rate")
@@ -34,7 +34,16 @@ def choose(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     ranked = rows.with_columns(
         _order=pl.col("source").replace_strict({s: i for i, s in enumerate(SOURCE_ORDER)}, default=len(SOURCE_ORDER)),
         _has_triple=pl.col("liability_rate_down_usd").is_not_null() & IS_USABLE,
-    ).sort(*_PLAN_YEAR, ~IS_USABLE, _LIABILITY.is_null(), "_order", ~pl.col("_has_triple"), "source", "source_key")
+    ).sort(
+        *_PLAN_YEAR,
+        ~IS_USABLE,
+        _LIABILITY.is_null(),
+        "rate_assumed",
+        "_order",
+        ~pl.col("_has_triple"),
+        "source",
+        "source_key",
+    )
     again = ~pl.struct(*_PLAN_YEAR, "source").is_first_distinct()
     detail = "the source has this plan and year under another name too"
     repeated = ranked.filter(again & _LIABILITY.is_not_null())
@@ -46,9 +55,10 @@ def choose(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 
     # A funding liability differs from the GASB one by its rate, so there the assets show that it is the same plan.
     leader_is_funding = pl.col("liability_measure").first().over(_PLAN_YEAR).eq_missing("funding")
-    better = pl.col("_has_triple") & (close(_LIABILITY) | (leader_is_funding & close(_ASSETS)))
-    ranked = ranked.with_columns(_passed_over=~better.fill_null(False)).sort(
-        *_PLAN_YEAR, "_passed_over", maintain_order=True
+    same = (close(_LIABILITY) | (leader_is_funding & close(_ASSETS))).fill_null(False)
+    has_second = pl.col("second_rate").is_not_null() & IS_USABLE
+    ranked = ranked.with_columns(_same=same).sort(
+        *_PLAN_YEAR, ~(pl.col("_same") & pl.col("_has_triple")), ~(pl.col("_same") & has_second), maintain_order=True
     )
     ranked = ranked.with_columns(is_chosen=pl.struct(_PLAN_YEAR).is_first_distinct())
     _log_conflicts(ranked, findings)

@@ -45,6 +45,7 @@ def find_relations(identities: Identities, crosswalk: Crosswalk) -> list[Relatio
     for state, plans in by_state(identities.plans):
         liabilities, assets = _amounts(plans)
         for relation in (
+            *_stated_parts(plans, liabilities, state),
             *_sums(plans, liabilities, assets, state),
             *_main_parts(plans, liabilities, assets, state),
             *_tiers(plans, liabilities, state),
@@ -68,6 +69,21 @@ def _amounts(plans: list[Plan]) -> tuple[_Floats, _Floats]:
                     liabilities[place] = amounts.liability
                     assets[place] = amounts.market_assets or amounts.smoothed_assets or np.nan
     return liabilities, assets
+
+
+def _stated_parts(plans: list[Plan], liabilities: _Floats, state: str | None) -> Iterator[Relation]:
+    """Plans whose source names their whole. Of several plans with that name, it is the largest."""
+    stated = [(plan, series) for plan in plans for series in plan.members if series.part_of]
+    if not stated:
+        return
+    named: dict[str | Words, Plan] = {}
+    for index in np.argsort(np.nan_to_num(liabilities).max(axis=1, initial=0), kind="stable"):
+        for series in plans[index].shifts:
+            named |= dict.fromkeys([series.reference, *(words(name, state) for name in series.names)], plans[index])
+    for plan, series in stated:
+        whole = named.get(series.part_of or "") or named.get(words(series.part_of, state))
+        if whole and whole is not plan:
+            yield Relation(plan, whole, "part", f"{series.source} says so")
 
 
 def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats, state: str | None) -> Iterator[Relation]:

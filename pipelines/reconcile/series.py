@@ -8,7 +8,7 @@ import polars as pl
 from models.tables.filings import PLAN_COLUMNS
 
 # Whose name and description a plan takes, and whose years the others are lined up with.
-_NAMING_ORDER = ("ppd", "texas_prb", "missouri_jcper", "filings_table", "report")
+_NAMING_ORDER = ("ppd", "texas_prb", "missouri_jcper", "filings_table", "report", "florida", "michigan")
 ID_COLUMNS = ("ppd_id", "prb_id")
 
 
@@ -28,6 +28,7 @@ class Series:
     files: frozenset[str]
     years: dict[int, Amounts]
     """Only the years that have an amount above zero."""
+    part_of: str | None = None
 
     @property
     def reference(self) -> str:
@@ -52,7 +53,7 @@ def series_of(source_filings: pl.DataFrame) -> list[Series]:
         source_filings.sort("fiscal_year")
         .group_by("source", "source_key")
         .agg(
-            *(pl.col(name).drop_nulls().last() for name in PLAN_COLUMNS),
+            *(pl.col(name).drop_nulls().last() for name in (*PLAN_COLUMNS, "part_of")),
             names=pl.col("plan_name").append(pl.col("other_name")).drop_nulls().unique().sort(),
             files=pl.col("file_sha256").drop_nulls().unique(),
             years="fiscal_year",
@@ -67,6 +68,14 @@ def series_of(source_filings: pl.DataFrame) -> list[Series]:
         years = {year: Amounts(*(amount or None for amount in amounts)) for year, *amounts in yearly if any(amounts)}
         facts = {name: row[name] for name in PLAN_COLUMNS}
         found.append(
-            Series(row["source"], row["source_key"], facts, tuple(row["names"]), frozenset(row["files"]), years)
+            Series(
+                row["source"],
+                row["source_key"],
+                facts,
+                tuple(row["names"]),
+                frozenset(row["files"]),
+                years,
+                row["part_of"],
+            )
         )
     return sorted(found, key=lambda series: series.rank)

@@ -10,6 +10,7 @@ from models.durations import DurationModel
 from pipelines.core.findings import Findings
 from pipelines.restate.payments import with_steady_payments
 from valuation.curves import Floats
+from valuation.discounting import PlanCurves
 from valuation.durations import (
     Estimate,
     Traits,
@@ -18,6 +19,7 @@ from valuation.durations import (
     estimate_convexity,
     estimate_duration,
 )
+from valuation.methods import Liabilities, market_ratio
 from valuation.sensitivities import (
     PLAUSIBLE_DURATIONS,
     Flags,
@@ -38,6 +40,8 @@ _TRAITS = ("fiscal_year", "discount_rate", "liability_usd", "benefit_payments_us
 _DOUBT_AGAINST_MODEL, _DOUBT_AGAINST_OWN_TRIPLES = 1.5, 1.1
 # In logarithms: how far a duration must lie from the years on both sides, and how close those to each other.
 _SPIKE, _STEADY = 0.2, 0.07
+# Each round of the search for a duration cuts its error about tenfold.
+_ROUNDS = 9
 
 
 @cache
@@ -67,6 +71,32 @@ def with_sensitivities(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _with_durations(rows: pl.DataFrame) -> pl.DataFrame:
+    """As `with_sensitivities`. A row with no triple takes its duration from its liability at a second rate."""
+    rows = with_sensitivities(rows)
+    rows = rows.with_columns(is_pair=pl.col("duration").is_null() & pl.col("liability_second_rate_usd").is_not_null())
+    pairs = rows.filter("is_pair")
+    if pairs.is_empty():
+        return rows
+    ratio = floats(pairs, "liability_second_rate_usd") / floats(pairs, "liability_usd")
+    found = _duration_between(floats(pairs, "discount_rate"), floats(pairs, "second_rate"), ratio)
+    places = rows["is_pair"].arg_true()
+    return rows.with_columns(rows["duration"].clone().scatter(places, pl.Series(found, nan_to_null=True)))
+
+
+def _duration_between(rate: Floats, second_rate: Floats, ratio: Floats) -> Floats:
+    """The duration at `rate` of the stream, with the model's convexity, that is worth `ratio` at `second_rate`."""
+    with np.errstate(all="ignore"):
+        duration = np.log(ratio) / (rate - second_rate)
+    for _ in range(_ROUNDS):
+        usable = is_plausible(duration)
+        tried = duration[usable]
+        stream = Liabilities(rate[usable], tried, estimate_convexity(stored_model(), tried).value)
+        reached = market_ratio(stream, PlanCurves.flat(second_rate[usable]))
+        duration[usable] = tried * np.log(ratio[usable]) / np.log(reached)
+    return np.where(np.isfinite(duration), duration, np.nan)
+
+
 def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     """`rows`, which all have a liability and a rate, with the duration columns of `restatements`.
 
@@ -76,7 +106,7 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     model, triples = stored_model(), _anchors(filings)
     spikes = triples.filter("is_spike").select("plan_id", "fiscal_year", "duration", "is_spike").unique()
     rows = (
-        with_sensitivities(with_steady_payments(rows, findings))
+        _with_durations(with_steady_payments(rows, findings))
         .join(spikes, on=["plan_id", "fiscal_year", "duration"], how="left", maintain_order="left")
         .with_columns(pl.col("is_spike").fill_null(False))
         .with_columns(is_sound=pl.col("is_sound") & ~pl.col("is_spike"))
@@ -91,6 +121,8 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     own, own_convexity, sound = floats(rows, "duration"), floats(rows, "convexity"), rows["is_sound"].to_numpy()
     reported = sound | (_is_believable(own, expected, has_anchor) & ~rows["is_spike"].to_numpy())
     duration = Estimate(*np.where(reported, own, expected))
+    # The duration of a pair was solved for with the model's convexity, and gives back both liabilities only with it.
+    excess[reported & rows["is_pair"].to_numpy()] = 0
     convexity = np.select(
         [sound, reported],
         [own_convexity, np.array(estimate_convexity(model, duration.value, excess))],
@@ -113,26 +145,28 @@ def _anchors(filings: pl.DataFrame) -> pl.DataFrame:
     """The triples from which durations may be carried, unless `is_spike`.
 
     They are the sound ones. But one copied from the wrong table looks sound, and shows only against the years around
-    it. And a plan that never prints a sound one is believed if it prints much the same duration again and again.
+    it. And a plan that never prints a sound one is believed if it prints much the same duration again and again,
+    or gives its liability at a second rate.
     """
     rows = with_steady_payments(filings.filter(pl.col("discount_rate") > 0, pl.col("liability_usd") > 0), Findings())
-    rows = with_sensitivities(rows).drop_nulls("duration").sort("plan_id", "fiscal_year", "source", "duration")
+    rows = _with_durations(rows).drop_nulls("duration").sort("plan_id", "fiscal_year", "source", "duration")
     slope = stored_model().carried_without_payout.coefficients["rate"]
     level, year = pl.col("duration").log() - slope * pl.col("discount_rate"), pl.col("fiscal_year")
 
     believable = _is_believable(floats(rows, "duration"), estimate_duration(stored_model(), traits(rows)), False)
+    believed = rows.filter(pl.Series(believable) & ~pl.col("is_sound").any().over("plan_id"))
+    believed = believed.with_columns(convexity=None, is_spike=False)
     persistent = (
-        rows.filter(pl.Series(believable) & ~pl.col("is_sound").any().over("plan_id"))
+        believed.filter(~pl.col("is_pair"))
         .filter((level - level.median().over("plan_id")).abs() < _STEADY)
         .filter(year.n_unique().over("plan_id") > 1)
-        .with_columns(convexity=None, is_spike=False)
     )
 
     before, after = level.shift(1), level.shift(-1)
     surrounded = (pl.col("plan_id").shift(1) == pl.col("plan_id").shift(-1)) & (year.shift(-1) - year.shift(1) <= 4)
     stands_out = ((level - (before + after) / 2).abs() > _SPIKE) & ((before - after).abs() < _STEADY)
     sound = rows.filter("is_sound").with_columns(is_spike=(surrounded & stands_out).fill_null(False))
-    return pl.concat([sound, persistent], how="vertical_relaxed")
+    return pl.concat([sound, persistent, believed.filter("is_pair")], how="vertical_relaxed")
 
 
 def _is_believable(duration: Floats, expected: Estimate, is_carried: Flags | bool) -> Flags:
@@ -155,7 +189,7 @@ def _log_doubts(rows: pl.DataFrame, findings: Findings) -> None:
     doubtful = doubtful.with_columns(pl.col("duration", "convexity").round(2))
     reported = pl.col("duration_source") == "reported"
     findings.flag(
-        doubtful.filter(reported),
+        doubtful.filter(reported, ~pl.col("is_pair")),
         "convexity",
         rule="unsound_convexity",
         action="duration kept, convexity estimated",
@@ -171,6 +205,8 @@ def _log_doubts(rows: pl.DataFrame, findings: Findings) -> None:
         action="sensitivities ignored",
         detail=pl.when("is_spike")
         .then(pl.lit("the sensitivities give a duration far from those of the plan's years before and after"))
+        .when("is_pair")
+        .then(pl.lit("the liability at the second rate gives a duration far from that expected of the plan"))
         .when(pl.col("duration").is_between(*PLAUSIBLE_DURATIONS))
         .then(pl.lit("the sensitivities give an unsound convexity and a duration far from that expected of the plan"))
         .otherwise(pl.lit("the sensitivities give a duration outside {:g} to {:g} years".format(*PLAUSIBLE_DURATIONS))),

@@ -94,12 +94,12 @@ class Book:
         rows = PLAN_YEARS.conform(plan_years).with_row_index("position")
         # A triple on a row with an assumed rate is still that row's own, but is no anchor for others.
         anchors = pl.concat([FILINGS.conform(frame) for frame in (rows, filings) if frame is not None])
-        anchors = anchors.unique(["plan_id", "fiscal_year", *TRIPLE], keep="first", maintain_order=True)
+        anchors = anchors.unique(["plan_id", "fiscal_year", *TRIPLE, "second_rate"], keep="first", maintain_order=True)
         anchors = anchors.join(rows.select("plan_id", "benefit").unique("plan_id", keep="first"), on="plan_id")
 
         assumed = _RATE.is_null() & pl.col("benefit").eq_missing("opeb") & pl.lit(opeb_discount_rate is not None)
         rows = rows.with_columns(
-            rate_assumed=assumed,
+            rate_assumed=assumed | pl.col("rate_assumed").fill_null(False),
             discount_rate=pl.when(assumed).then(pl.lit(opeb_discount_rate, pl.Float64)).otherwise(_RATE),
         ).with_columns(reason=pl.coalesce(pl.when(test).then(pl.lit(reason)) for test, reason in _OBSTACLES))
         rows = _with_nearest_inflation(rows)

@@ -1,14 +1,19 @@
 """Reading a scenario from a file, a shipped example or the command line, as nested tables."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from models.errors import InputError
+from models.parameters import not_toml
+from models.rates import PERCENTAGE
 from pipelines.core.files import read_user_text
 
 Values = dict[str, Any]
+
+_BARE_PERCENTAGE = re.compile(rf"""("[^"]*"|'[^']*')|{PERCENTAGE.pattern}""")
 
 
 def examples(folder: Path) -> dict[str, Path]:
@@ -24,11 +29,34 @@ def find_scenario(name: str | Path, folder: Path) -> Path:
     return Path(name) if Path(name).is_file() else shipped[str(name)]
 
 
-def read_toml(path: Path) -> Values:
+def describe(example: Path) -> str:
+    """Its `description`, or else the comment that it begins with."""
+    first_line = read_user_text(example).partition("\n")[0]
+    return str(read_toml(example).get("description") or first_line.removeprefix("# "))
+
+
+def copy_example(example: Path, to: str | Path = ".") -> list[Path]:
+    """Copies a scenario, and the tables beside it that it names, into the folder `to`. Nothing is overwritten."""
+    names = {example.name, *(value for _, value in leaves(read_toml(example)) if isinstance(value, str))}
+    copies = {file: Path(to) / file.name for file in sorted(example.parent.glob("*.*")) if file.name in names}
+    for file, copy in copies.items():
+        if copy.exists() and not (copy.is_file() and copy.read_bytes() == file.read_bytes()):
+            raise InputError(f"{copy} already exists; move it away, or copy the example into another folder")
     try:
-        values = tomllib.loads(read_user_text(path))
+        Path(to).mkdir(parents=True, exist_ok=True)
+        for file, copy in copies.items():
+            copy.write_bytes(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"the example cannot be copied into {to}: {error.strerror}") from None
+    return list(copies.values())
+
+
+def read_toml(path: Path) -> Values:
+    text = read_user_text(path)
+    try:
+        values = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        raise not_toml(text, str(path), error) from None
     if not values:
         raise InputError(f"{path}: the scenario is empty")
     return values
@@ -47,9 +75,10 @@ def with_settings(values: Values, flags: Mapping[str, Any], settings: Sequence[s
 
 
 def parse_value(text: str) -> Any:
-    """A TOML value, or else the text itself, so that a word needs no quotes."""
+    """A TOML value, or else the text itself, so that a word or a percentage needs no quotes."""
+    quoted = _BARE_PERCENTAGE.sub(lambda found: found[1] or f'"{found[0]}"', text)
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return tomllib.loads(f"value = {quoted}")["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
         return text.strip()
 

@@ -9,6 +9,7 @@ import typer
 
 from models.errors import InputError
 from pipelines.cli.output import Format, FormatOption, print_rows, printable, tell
+from pipelines.cli.rates import rate_option
 from pipelines.core.home import Home
 
 
@@ -18,9 +19,9 @@ def _money(value: float) -> float:
     return value
 
 
-Rate = Annotated[float, typer.Option(help="A yearly rate as a fraction, such as 0.07.")]
+Rate = Annotated[float, rate_option(help="A yearly rate, such as 7% or 0.07.")]
 Dollars = Annotated[float, typer.Option(callback=_money, help="In dollars.")]
-Growth = Annotated[float, typer.Option(help="Yearly rise in the payment: 0 is level dollar.")]
+Growth = Annotated[float, rate_option(help="Yearly rise in the payment: 0 is level dollar.")]
 Years = Annotated[int, typer.Option(min=1, max=200)]
 Settings = Annotated[list[str] | None, typer.Option("--set", help="KEY=VALUE; an unknown key lists them all.")]
 Paths = Annotated[int, typer.Option(help="Random paths.")]
@@ -123,9 +124,9 @@ def transition_cost(
 def depletion(
     plan: Annotated[list[str], typer.Argument(help="A plan's id or part of its name.")],
     year: Annotated[int | None, typer.Option(help="By default the latest that can be modelled.")] = None,
-    municipal_rate: Annotated[float | None, typer.Option(help="By default the filing's.")] = None,
-    contribution_rate: Annotated[float | None, typer.Option(min=0, max=10, help="By default today's.")] = None,
-    cola: Annotated[float | None, typer.Option(help="The plan's COLA. Without it, one is inferred.")] = None,
+    municipal_rate: Annotated[float | None, rate_option(help="By default the filing's.")] = None,
+    contribution_rate: Annotated[float | None, rate_option(help="Of payroll. By default today's.")] = None,
+    cola: Annotated[float | None, rate_option(help="The plan's COLA. Without it, one is inferred.")] = None,
     format: FormatOption = Format.table,
 ) -> None:
     """GASB 67's depletion date and single discount rate for a plan in the warehouse."""
@@ -134,6 +135,8 @@ def depletion(
     from pipelines.reforms.standard import plan_depletion
     from warehouse.reader import Warehouse
 
+    if contribution_rate is not None and not 0 <= contribution_rate <= 10:
+        raise InputError(f"--contribution-rate must be from 0 to 1000% of payroll (found {contribution_rate:.0%})")
     asked = Scenario.parse(with_settings({}, {"year": year, "assumptions.cola.rate": cola}, None), "depletion")
     with Warehouse(Home.from_environment().warehouse) as warehouse:
         facts, _, _, found = plan_depletion(
@@ -154,8 +157,8 @@ def guarantee(
     years: Years,
     expected_return: Rate,
     riskless_rate: Rate,
-    volatility: float = 0.12,
-    funded_ratio: float = 1.0,
+    volatility: Annotated[float, rate_option(help="Of yearly returns.")] = 0.12,
+    funded_ratio: Annotated[float, rate_option(help="Assets over the reported liability.")] = 1.0,
     compounding: Literal["annual", "continuous"] = "annual",
     format: FormatOption = Format.table,
 ) -> None:
@@ -246,7 +249,7 @@ def annuity(
     balance: Dollars,
     age: Annotated[int, typer.Option(help="At the start of the pension.")],
     rate: Rate,
-    cola: float = 0.0,
+    cola: Annotated[float, rate_option(help="Yearly rise in the pension.")] = 0.0,
     mortality: Table = "pub2010_general",
     year: Year = _YEAR,
     format: FormatOption = Format.table,

@@ -7,6 +7,7 @@ import typer
 
 from models.errors import InputError
 from pipelines.cli.output import Format, FormatOption
+from pipelines.cli.rates import rate_option
 from pipelines.core.home import Home
 
 
@@ -26,21 +27,21 @@ def register(app: typer.Typer) -> None:
 def reform(
     plan: Annotated[list[str] | None, typer.Argument(help="A plan's id or part of its name, a state, or US.")] = None,
     hurdle: Annotated[
-        list[float] | None, typer.Option(help="Link pensions to returns above this, such as 0.05. May be repeated.")
+        list[float] | None, rate_option(help="Link pensions to returns above this, such as 5%. May be repeated.")
     ] = None,
     floor: Annotated[bool, typer.Option("--floor", help="A linked pension never falls below its start.")] = False,
     conditional: Annotated[
         bool, typer.Option("--conditional", help="A linked pension has that floor, and rises no more than prices.")
     ] = False,
-    volatility: Annotated[float | None, typer.Option(help="Of returns, to price a floor. By default 0.12.")] = None,
-    cola_cut: Annotated[list[float] | None, typer.Option(help="Take this off the COLA, such as 0.01.")] = None,
+    volatility: Annotated[float | None, rate_option(help="Of returns, to price a floor. By default 12%.")] = None,
+    cola_cut: Annotated[list[float] | None, rate_option(help="Take this off the COLA, such as 1%.")] = None,
     cola_freeze: Annotated[list[int] | None, typer.Option(help="Pay no COLA for this many years.")] = None,
     end_cola: Annotated[bool, typer.Option("--end-cola", help="Pay no COLA ever again.")] = False,
     actives_only: Annotated[bool, typer.Option("--actives-only", help="Spare retired and deferred members.")] = False,
-    cola: Annotated[float | None, typer.Option(help="The plan's COLA today. Without it, one is inferred.")] = None,
+    cola: Annotated[float | None, rate_option(help="The plan's COLA today. Without it, one is inferred.")] = None,
     year: Annotated[int | None, typer.Option(help="Fiscal year. By default the latest that can be modelled.")] = None,
     basis: Annotated[str | None, typer.Option(help="The market basis. By default treasury.")] = None,
-    rate: Annotated[float | None, typer.Option(help="A flat discount rate in place of a basis.")] = None,
+    rate: Annotated[float | None, rate_option(help="A flat discount rate in place of a basis.")] = None,
     members: Annotated[Path | None, typer.Option(metavar="FILE", help="Your own member table.")] = None,
     scenario: Annotated[
         str | None, typer.Option(help="A TOML file or a shipped example. Flags replace its values.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -55,23 +56,25 @@ class Table:
     def schema(self) -> "pa.DataFrameSchema":
         import pandera.polars as pa  # slow to import, and most commands validate nothing
 
-        def checks(field: Field) -> list[pa.Check]:
-            found = []
-            if field.type == "number":
-                found.append(pa.Check(lambda data: data.lazyframe.select(pl.col(data.key).is_finite()), name="finite"))
-            if field.minimum is not None:
-                found.append(pa.Check.ge(field.minimum))
-            if field.maximum is not None:
-                found.append(pa.Check.le(field.maximum))
-            if field.choices:
-                found.append(pa.Check.isin(list(field.choices)))
-            return found
-
         columns = {
-            field.name: pa.Column(_DTYPES[field.type], checks(field), nullable=field.name not in self.required)
+            field.name: pa.Column(
+                _DTYPES[field.type],
+                [pa.Check(partial(_where, rule), name=name) for name, rule in _rules(field).items()],
+                nullable=field.name not in self.required,
+            )
             for field in self.fields
         }
         return pa.DataFrameSchema(columns, name=self.name, unique=list(self.key) or None, strict=True, ordered=True)
+
+    def _schema_in_one_pass(self) -> "pa.DataFrameSchema":
+        """The same rules as one check. pandera would run a query for each rule of each column."""
+        import pandera.polars as pa
+
+        rules = [rule.fill_null(True) for field in self.fields for rule in _rules(field).values()]
+        rules += [pl.col(name).is_not_null() for name in self.required]
+        holds = pl.all_horizontal(pl.lit(True), *(rule.all() for rule in rules))
+        check = pa.Check(lambda data: bool(data.lazyframe.select(holds).collect().item()), name="every rule")
+        return pa.DataFrameSchema(checks=[check], name=self.name, unique=list(self.key) or None)
 
     def validate(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`frame` conformed, in key order and checked. A failure here is our fault, not the input's."""
@@ -79,5 +82,27 @@ class Table:
         if self.key:
             frame = frame.sort(self.key, nulls_last=True)
         if frame.height:
-            self.schema().validate(frame)
+            from pandera.errors import SchemaError
+
+            try:
+                self._schema_in_one_pass().validate(frame)
+            except SchemaError:
+                self.schema().validate(frame)  # names the column, the rule and the values
+                raise
         return frame
+
+
+def _rules(field: Field) -> dict[str, pl.Expr]:
+    value = pl.col(field.name)
+    rules = {"finite": value.is_finite()} if field.type == "number" else {}
+    if field.minimum is not None:
+        rules[f"at least {field.minimum}"] = value >= field.minimum
+    if field.maximum is not None:
+        rules[f"at most {field.maximum}"] = value <= field.maximum
+    if field.choices:
+        rules[f"one of {', '.join(field.choices)}"] = value.is_in(list(field.choices))
+    return rules
+
+
+def _where(rule: pl.Expr, data: "pa.PolarsData") -> pl.LazyFrame:
+    return data.lazyframe.select(rule)

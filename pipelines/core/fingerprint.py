@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 _PACKAGES = ("models", "valuation", "warehouse", "pipelines")
+# A smaller file could be rewritten within one tick of the file system's clock, and costs little to hash again.
+_REMEMBERED_FROM_BYTES = 2**21
 
 
 def of_texts(texts: Iterable[str]) -> str:
@@ -15,10 +17,22 @@ def of_texts(texts: Iterable[str]) -> str:
 def of_path(path: Path) -> str:
     """The content of a file, or of a folder's files; a path that does not exist has a fingerprint too."""
     if path.is_dir():
-        files = sorted(file for file in path.rglob("*") if file.is_file() and "__pycache__" not in file.parts)
-        return of_texts(f"{file.relative_to(path).as_posix()} {of_path(file)}" for file in files) if files else ""
+        names = sorted({child.name for child in path.iterdir()} - {"__pycache__"})
+        return of_texts(f"{name} {of_path(path / name)}" for name in names) if names else ""
     if not path.exists():
         return ""
+    status = path.stat()
+    if status.st_size < _REMEMBERED_FROM_BYTES:
+        return _digest(path)
+    return _remembered(path, status.st_ino, status.st_size, status.st_ctime_ns, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=256)
+def _remembered(path: Path, *_status: int) -> str:
+    return _digest(path)
+
+
+def _digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:24]
 

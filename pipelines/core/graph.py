@@ -1,6 +1,7 @@
 """Every step of the pipeline, in an order in which they can run."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -18,7 +19,7 @@ ARCHIVE_TABLES = (ARCHIVED_FILES, SOURCE_STATUS)
 
 @cache
 def all_steps() -> tuple[Step, ...]:
-    found = [*map(source_step, sources()), *steps()]
+    found = [*(replace(source_step(source), source=source.name) for source in sources()), *steps()]
     findings = tuple(step.findings_table for step in found if step.job == "main")
     found.append(Step("data_issues", "quality", (PLAN_SOURCES, *findings), (DATA_ISSUES,), _gather_findings))
     makers = {table: step.name for step in found for table in (*step.outputs, step.findings_table)}

@@ -40,6 +40,8 @@ class Step:
     user_files: tuple[str, ...] = ()
     """Files or folders in the home folder that the step reads."""
     job: Literal["main", "projections"] = "main"
+    source: str | None = None
+    """Of `archived_files`, the step sees only this source's rows, so that another source's file does not outdate it."""
 
     @property
     def findings_table(self) -> Table:

@@ -9,6 +9,7 @@ import polars as pl
 
 from models.errors import PensionmarkError
 from models.table import Table
+from models.tables.provenance import ARCHIVED_FILES
 from pipelines.core import fingerprint
 from pipelines.core.files import write_frame, write_whole
 from pipelines.core.home import Home
@@ -51,7 +52,7 @@ class Store:
         if self.is_current(step):
             return False
         basis = self._basis(step)
-        inputs = StepInput({table: self.read(table) for table in step.inputs}, self.home.settings(), self.home)
+        inputs = StepInput({table: self._input(step, table) for table in step.inputs}, self.home.settings(), self.home)
         outputs = step.compute(inputs)
         for table in step.outputs:
             self.write(table, outputs[table])
@@ -69,13 +70,20 @@ class Store:
         path = self.home.tables / f"{name}.stamp"
         return path.exists() and path.read_bytes() == json.dumps(content).encode()
 
+    def _input(self, step: Step, table: Table) -> pl.DataFrame:
+        frame = self.read(table)
+        return frame.filter(source=step.source) if step.source and table == ARCHIVED_FILES else frame
+
     def _basis(self, step: Step) -> str:
-        paths = [
-            self.home.settings_file,
-            *(self.home.root / name for name in step.user_files),
-            *(self.path(table) for table in step.inputs),
-        ]
-        return fingerprint.of_texts([fingerprint.of_code(), *map(fingerprint.of_path, paths)])
+        def of_input(table: Table) -> str:
+            if step.source and table == ARCHIVED_FILES and self.path(table).exists():
+                return self._input(step, table).write_json()
+            return fingerprint.of_path(self.path(table))
+
+        own = [self.home.settings_file, *(self.home.root / name for name in step.user_files)]
+        return fingerprint.of_texts(
+            [fingerprint.of_code(), *map(fingerprint.of_path, own), *map(of_input, step.inputs)]
+        )
 
     def _outputs(self, step: Step) -> dict[str, str]:
         return {table.name: fingerprint.of_path(self.path(table)) for table in (*step.outputs, step.findings_table)}

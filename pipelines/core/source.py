@@ -32,6 +32,14 @@ class Download:
     name: str
     final_after: dt.date | None = None
     """A copy fetched after this day can no longer change, and is not fetched again."""
+    reaches: dt.date | None = None
+    """A copy whose `Reading.released` is before this day came short, and is asked for again even when final."""
+    fallbacks: tuple["Download", ...] = ()
+    """Fetched if this address fails. If they all arrive, the source is not stale."""
+    advice: str | None = None
+    """What the user is told if this address fails, such as which file to save from a browser."""
+    may_be_missing: bool = False
+    """The file may not be published yet, so 404 is no failure."""
 
 
 @dataclass(frozen=True)

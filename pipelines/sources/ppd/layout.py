@@ -17,6 +17,7 @@ _THOUSANDS = {
     "contributions_usd": "contrib_tot",
     "employee_contributions_usd": "contrib_EE_regular",
     "employer_contributions_usd": "contrib_ER_tot",
+    "employer_regular_contributions_usd": "contrib_ER_regular",
     "required_contribution_usd": "RequiredContribution",
     "pvb_active_usd": "PVFB_active",
     "pvb_deferred_usd": "PVFB_InactiveVested",
@@ -24,6 +25,17 @@ _THOUSANDS = {
     "pvb_total_usd": "PVFB_tot",
     "pv_future_salaries_usd": "PVFS",
     "pension_bonds_usd": "POB_Amount",
+}
+ASSET_MIX = {
+    "equity_share": "EQTotal_Actl",
+    "fixed_income_share": "FITotal_Actl",
+    "real_estate_share": "RETotal_Actl",
+    "private_equity_share": "PETotal_Actl",
+    "hedge_fund_share": "HFTotal_Actl",
+    "commodity_share": "COMDTotal_Actl",
+    "cash_share": "CashTotal_Actl",
+    "other_alternatives_share": "AltMiscTotal_Actl",
+    "other_assets_share": "OtherTotal_Actl",
 }
 _FRACTIONS = {
     "blended_rate": "BlendedDiscountRate",
@@ -34,6 +46,7 @@ _FRACTIONS = {
     "payroll_growth": "PayrollGrowthAssumption",
     "wage_inflation": "WageInflation",
     "investment_return": "InvestmentReturn_1yr",
+    **ASSET_MIX,
 }
 _OTHERS = {
     "plan_name": "PlanName",

@@ -35,6 +35,8 @@ COHORT_FITS = Table(
         "model_duration",
         "normal_cost_rate",
         "model_normal_cost_rate",
+        "abo_ratio",
+        "own_abo_ratio",
     ),
     key=_PLAN_YEAR,
     required=(*_PLAN_YEAR, "is_latest", "profile", "uses_default_profile", "cola_rate"),

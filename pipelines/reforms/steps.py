@@ -4,7 +4,11 @@ import polars as pl
 
 from models.table import Table
 from models.tables import reforms as tables
+from models.tables.accrued import ACCRUED_TOTALS, ACCRUED_VALUES
+from models.tables.filings import PLANS
+from models.tables.restatements import RESTATEMENTS
 from pipelines.core.step import Step, StepInput
+from pipelines.reforms.accrued import accrued_totals, accrued_values
 from pipelines.reforms.inputs import INPUT_TABLES, Inputs
 
 
@@ -12,6 +16,13 @@ def _price_reforms(given: StepInput) -> dict[Table, pl.DataFrame]:
     from pipelines.reforms.grid import reform_grid  # a run that skips the step need not load SciPy
 
     return reform_grid(Inputs.of(given.frames))
+
+
+def _estimate_accrued(given: StepInput) -> dict[Table, pl.DataFrame]:
+    pensions = given[PLANS].filter(benefit="pension").select("plan_id", "state")
+    headline = given[RESTATEMENTS].filter(basis="treasury", method="cashflow").join(pensions, on="plan_id")
+    values = accrued_values(headline, given[tables.COHORT_FITS])
+    return {ACCRUED_VALUES: values, ACCRUED_TOTALS: accrued_totals(values, headline)}
 
 
 STEPS = (
@@ -28,5 +39,12 @@ STEPS = (
             tables.NOT_MODELLED,
         ),
         compute=_price_reforms,
+    ),
+    Step(
+        name="accrued",
+        group="reforms",
+        inputs=(PLANS, RESTATEMENTS, tables.COHORT_FITS),
+        outputs=(ACCRUED_VALUES, ACCRUED_TOTALS),
+        compute=_estimate_accrued,
     ),
 )

@@ -50,6 +50,10 @@ class Study:
             return False
         row = model.fit | {"is_latest": is_latest, "state": facts.get("state"), "curve_date": curve_date}
         self._amounts.append(reform_amounts(model, projection, self.scenario, growth))
+        row["abo_ratio"] = projection.value().liability("abo") / projection.value().liability("ean")
+        if reported := model.fit["reported_rate"]:
+            own = project(model.plan, ZeroCurve.flat(reported))
+            row["own_abo_ratio"] = own.value().liability("abo") / own.value().liability("ean")
         if in_detail:
             self._liabilities += _liability_rows(row, self.basis_name, projection)
             if reported := model.fit["reported_rate"]:

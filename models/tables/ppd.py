@@ -5,7 +5,8 @@ from models.table import PROVENANCE, Table
 
 PPD_PLAN_YEARS = Table(
     "ppd_plan_years",
-    "The Public Plans Database in dollars, before a measurement is chosen: one row per plan and year from 2001.",
+    "The Public Plans Database in dollars, before a measurement is chosen: one row per plan and year from 2001. A plan "
+    "that is known only from a file without ids has no ppd_id.",
     (
         "ppd_id",
         "fiscal_year",
@@ -26,6 +27,6 @@ PPD_PLAN_YEARS = Table(
         *(field.name for field in ppd.FIELDS),
         *PROVENANCE,
     ),
-    key=("ppd_id", "fiscal_year"),
-    required=("ppd_id", "fiscal_year", "source_key"),
+    key=("ppd_id", "source_key", "fiscal_year"),
+    required=("fiscal_year", "source_key"),
 )

@@ -5,6 +5,7 @@ import json
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import polars as pl
 
@@ -52,11 +53,13 @@ class Readings:
             summary = json.loads((folder / "summary.json").read_text())
             frames = {table: pl.read_parquet(folder / f"{table.name}.parquet") for table in source.tables}
             findings = Findings(pl.read_parquet(folder / "findings.parquet"))
+            as_written = pl.read_parquet(folder / "as_written.parquet") if summary["as_written"] else None
         except (OSError, ValueError, pl.exceptions.PolarsError):
             return None
         if summary["file"] != document.name:
             return None
-        return Reading(frames, findings, summary["released"] and dt.date.fromisoformat(summary["released"]))
+        released = summary["released"] and dt.date.fromisoformat(summary["released"])
+        return Reading(frames, findings, released, summary["standing"], as_written)
 
     def _save(self, source: Source, document: Document, reading: Reading) -> None:
         folder = self._folder / source.name / document.sha256
@@ -65,7 +68,14 @@ class Readings:
         for table, frame in reading.frames.items():
             write_frame(folder / f"{table.name}.parquet", frame)
         write_frame(folder / "findings.parquet", reading.findings.frame())
-        summary = {"file": document.name, "released": reading.released and reading.released.isoformat()}
+        if reading.as_written is not None:
+            write_frame(folder / "as_written.parquet", reading.as_written)
+        summary = {
+            "file": document.name,
+            "released": reading.released and reading.released.isoformat(),
+            "standing": reading.standing,
+            "as_written": reading.as_written is not None,
+        }
         write_whole(folder / "summary.json", json.dumps(summary))
 
 
@@ -99,4 +109,4 @@ def _checked(source: Source, document: Document, reading: Reading) -> Reading:
         rows = table.frame() if rows is None or rows.is_empty() else rows
         frames[table] = keep_sound_rows(rows.with_columns(**origin), table, findings)
     found = findings.frame().with_columns(source=pl.lit(source.name), **origin)
-    return Reading(frames, Findings(found), reading.released)
+    return replace(reading, frames=frames, findings=Findings(found))

@@ -1,4 +1,4 @@
-"""Merges all archived releases of a source: a newer one supersedes an older one row by row."""
+"""Merges all archived releases of a source: a newer one revises an older one, but never takes a value away."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -11,6 +11,9 @@ from models.tables.provenance import ARCHIVED_FILES, DATA_ISSUES
 from pipelines.core.archive import Archive, Note
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
+from pipelines.core.merging.curves import choose_curves
+from pipelines.core.merging.extracts import without_extracts
+from pipelines.core.merging.measurements import RANK, merge_rows
 from pipelines.core.readings import Readings
 from pipelines.core.sample import SAMPLE_FILES, SAMPLE_ORIGIN
 from pipelines.core.source import Reading, Source
@@ -47,21 +50,37 @@ def _oldest_first(source: Source, inputs: StepInput) -> list[Reading]:
 
 def merge_releases(source: Source, readings: list[Reading], findings: Findings) -> dict[Table, pl.DataFrame]:
     """`readings` run from oldest to newest. Findings about superseded rows go with them."""
-    merged = {}
+    readings = sorted(without_extracts(readings), key=lambda reading: reading.standing)
+    readings = source.link(readings) if source.link else readings
+    merged, conflicts = {}, Findings()
     found = pl.concat([DATA_ISSUES.frame(), *(reading.findings.frame() for reading in readings)])
     for table in source.tables:
-        rows = pl.concat([table.frame(), *(reading.frames[table] for reading in readings)])
-        merged[table] = rows
-        if len(readings) < 2 or not table.key:
-            continue
-        if substance := [name for name in source.substance if name in table.columns]:
-            rows = rows.sort(pl.any_horizontal(pl.col(substance).is_not_null()), maintain_order=True)
-        inherited = [name for name in source.inherited if name in table.columns]
-        rows = rows.with_columns(pl.col(inherited).forward_fill().over(table.key))
-        merged[table] = rows.unique(table.key, keep="last", maintain_order=True)
-        if found.height and set(_PLACE) <= set(table.columns):
-            superseded = rows.select(_PLACE).join(merged[table], on=_PLACE, how="anti", nulls_equal=True)
-            placed = superseded.filter(pl.col("row").is_not_null() | pl.col("page").is_not_null())
-            found = found.join(placed, on=_PLACE, how="anti", nulls_equal=True, maintain_order="left")
-    findings.extend(Findings(found))
+        frames = [reading.frames[table] for reading in readings] or [table.frame()]
+        rows = pl.concat(frame.with_columns(pl.lit(rank).alias(RANK)) for rank, frame in enumerate(frames))
+        if len(readings) > 1 and table.key:
+            key = source.curve_key or table.key
+            is_contested = pl.col(RANK).min().over(key) != pl.col(RANK).max().over(key)
+            if (contested := rows.filter(is_contested)).height:
+                if source.curve_key:
+                    standings = [reading.standing for reading in readings]
+                    chosen = choose_curves(contested, table, source.curve_key, standings, conflicts)
+                else:
+                    chosen = merge_rows(contested, table, source, conflicts)
+                rows = pl.concat([rows.filter(~is_contested), chosen])
+                found = _without_superseded(found, contested, chosen, key)
+        merged[table] = rows.drop(RANK)
+    findings.extend(Findings(found, conflicts.frame().with_columns(source=pl.lit(source.name))))
     return merged
+
+
+def _without_superseded(
+    found: pl.DataFrame, rows: pl.DataFrame, chosen: pl.DataFrame, key: tuple[str, ...]
+) -> pl.DataFrame:
+    """A newer row that lost keeps its findings: they say why it was not used."""
+    if not set(_PLACE) <= set(rows.columns):
+        return found
+    rows = rows.join(chosen.select(*key, _chosen=RANK).unique(), on=key, nulls_equal=True)
+    is_placed = pl.col("row").is_not_null() | pl.col("page").is_not_null()
+    superseded = rows.filter(pl.col(RANK) < pl.col("_chosen"), is_placed).select(_PLACE)
+    superseded = superseded.join(chosen, on=_PLACE, how="anti", nulls_equal=True)
+    return found.join(superseded, on=_PLACE, how="anti", nulls_equal=True, maintain_order="left")

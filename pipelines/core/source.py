@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 
 import polars as pl
 
@@ -24,6 +24,42 @@ class Reading:
     findings: Findings = field(default_factory=Findings)
     released: dt.date | None = None
     """How recent the content is. A later release supersedes an earlier one; without it, the later arrival does."""
+    standing: int = 0
+    """Outranks `released`. It is below 0 for what shows itself to be a copy of the publisher's file."""
+    as_written: pl.DataFrame | None = None
+    """The file's cells before anything was inferred from them. They show whether it is an extract of another file."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Columns that are true only together, so that two files which disagree never give some each."""
+
+    terms: tuple[str, ...]
+    """The liability, then its rate."""
+    assets: tuple[str, ...] = ()
+    """The best figure for the assets, then others and what follows from them."""
+    details: tuple[str, ...] = ()
+    """What holds only for this liability at this rate."""
+    dates: tuple[str, ...] = ()
+    """The day of the measurement, then what describes it."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.terms, *self.assets, *self.details, *self.dates)
+
+    def within(self, columns: Sequence[str]) -> "Measurement | None":
+        """The part of it that a table has, if the table has its liability."""
+        if self.terms[0] not in columns:
+            return None
+        return Measurement(*(tuple(name for name in part if name in columns) for part in astuple(self)))
+
+
+_FILING = Measurement(
+    ("liability_usd", "discount_rate"),
+    ("assets_usd", "market_assets_usd", "smoothed_assets_usd", "assets_measure", "net_liability_usd"),
+    ("liability_measure", "liability_rate_down_usd", "liability_rate_up_usd", "service_cost_usd"),
+    ("measurement_date", "date_estimated"),
+)
 
 
 @dataclass(frozen=True)
@@ -60,8 +96,12 @@ class Source:
     read_batch: Callable[[Sequence[Document], Home], Iterator[tuple[Document, Reading | InputError]]] | None = None
     """Used in place of `read` by sources that read many files at once."""
     substance: tuple[str, ...] = ()
-    """A row in which all these columns are null is a placeholder, and supersedes no row that has one of them."""
-    inherited: tuple[str, ...] = ()
-    """Descriptive columns that keep an older release's value where a newer one has none. Never amounts."""
+    """A row in which all these columns are null is a placeholder, and does not count towards a download's size."""
+    measurements: tuple[Measurement, ...] = (_FILING,)
+    """Best first. Any other column takes its value from the most trusted file that has one."""
+    curve_key: tuple[str, ...] = ()
+    """For a source of curves, the columns that name one. A curve is taken whole from one file."""
+    link: Callable[[list[Reading]], list[Reading]] | None = None
+    """Mends, before they are merged, what a file leaves open and only the source's other files can settle."""
     is_fallback: bool = False
     """Asked only after every other source has declined the file."""

@@ -130,6 +130,8 @@ def match_header(lines: Sequence[Sequence[str]], layout: Layout, mapping: TableM
     if not mapping:
         foreign = {spellings(heading)[1] for heading in layout.foreign}
         lacks += [f'a header without "{heading}"' for heading in headings if spellings(heading)[1] in foreign]
+        if layout.marks and {*map(str.casefold, layout.marks)}.isdisjoint(map(str.casefold, headings)):
+            lacks.append(f"one of its publisher's own headings, such as {layout.marks[-1]}")
     lacks += layout.lacks(settled | positions.keys())
     if layout.wide and len(wide) < layout.wide.minimum:
         lacks.append(f"{layout.wide.minimum} columns headed by {layout.wide.name}")

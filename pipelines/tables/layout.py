@@ -81,6 +81,8 @@ class Layout:
     """Whether a row that is labelled as a total is checked against the others and left out."""
     foreign: tuple[str, ...] = ()
     """Headings which show that a table is not this layout's, whatever else it has."""
+    marks: tuple[str, ...] = ()
+    """The publisher's own codes. A table is this layout's only if one of them is a heading, letter for letter."""
     zip_member: str | None = None
     """A pattern for the file to read, where the publisher serves many in one zip."""
 

@@ -1,5 +1,6 @@
 """The PPD's variables that we use, and our names for them."""
 
+from pipelines.core.source import Measurement
 from pipelines.tables import Column, Layout
 
 _THOUSANDS = {
@@ -26,7 +27,7 @@ _THOUSANDS = {
     "pv_future_salaries_usd": "PVFS",
     "pension_bonds_usd": "POB_Amount",
 }
-ASSET_MIX = {
+_ASSET_MIX = {
     "equity_share": "EQTotal_Actl",
     "fixed_income_share": "FITotal_Actl",
     "real_estate_share": "RETotal_Actl",
@@ -46,12 +47,11 @@ _FRACTIONS = {
     "payroll_growth": "PayrollGrowthAssumption",
     "wage_inflation": "WageInflation",
     "investment_return": "InvestmentReturn_1yr",
-    **ASSET_MIX,
+    **_ASSET_MIX,
 }
 _OTHERS = {
     "plan_name": "PlanName",
     "other_name": "PlanFullName",
-    "state": "StateAbbrev",
     "sponsor_name": "GovtName",
     "fiscal_year_end": "fye",
     "valuation_date": "ActRptDate",
@@ -71,16 +71,33 @@ _CODES = {"plan_type": "PlanType", "government": "AdministeringGovt", "group": "
 LAYOUT = Layout(
     "ppd",
     (
-        Column("ppd_id", ("ppd_id",), required=True),
+        Column("ppd_id", ("ppd_id",)),
         Column("fiscal_year", ("fy",), required=True),
+        Column("state", ("StateAbbrev", "StateName")),
         *(Column(name, (variable,), scale=1000) for name, variable in _THOUSANDS.items()),
         *(Column(name, (variable,), unit="fraction") for name, variable in _FRACTIONS.items()),
         *(Column(name, (variable,)) for name, variable in _OTHERS.items()),
         *(Column(f"ppd_{name}", (variable,), kind="integer") for name, variable in _CODES.items()),
     ),
-    any_of=(("gasb_liability_usd", "funding_liability_usd"),),
+    any_of=(("gasb_liability_usd", "funding_liability_usd"), ("ppd_id", "plan_name")),
+    # A user's own table, in dollars, may also have a plan name, a PPD id, a year and a total pension liability.
+    foreign=("discount rate",),
+    marks=(
+        *("ppd_id", "ppd id", "ppdid", "ppd-id", "StateAbbrev", "BlendedDiscountRate", "MktAssets_net"),
+        *("InvestmentReturnAssumption_GASB", "ActAssets_GASB", "ActLiabilities_GASB"),
+    ),
     key="ppd_id",
     has_totals=False,
+)
+
+GASB = Measurement(("gasb_liability_usd", "blended_rate"), ("net_position_usd", "net_liability_usd"))
+FUNDING = Measurement(
+    ("funding_liability_usd", "expected_return"),
+    ("market_assets_usd", "smoothed_assets_usd", "funding_unfunded_usd"),
+    (
+        *("valuation_date", "normal_cost_rate", "normal_cost_estimated", "employee_normal_cost_rate"),
+        *("pvb_active_usd", "pvb_deferred_usd", "pvb_retired_usd", "pvb_total_usd", "pv_future_salaries_usd"),
+    ),
 )
 
 VARIABLES = tuple(column.headers[0] for column in LAYOUT.columns)

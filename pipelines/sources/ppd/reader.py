@@ -14,6 +14,7 @@ from pipelines.core.files import decode_text
 from pipelines.core.findings import Findings
 from pipelines.core.source import Reading
 from pipelines.sources.ppd.layout import LAYOUT
+from pipelines.sources.ppd.linking import name_key
 from pipelines.tables import matches, read_records, read_table
 
 FIRST_YEAR = 2001
@@ -38,6 +39,13 @@ _NEVER_ZERO = (
     "pvb_retired_usd",
     "pvb_total_usd",
 )
+_ASSETS = ("net_position_usd", "market_assets_usd", "smoothed_assets_usd")
+_FIGURES = [
+    column.name
+    for column in LAYOUT.columns
+    if column.reads_as in ("money", "rate", "number", "integer") and not column.name.startswith("ppd_")
+]
+_MIX = [name for name in _FIGURES if name.endswith("_share")]
 _EMPLOYEE_TYPES = {1: "general", 2: "teacher", 3: "safety", 4: "general", 5: "general"}
 
 
@@ -54,17 +62,40 @@ def read(document: Document) -> Reading:
         rows = read_records(_records(document), LAYOUT, findings, document.name)
     else:
         rows = read_table(document, LAYOUT, findings)
-    rows = _plan_years_only(rows.with_columns(source_key=pl.col("ppd_id").cast(pl.String)), findings)
+    as_written = rows
+    has_ids = rows["ppd_id"].count() > 0
+    key = pl.col("ppd_id").cast(pl.String) if has_ids else name_key()
+    rows = _plan_years_only(_without_placeholder_zeros(rows).with_columns(source_key=key), findings)
     rows = rows.with_columns(
-        *(pl.when(pl.col(name) != 0).then(pl.col(name).abs() if name in _OUTFLOWS else name) for name in _NEVER_ZERO),
-        *(pl.col(name).abs() for name in _OUTFLOWS if name not in _NEVER_ZERO),
+        pl.col(_OUTFLOWS).abs(),
         employee_type=pl.col("ppd_plan_type").replace_strict(_EMPLOYEE_TYPES, default=None, return_dtype=pl.String),
         sponsor_level=pl.when(pl.col("ppd_government") == 0)
         .then(pl.lit("state"))
         .when(pl.col("ppd_government") > 0)
         .then(pl.lit("local")),
     )
-    return Reading({PPD_PLAN_YEARS: rows}, findings, _released(rows))
+    return Reading({PPD_PLAN_YEARS: rows}, findings, _released(rows), 0 if has_ids else -1, as_written)
+
+
+def _without_placeholder_zeros(rows: pl.DataFrame) -> pl.DataFrame:
+    """Some tools write 0 for every blank. Their files have no blanks, and zeros where none can be true."""
+    given = [name for name in _FIGURES if rows[name].count()]
+    is_zero_filled = not any(rows[name].null_count() for name in given) and any(
+        (rows[name] == 0).any() for name in given if name in _NEVER_ZERO
+    )
+    # Assets of 0 are real only where the whole liability is reported as unfunded.
+    is_unfunded = pl.any_horizontal(
+        (pl.col(unfunded) / pl.col(liability)).is_between(0.999, 1.001)
+        for unfunded, liability in zip(("net_liability_usd", "funding_unfunded_usd"), LIABILITIES, strict=True)
+    )
+    has_mix = pl.any_horizontal(pl.col(_MIX) != 0)
+    can_be_zero = (
+        dict.fromkeys(_FIGURES, pl.lit(not is_zero_filled) & pl.any_horizontal(pl.col(LIABILITIES) != 0))
+        | dict.fromkeys(_MIX, has_mix)
+        | dict.fromkeys(_ASSETS, is_unfunded)
+        | dict.fromkeys(_NEVER_ZERO, pl.lit(False))
+    )
+    return rows.with_columns(pl.when((pl.col(name) != 0) | is_real).then(name) for name, is_real in can_be_zero.items())
 
 
 def _is_json(document: Document) -> bool:

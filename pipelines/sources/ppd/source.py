@@ -3,7 +3,8 @@ from collections.abc import Sequence
 from models.tables.ppd import PPD_PLAN_YEARS
 from pipelines.core.source import Download, Source
 from pipelines.sources.ppd import measurement, reader
-from pipelines.sources.ppd.layout import VARIABLES
+from pipelines.sources.ppd.layout import FUNDING, GASB, VARIABLES
+from pipelines.sources.ppd.linking import link
 
 # Without the two filters, the API repeats each plan-year for every employee group and tier.
 _URL = "https://publicplansdata.org/api/?q=QVariables&variables={variables}&filtereegroupid=0&filtertierid=0&format=csv"
@@ -15,7 +16,7 @@ def _downloads(urls: Sequence[str] | None) -> list[Download]:
 
 SOURCE = Source(
     name="ppd",
-    description="About 230 large state and local pension plans, from 2001.",
+    description="About 250 large state and local pension plans, from 2001.",
     credit="Public Plans Database, Center for Retirement Research at Boston College",
     tables=(PPD_PLAN_YEARS,),
     recognise=reader.recognise,
@@ -24,16 +25,6 @@ SOURCE = Source(
     downloads=_downloads,
     schedule="0 6 * * 1",
     substance=reader.LIABILITIES,
-    inherited=(
-        "plan_name",
-        "other_name",
-        "state",
-        "sponsor_name",
-        "sponsor_level",
-        "employee_type",
-        "fiscal_year_end",
-        "valuation_date",
-        "social_security_covered",
-        "is_closed",
-    ),
+    measurements=(GASB, FUNDING),
+    link=link,
 )

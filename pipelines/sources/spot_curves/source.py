@@ -87,4 +87,5 @@ SOURCE = Source(
     tables=(SPOT_RATES,),
     recognise=_recognise,
     read=_read,
+    curve_key=("curve", "curve_date"),
 )

@@ -85,6 +85,7 @@ SOURCE = Source(
     tables=(TREASURY_YIELDS,),
     recognise=_recognise,
     read=_read,
+    curve_key=("curve", "curve_date"),
     downloads=downloads,
     schedule="0 6 * * 6",
 )

@@ -1,0 +1,1 @@
+"""What is used when several files of one source speak of the same thing."""

@@ -13,10 +13,9 @@ from numpy.typing import ArrayLike
 from valuation._jit import kernel, prange
 from valuation.curves import Floats
 from valuation.sensitivities import STEP, Flags
+from valuation.stream_shape import PRIOR, TIMES, YEARS
 
-YEARS = 120
-TIMES = np.arange(YEARS) + 0.5
-PRIOR = np.exp(-((TIMES / 65) ** 4))
+__all__ = ["PRIOR", "TIMES", "YEARS", "rebuild_streams"]
 
 _TOLERANCE = 1e-11
 _MAX_TRIALS = 200

@@ -11,14 +11,16 @@ _WINDOW_YEARS = 7
 _ODD_PAYMENTS, _ODD_PAYOUT = 0.3, 0.12
 
 
-def with_steady_payments(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+def with_steady_payments(rows: pl.DataFrame, findings: Findings, *, earlier_only: bool = False) -> pl.DataFrame:
     """`rows`, with the median of the plan's nearby years in place of payments that are missing or far from it.
 
     A year of lump sums, or a figure that covers part of the plan, says nothing about when the rest will be paid.
+    With `earlier_only`, each year is judged as it was when it was the newest.
     """
+    window = _WINDOW_YEARS // 2 + 1 if earlier_only else _WINDOW_YEARS
 
     def nearby(value: pl.Expr, fewest: int) -> pl.Expr:
-        median = value.rolling_median(_WINDOW_YEARS, center=True, min_samples=fewest)
+        median = value.rolling_median(window, center=not earlier_only, min_samples=fewest)
         return median.over("plan_id", order_by="fiscal_year")
 
     too_large = _PAYMENTS > MAX_PAYOUT * _LIABILITY

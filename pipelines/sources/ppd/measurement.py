@@ -26,10 +26,10 @@ _USE_FUNDING = "funding valuation used"
 
 
 def filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.DataFrame:
-    rows = tables[PPD_PLAN_YEARS].sort("ppd_id", "fiscal_year").with_columns(source=pl.lit("ppd"))
+    rows = tables[PPD_PLAN_YEARS].sort("source_key", "fiscal_year").with_columns(source=pl.lit("ppd"))
     rows = _without_placeholder_assets(rows)
     for liability in ("gasb_liability_usd", "funding_liability_usd"):
-        repeated = pl.col(liability).is_not_null() & ~pl.col(liability).is_first_distinct().over("ppd_id")
+        repeated = pl.col(liability).is_not_null() & ~pl.col(liability).is_first_distinct().over("source_key")
         rows = findings.blank(rows, liability, repeated, rule="repeated_liability", detail="repeats an earlier year's")
     rows = _settle_funding_liability(rows, findings)
     rows = _settle_net_position(rows, findings)
@@ -53,7 +53,7 @@ def _without_placeholder_assets(rows: pl.DataFrame) -> pl.DataFrame:
 def _settle_funding_liability(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     """Liability = smoothed assets + unfunded liability. Where it is not, the years around it say which is mistyped."""
     implied = _SMOOTHED + pl.col("funding_unfunded_usd")
-    around = (_FUNDING.shift(1).cast(pl.Float64) * _FUNDING.shift(-1)).sqrt().over("ppd_id")
+    around = (_FUNDING.shift(1).cast(pl.Float64) * _FUNDING.shift(-1)).sqrt().over("source_key")
     rows = rows.with_columns(_around=around)
     broken = (implied + _FUNDING).is_not_null() & ~_near(implied, _FUNDING, 0.02)
     replaced = broken & _near(implied, pl.col("_around"), 0.05) & ~_near(_FUNDING, pl.col("_around"), 0.1)
@@ -100,13 +100,13 @@ def _drop_unsound_gasb(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     # How far the GASB liability is from the funding one, once the difference in their rates is allowed for.
     excess = (_GASB / _FUNDING).log() - _TYPICAL_DURATION * (_RETURN - _BLENDED).fill_null(0)
     asset_excess = (_POSITION / _MARKET).log()
-    last_market = pl.when(pl.col("fiscal_year").diff() == 1).then(_MARKET.shift()).over("ppd_id")
+    last_market = pl.when(pl.col("fiscal_year").diff() == 1).then(_MARKET.shift()).over("source_key")
     other_population = (
         (pl.min_horizontal(excess.abs(), asset_excess.abs()) > _OTHER_POPULATION_GAP)
         & _near(asset_excess, excess, 0.12, pl.lit(1))
     ) | ((_GASB / _FUNDING < 0.7) & (_BLENDED.fill_null(_RETURN) <= _RETURN + 0.005))
     rows = rows.with_columns(_other_population=other_population.fill_null(False), _excess=excess)
-    usual_excess = pl.col("_excess").filter(~pl.col("_other_population")).median().over("ppd_id")
+    usual_excess = pl.col("_excess").filter(~pl.col("_other_population")).median().over("source_key")
     tests = (
         (
             "gasb_liability_usd",
@@ -143,7 +143,7 @@ def _settle_missing_blended_rate(rows: pl.DataFrame, findings: Findings) -> pl.D
     """The blended rate is the assumed return unless a plan runs out of money, which shows as a larger liability."""
     missing = _GASB.is_not_null() & _BLENDED.is_null() & _RETURN.is_not_null()
     witness = pl.when(_FUNDING.is_not_null()).then(_near(_GASB, _FUNDING, _SAME_RATE_GAP))
-    usually_same = _near(_BLENDED, _RETURN, 0.05).filter(_BLENDED.is_not_null()).last().over("ppd_id")
+    usually_same = _near(_BLENDED, _RETURN, 0.05).filter(_BLENDED.is_not_null()).last().over("source_key")
     same_rate = missing & pl.coalesce(witness, usually_same, False)
     for where, action, detail in (
         (same_rate, "assumed return used", "missing, and nothing suggests that it differs from the assumed return"),

@@ -1,8 +1,9 @@
 """Builds the DuckDB file under a temporary name and renames it into place."""
 
 import os
+import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 
@@ -32,20 +33,25 @@ INFO = Table(
 )
 
 
-def build(path: Path, contents: Mapping[Table, Path | None]) -> None:
+def build(path: Path, contents: Mapping[Table, Path | None], changed: Collection[Table] | None = None) -> None:
     """Write a warehouse of `contents` (a Parquet file, or None for an empty table) and all views over `path`.
 
-    Readers of the old file are not disturbed, and what its user created there is carried over.
+    Readers of the old file are not disturbed, and what its user created there is carried over. Give `changed` only if
+    the old file is just as this code built it: then the new one starts as its copy, and only those tables are filled.
     """
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
+        if changed is not None:
+            shutil.copyfile(path, scratch)
         with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
             connection.execute(f"ATTACH {literal(scratch)} AS {quoted(path.stem)} (STORAGE_VERSION 'v1.0.0')")
             connection.execute(f"USE {quoted(path.stem)}")
             connection.execute("BEGIN")
-            managed = _fill(connection, contents)
+            if changed is None:
+                _define(connection, contents)
+            managed = _fill(connection, contents, contents if changed is None else changed)
             connection.execute("COMMIT")
-            if path.exists():
+            if changed is None and path.exists():
                 carry_over(connection, path, managed)
             connection.execute("CHECKPOINT")
         with scratch.open("rb+") as written:
@@ -59,27 +65,38 @@ def build(path: Path, contents: Mapping[Table, Path | None]) -> None:
                 leftover.unlink()
 
 
-def _fill(connection: duckdb.DuckDBPyConnection, contents: Mapping[Table, Path | None]) -> list[str]:
-    for table, parquet in {**contents, INFO: None}.items():
+def _define(connection: duckdb.DuckDBPyConnection, tables: Iterable[Table]) -> None:
+    for table in (*tables, INFO):
         columns = ", ".join(f"{quoted(field.name)} {_TYPES[field.type]}" for field in table.fields)
         connection.execute(f"CREATE TABLE {quoted(table.name)} ({columns})")
-        if parquet:
-            connection.execute(f"INSERT INTO {quoted(table.name)} SELECT * FROM read_parquet({literal(parquet)})")
-        _comment(connection, "TABLE", table.name, table.description)
+        _comment(connection, "TABLE", table.name, table.description, table.columns)
     for view in views():
         connection.execute(f"CREATE VIEW {quoted(view.name)} AS\n{view.query}")
-        _comment(connection, "VIEW", view.name, view.description)
+        names = [name for name, *_ in connection.execute(f"DESCRIBE {quoted(view.name)}").fetchall()]
+        _comment(connection, "VIEW", view.name, view.description, names)
+
+
+def _fill(
+    connection: duckdb.DuckDBPyConnection, contents: Mapping[Table, Path | None], tables: Iterable[Table]
+) -> list[str]:
+    """Returns the names of all our tables and views."""
+    for table in (*tables, INFO):
+        connection.execute(f"TRUNCATE {quoted(table.name)}")
+        if parquet := contents.get(table):
+            connection.execute(f"INSERT INTO {quoted(table.name)} SELECT * FROM read_parquet({literal(parquet)})")
     managed = sorted([INFO.name, *(table.name for table in contents), *(view.name for view in views())])
     connection.execute(
-        "INSERT INTO warehouse_info SELECT ?, ?, EXISTS (FROM filings WHERE source = 'published'), ?",
-        [FORMAT_VERSION, version("pensionmark"), " ".join(managed)],
+        f"INSERT INTO warehouse_info SELECT {FORMAT_VERSION}, {literal(version('pensionmark'))}, "
+        f"EXISTS (FROM filings WHERE source = 'published'), {literal(' '.join(managed))}"
     )
     return managed
 
 
-def _comment(connection: duckdb.DuckDBPyConnection, kind: str, name: str, description: str) -> None:
+def _comment(
+    connection: duckdb.DuckDBPyConnection, kind: str, name: str, description: str, columns: Iterable[str]
+) -> None:
     statements = [f"COMMENT ON {kind} {quoted(name)} IS {literal(description)}"]
-    for column, *_ in connection.execute(f"DESCRIBE {quoted(name)}").fetchall():
+    for column in columns:
         if column not in dictionary():
             raise ValueError(f"{name}.{column} is not in the field dictionary")
         statements.append(

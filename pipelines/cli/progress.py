@@ -17,7 +17,7 @@ class Terminal(Listener):
         if not sys.stderr.isatty():
 
             def log(done: int) -> None:
-                if unit != "bytes" and total and (done % 100 == 0 or done == total > 1):
+                if unit not in ("bytes", "steps") and total and (done % 100 == 0 or done == total > 1):
                     tell(f"{label}: {done:,} of {total:,} {unit}.")
 
             yield log

@@ -1,12 +1,15 @@
 """Finds the sources and steps that the folders under `pipelines/` define."""
 
 import importlib
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 from pipelines.core.source import Source
-from pipelines.core.step import Step
+from pipelines.core.step import Stage, Step
+
+_STAGES: dict[str, Stage] = {"sources": "sources", "reconcile": "reconcile", "restate": "restate"}
 
 
 def _modules_named(name: str) -> list[ModuleType]:
@@ -24,4 +27,8 @@ def sources() -> tuple[Source, ...]:
 
 @cache
 def steps() -> tuple[Step, ...]:
-    return tuple(step for module in _modules_named("steps") for step in module.STEPS)
+    return tuple(
+        replace(step, stage=_STAGES.get(module.__name__.split(".")[1], "what_if"))
+        for module in _modules_named("steps")
+        for step in module.STEPS
+    )

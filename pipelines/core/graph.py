@@ -21,7 +21,9 @@ ARCHIVE_TABLES = (ARCHIVED_FILES, SOURCE_STATUS)
 def all_steps() -> tuple[Step, ...]:
     found = [*(replace(source_step(source), source=source.name) for source in sources()), *steps()]
     findings = tuple(step.findings_table for step in found if step.job == "main")
-    found.append(Step("data_issues", "quality", (PLAN_SOURCES, *findings), (DATA_ISSUES,), _gather_findings))
+    found.append(
+        Step("data_issues", "quality", (PLAN_SOURCES, *findings), (DATA_ISSUES,), _gather_findings, stage="warehouse")
+    )
     makers = {table: step.name for step in found for table in (*step.outputs, step.findings_table)}
     needs = {step.name: [makers[table] for table in step.inputs if table not in ARCHIVE_TABLES] for step in found}
     by_name = {step.name: step for step in found}

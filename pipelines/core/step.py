@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import polars as pl
 
@@ -11,6 +11,9 @@ from models.table import Table
 from models.tables.provenance import DATA_ISSUES
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
+
+Stage = Literal["sources", "reconcile", "restate", "what_if", "warehouse"]
+STAGES: tuple[Stage, ...] = get_args(Stage)
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class StepInput:
         return self.frames[table]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     """Each output becomes a Dagster asset and a warehouse table.
 
@@ -40,6 +43,8 @@ class Step:
     user_files: tuple[str, ...] = ()
     """Files or folders in the home folder that the step reads."""
     job: Literal["main", "projections"] = "main"
+    stage: Stage = "sources"
+    """Its group in Dagster's UI. That of a folder's steps follows from the folder."""
     source: str | None = None
     """Of `archived_files`, the step sees only this source's rows, so that another source's file does not outdate it."""
 

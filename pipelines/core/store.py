@@ -67,8 +67,14 @@ class Store:
         write_whole(self.home.tables / f"{name}.stamp", json.dumps(content))
 
     def has_stamp(self, name: str, content: Mapping[str, str]) -> bool:
-        path = self.home.tables / f"{name}.stamp"
-        return path.exists() and path.read_bytes() == json.dumps(content).encode()
+        return self.read_stamp(name) == content
+
+    def read_stamp(self, name: str) -> dict[str, str]:
+        """Empty if there is none, or it is damaged."""
+        try:
+            return dict(json.loads((self.home.tables / f"{name}.stamp").read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return {}
 
     def _input(self, step: Step, table: Table) -> pl.DataFrame:
         frame = self.read(table)

@@ -1,34 +1,49 @@
 """Runs a job in this process, for the command line."""
 
+from itertools import count
 from typing import Any
 
 import dagster as dg
 
 from models.errors import PensionmarkError
+from pipelines.core import progress
 from pipelines.core.home import Home
-from pipelines.orchestration.automation import build_definitions
+from pipelines.orchestration.changes import Changes
 from pipelines.orchestration.history import run_history
+from pipelines.orchestration.jobs import pipeline
 from pipelines.orchestration.refresh import Refresh
+from pipelines.orchestration.warehouse_file import steps_due
 from pipelines.orchestration.workspace import Workspace
 
 _SILENT: dict[str, Any] = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+# The caller has already told of these.
+_CHECKS_OF_THE_REFRESH = {"downloads_succeeded", "inputs_readable"}
 
 
-def execute(job_name: str, home: Home, refresh: Refresh) -> None:
-    """The caller holds `sole_writer`, and has made `refresh`. Raises what the first failed asset raised."""
-    workspace = Workspace(home, refresh)
+def execute(job_name: str, home: Home, refresh: Refresh) -> Changes | None:
+    """Takes only the steps that are due, and raises what the first failed asset raised.
+
+    The caller holds `sole_writer`, and has made `refresh`.
+    """
+    due, done = steps_due(home, with_projections=job_name != "refresh"), count(1)
     tags = {"pensionmark/command_line": str(home.root)}
-    with run_history(home) as instance:
+    with progress.counting("Building", len(due), "steps") as advance, run_history(home) as instance:
+        workspace = Workspace(home, refresh, step_done=lambda: advance(next(done)))
         for killed in instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=tags)):
             instance.report_run_failed(killed, "The process ended before the run did.")
         result = (
-            build_definitions(home)
+            pipeline(due)
             .resolve_job_def(job_name)
             .execute_in_process(_SILENT, instance, raise_on_error=False, resources={"workspace": workspace}, tags=tags)
         )
     if workspace.errors:
         raise workspace.errors[0]
-    failed = [check.check_name for check in result.get_asset_check_evaluations() if not check.passed]
-    if not result.success and ("every_plan_year_accounted_for" in failed or "downloads_succeeded" not in failed):
+    failed = {
+        check.check_name
+        for check in result.get_asset_check_evaluations()
+        if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR
+    }
+    if not (result.success or (failed and failed <= _CHECKS_OF_THE_REFRESH)):
         causes = [event.step_failure_data.error for event in result.get_step_failure_events()]
         raise PensionmarkError(f"the run failed: {causes[0].to_string() if causes and causes[0] else 'interrupted'}")
+    return workspace.changes

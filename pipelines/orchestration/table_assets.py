@@ -7,9 +7,10 @@ import dagster as dg
 import polars as pl
 
 from models.table import Table
-from pipelines.core.graph import all_steps
 from pipelines.core.step import Step
 from pipelines.core.store import SchemaViolation, Store
+from pipelines.orchestration.stages import needs_of, stage_of
+from pipelines.orchestration.warehouse_file import keeps_projections
 from pipelines.orchestration.workspace import Workspace
 
 Result = dg.MaterializeResult[None] | dg.AssetCheckResult
@@ -41,52 +42,32 @@ def table_result(store: Store, table: Table, **more: Any) -> dg.MaterializeResul
 
 
 def step_assets(step: Step) -> dg.AssetsDefinition:
-    # A step's findings are no asset of their own, so whoever reads them depends on its first table.
-    stand_ins = {other.findings_table: other.outputs[0] for other in all_steps()}
-    deps = sorted({stand_ins.get(table, table).name for table in step.inputs})
-    first = step.outputs[0].name
+    description = "The step's tables meet their pandera schemas. One that does not is never stored."
 
     @dg.multi_asset(
         name=f"compute_{step.name}",
-        specs=[table_spec(table, step.group, deps) for table in step.outputs],
-        check_specs=[
-            dg.AssetCheckSpec(
-                "schema",
-                asset=first,
-                blocking=True,
-                description="The step's tables meet their pandera schemas. One that does not is never stored.",
-            ),
-            dg.AssetCheckSpec(
-                "no_findings",
-                asset=first,
-                description="No value was dropped, replaced or doubted. Those that were are in data_issues.",
-            ),
-        ],
+        specs=[table_spec(table, stage_of(step), needs_of(step)) for table in step.outputs],
+        check_specs=[dg.AssetCheckSpec("schema", asset=step.outputs[0].name, blocking=True, description=description)],
         can_subset=True,
     )
     def compute(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Iterator[Result]:
         store = Store(workspace.home)
-        checks = {key.name for key in context.selected_asset_check_keys}
-        with workspace.reporting_errors():
-            try:
-                computed = store.run(step)
-            except SchemaViolation as violation:
-                if "schema" in checks:
-                    yield dg.AssetCheckResult(passed=False, check_name="schema", description=str(violation))
-                raise
-        for table in step.outputs:
-            if dg.AssetKey(table.name) in context.selected_asset_keys:
-                yield table_result(store, table, recomputed=computed)
-        if "schema" in checks:
-            yield dg.AssetCheckResult(passed=True, check_name="schema")
-        if "no_findings" in checks:
-            yield _findings_check(store.read(step.findings_table))
+        tables = [table for table in step.outputs if dg.AssetKey(table.name) in context.selected_asset_keys]
+        if step.job != "main" and context.job_name == "refresh" and not keeps_projections(workspace.home):
+            note = {"dagster/row_count": 0, "note": "Empty until the job projections has run once."}
+            yield from (dg.MaterializeResult(asset_key=table.name, metadata=note) for table in tables)
+        else:
+            with workspace.reporting_errors():
+                try:
+                    computed = store.run(step)
+                except SchemaViolation as violation:
+                    if context.selected_asset_check_keys:
+                        yield dg.AssetCheckResult(passed=False, description=str(violation))
+                    raise
+            findings = dict(store.read(step.findings_table)["rule"].value_counts().sort("rule").iter_rows())
+            yield from (table_result(store, table, recomputed=computed, findings=findings) for table in tables)
+        if context.selected_asset_check_keys:
+            yield dg.AssetCheckResult(passed=True)
+        workspace.step_done()
 
     return compute
-
-
-def _findings_check(findings: pl.DataFrame) -> dg.AssetCheckResult:
-    by_rule = dict(findings["rule"].value_counts().sort("rule").iter_rows())
-    return dg.AssetCheckResult(
-        passed=findings.is_empty(), check_name="no_findings", severity=dg.AssetCheckSeverity.WARN, metadata=by_rule
-    )

@@ -1,6 +1,6 @@
 """The one resource of a run: its home folder, held against other runs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -8,6 +8,7 @@ import dagster as dg
 
 from models.errors import PensionmarkError
 from pipelines.core.home import Home
+from pipelines.orchestration.changes import Changes
 from pipelines.orchestration.refresh import Refresh, sole_writer
 
 
@@ -17,6 +18,8 @@ class Workspace:
 
     home: Home
     refresh: Refresh | None = None
+    changes: Changes | None = None
+    step_done: Callable[[], None] = lambda: None
     errors: list[Exception] = field(default_factory=list)
 
     @contextmanager

@@ -7,7 +7,7 @@ import pytest
 
 from models.errors import PensionmarkError
 from pipelines.core.home import Home
-from pipelines.orchestration.refresh import build_warehouse
+from pipelines.orchestration.warehouse_file import build_warehouse
 from tests.support.inputs import query
 from warehouse.reader import Warehouse
 

@@ -35,6 +35,8 @@ def test_bad_files_and_values_are_named_and_the_rest_loads(home, tmp_path, cli):
     assert "mine.csv, row 4: liability_usd -5: cannot be negative" in result.err
     assert "mine.csv, row 5: not restated: " in result.err
     assert "sample" not in result.err
+    with dg.DagsterInstance.from_config(str(home.dagster)) as history:
+        assert [run.status for run in history.get_runs()] == [dg.DagsterRunStatus.FAILURE]
     assert [(row["name"], row["reported_unfunded_usd"]) for row in result.rows] == [("Example ERS", 300_000_000)]
 
 
@@ -73,13 +75,20 @@ def test_the_same_input_gives_the_same_tables_from_the_archive_alone(home, tmp_p
 def test_withdraw_lists_files_and_rebuilds_without_one(home, tmp_path, build, cli):
     build(home, write_csv(tmp_path / "a.csv", [filing("A")]), write_csv(tmp_path / "b.csv", [filing("B", state="TX")]))
     assert [row["file"] for row in cli("withdraw", "--format", "json").rows] == ["a.csv", "b.csv"]
-    assert cli("withdraw", "b.csv").status == 0
+    assert cli("withdraw", "b.csv").err.count("1 plan LOST from the totals, in some years or all: B (2019)") == 1
     assert query(home, "SELECT plan_name FROM plans") == [("A",)]
 
 
-def test_outdated_projections_are_left_out_with_a_note(home, tmp_path, build, cli):
-    build(home, write_csv(tmp_path / "old.csv", [filing()]), projections=True)
-    assert query(home, "FROM sustainability")
-    result = cli("run", "--input", write_csv(tmp_path / "new.csv", [filing(year=2020)]))
-    assert "projections are out of date" in result.err
-    assert query(home, "FROM sustainability") == []
+def test_a_run_keeps_projections_current_and_says_what_its_files_changed(home, tmp_path, build, cli):
+    old = write_csv(tmp_path / "old.csv", [filing("Elm"), filing("Oak", liability=5 * 10**9, state="OH")])
+    build(home, old, projections=True)
+    new = [filing("Elm", year=2020, liability=11 * 10**8), filing("Ash", liability=3 * 10**9, state="IA")]
+    result = cli("run", "--input", write_csv(tmp_path / "new.csv", new))
+    assert query(home, "SELECT count(DISTINCT plan_id) FROM sustainability") == [(3,)]
+    assert "1 plan added: Ash (2019)" in result.err
+    assert "1 plan given more years: Elm (2020)" in result.err
+    assert "LOST" not in result.err
+    with dg.DagsterInstance.from_config(str(home.dagster)) as history:
+        built = {key.to_user_string() for key in history.all_asset_keys()}
+    assert "market_values" in built
+    assert "treasury_yields" not in built, "a step that the change does not reach was taken"

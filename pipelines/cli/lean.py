@@ -1,0 +1,27 @@
+"""A second less for every run, by sparing the process what only a long-lived one needs."""
+
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class _WithoutPandas:
+    """pandera and DuckDB import pandas wherever it is installed, though no command uses it."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("No module named 'pandas'", name=name)
+
+
+@contextmanager
+def lean_process() -> Iterator[None]:
+    finder, thresholds = _WithoutPandas(), gc.get_threshold()
+    sys.meta_path.insert(0, finder)
+    # Imports make millions of objects that never become garbage, and the collector would walk them again and again.
+    gc.set_threshold(200_000, 20, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        sys.meta_path.remove(finder)

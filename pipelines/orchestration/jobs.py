@@ -1,0 +1,32 @@
+"""The assets, and the jobs that run them."""
+
+from collections.abc import Iterable
+
+import dagster as dg
+
+from pipelines.core.step import Step
+from pipelines.orchestration.end_assets import archive
+from pipelines.orchestration.site_asset import site
+from pipelines.orchestration.table_assets import step_assets
+from pipelines.orchestration.warehouse_asset import warehouse
+from pipelines.orchestration.workspace import workspace_from_environment
+
+
+def pipeline(steps: Iterable[Step]) -> dg.Definitions:
+    """The archive, these steps, the warehouse and the site."""
+    building = [archive, *map(step_assets, steps), warehouse]
+    selections = {
+        "refresh": (
+            building,
+            "Archive the inbox, restate, and build the warehouse. Projections made before are renewed.",
+        ),
+        "projections": (building, "The same, and project every plan's funding."),
+        "publish": ([*building, site], "The same, and write the site and its files."),
+    }
+    return dg.Definitions(
+        assets=[*building, site],
+        jobs=[dg.define_asset_job(name, assets, description=text) for name, (assets, text) in selections.items()],
+        resources={"workspace": workspace_from_environment},
+        # Starting a process for each asset would take longer than all their work.
+        executor=dg.in_process_executor,
+    )

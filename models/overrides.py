@@ -63,7 +63,42 @@ class Correction(Parameters):
         return self
 
 
+class Confirmation(Parameters):
+    """A filing that is right although its witnesses say otherwise. It holds while the liability is as given."""
+
+    plan_id: str
+    source: str
+    fiscal_year: int
+    liability_usd: int
+    reason: str = Field(min_length=1)
+
+
 class Corrections(Parameters):
     """`corrections.toml`."""
 
     correction: tuple[Correction, ...] = ()
+    confirm: tuple[Confirmation, ...] = ()
+
+
+class _CorrectedRate(Parameters):
+    fiscal_year: int
+    found: tuple[float, ...] = Field(min_length=1)
+    value: float = Field(gt=0, le=0.15)
+    reason: str = Field(min_length=1)
+    reference: str = Field(min_length=1)
+
+
+class _CorrectedPlan(Parameters):
+    """Known by its key in the source or, in a file that has no keys, by its name."""
+
+    source: str
+    source_key: str
+    plan_name: str
+    state: str
+    rate: tuple[_CorrectedRate, ...]
+
+
+class BuiltInCorrections(Parameters):
+    """The corrections that ship with pensionmark."""
+
+    plan: tuple[_CorrectedPlan, ...]

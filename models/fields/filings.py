@@ -30,5 +30,8 @@ FIELDS = (
     usd("payroll_usd", "Yearly pay of the covered active members."),
     usd("service_cost_usd", "Value of the benefits earned in the year, at the plan's own rate."),
     flag("is_chosen", "True for the filing that the plan's restatement for the year rests on."),
-    flag("in_totals", "False if the same dollars are counted under another plan: a part of this one, or its whole."),
+    flag(
+        "in_totals",
+        "False if the same dollars are counted under another plan (a part, a whole or a copy), or their size is in doubt.",
+    ),
 )

@@ -42,7 +42,17 @@ MEASUREMENT_COLUMNS = (
 SOURCE_FILINGS = Table(
     "source_filings",
     "What each source says of each plan and year, before plans are matched across sources.",
-    ("source", "source_key", *PLAN_COLUMNS, "other_name", "fiscal_year", *MEASUREMENT_COLUMNS, *PROVENANCE, "part_of"),
+    (
+        "source",
+        "source_key",
+        *PLAN_COLUMNS,
+        "other_name",
+        "fiscal_year",
+        *MEASUREMENT_COLUMNS,
+        *PROVENANCE,
+        "part_of",
+        "funding_liability_usd",
+    ),
     key=("source", "source_key", "fiscal_year"),
     required=("source", "source_key", "plan_name", "benefit", "fiscal_year"),
 )

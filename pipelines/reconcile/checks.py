@@ -10,9 +10,6 @@ from pipelines.sources.fiscal_years import infer_dates
 _LIABILITY, _ASSETS = pl.col("liability_usd"), pl.col("assets_usd")
 _DOWN, _UP = pl.col("liability_rate_down_usd"), pl.col("liability_rate_up_usd")
 
-# Small closed plans do reach three times their liability. Fifty times is thousands set against dollars.
-_DOUBTFUL_FUNDED_RATIO = 3
-_IMPOSSIBLE_FUNDED_RATIO = 50
 _CLOSEST_SECOND_RATE = 0.00249
 
 
@@ -24,12 +21,6 @@ def check_filings(rows: pl.DataFrame, findings: Findings, plan: str = "source_ke
     )
     rows = _check_triple(rows, findings)
     rows = blank_out_of_range(rows, SOURCE_FILINGS, findings)
-    ratio = _ASSETS / _LIABILITY
-    detail = pl.format("assets of {} are {} times this liability", _ASSETS, ratio.round(1))
-    impossible = ratio > _IMPOSSIBLE_FUNDED_RATIO
-    rows = findings.blank(rows, "liability_usd", impossible, rule="implausible_funded_ratio", detail=detail)
-    doubtful = rows.filter(ratio > _DOUBTFUL_FUNDED_RATIO)
-    findings.flag(doubtful, "liability_usd", rule="implausible_funded_ratio", action="kept", detail=detail)
     rows = _check_second_rate(rows, findings)
     whole = (_DOWN + _LIABILITY + _UP).is_not_null()
     rows = rows.with_columns(

@@ -1,25 +1,37 @@
-"""Applies the user's corrections, each only while the source still has the value that it corrects."""
+"""Applies corrections, the user's and the built-in ones, each only while the source has the value that it corrects."""
 
 import math
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from models.errors import InputError
-from models.overrides import Correction, Corrections
+from models.overrides import BuiltInCorrections, Correction, Corrections
 from pipelines.core.findings import Findings
 
-_TRIPLE = ("liability_rate_down_usd", "liability_rate_up_usd")
+_BUILT_IN = Path(__file__).with_name("corrections.toml")
+_SENSITIVITIES = ("liability_rate_down_usd", "liability_rate_up_usd", "liability_second_rate_usd")
+_FILING = ("plan_id", "source", "fiscal_year")
 
 
-def apply_corrections(rows: pl.DataFrame, corrections: Corrections, findings: Findings) -> pl.DataFrame:
+@cache
+def built_in_corrections() -> BuiltInCorrections:
+    return BuiltInCorrections.from_toml(_BUILT_IN.read_text(encoding="utf-8"), str(_BUILT_IN))
+
+
+def apply_corrections(
+    rows: pl.DataFrame, corrections: Corrections, findings: Findings, *, built_in: bool = False
+) -> pl.DataFrame:
+    """`rows` corrected, with `rate_corrected` and `is_confirmed`. The user's word on a value outranks a built-in one."""
+    rows = rows.with_columns(rate_corrected=pl.lit(False), is_confirmed=pl.lit(False))
     targets = [(c.plan_id, c.source, c.fiscal_year, c.field) for c in corrections.correction]
     for number, correction in enumerate(corrections.correction):
         if targets[number] in targets[:number]:
             raise InputError(f"corrections.toml: correction {number + 1} is for the same value as an earlier one")
-        place = {"plan_id": correction.plan_id, "source": correction.source, "fiscal_year": correction.fiscal_year}
-        target = pl.all_horizontal(pl.col(name) == value for name, value in place.items())
-        found = rows.filter(target)
+        place = correction.model_dump(include=set(_FILING))
+        found = rows.filter(**place)
         current = found[correction.field][0] if found.height else None
         rule, action, detail = _outcome(correction, current, exists=bool(found.height))
         origin = found.select("file", "file_sha256", "row", "page").row(0, named=True) if found.height else {}
@@ -29,11 +41,58 @@ def apply_corrections(rows: pl.DataFrame, corrections: Corrections, findings: Fi
         changes: dict[str, Any] = {correction.field: correction.value}
         if correction.field == "liability_usd":
             # Sensitivities that were printed around the wrong figure say nothing about the right one.
-            changes |= dict.fromkeys(name for name in _TRIPLE if (*targets[number][:3], name) not in targets)
-        rows = rows.with_columns(
-            pl.when(target).then(pl.lit(value).cast(rows.schema[name])).otherwise(name).alias(name)
-            for name, value in changes.items()
+            changes |= dict.fromkeys(name for name in _SENSITIVITIES if (*targets[number][:3], name) not in targets)
+        if correction.field == "discount_rate":
+            changes["rate_corrected"] = True
+        rows = _changed(rows, place, changes)
+    rows = _confirm(rows, corrections, findings)
+    return _apply_built_in(rows, findings) if built_in else rows
+
+
+def _changed(rows: pl.DataFrame, place: dict[str, Any], changes: dict[str, Any]) -> pl.DataFrame:
+    return rows.with_columns(
+        pl.when(**place).then(pl.lit(value).cast(rows.schema[name])).otherwise(name).alias(name)
+        for name, value in changes.items()
+    )
+
+
+def _confirm(rows: pl.DataFrame, corrections: Corrections, findings: Findings) -> pl.DataFrame:
+    for confirmation in corrections.confirm:
+        place = confirmation.model_dump(include=set(_FILING))
+        if rows.filter(**place, liability_usd=confirmation.liability_usd).height:
+            rows = _changed(rows, place, {"is_confirmed": True})
+            rule, action, detail = "confirmed", "kept", confirmation.reason
+        else:
+            rule, action = "correction_unused", "not applied"
+            detail = "filings has no such plan_id, source and fiscal_year with the liability that is confirmed"
+        findings.add(
+            rule=rule, action=action, detail=detail, field="liability_usd", value=confirmation.liability_usd, **place
         )
+    return rows
+
+
+def _apply_built_in(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    for plan in built_in_corrections().plan:
+        is_named = (pl.col("source_key") == plan.source_key) | (pl.col("plan_name") == plan.plan_name)
+        own = rows.filter(is_named, source=plan.source, state=plan.state, rate_corrected=False, is_confirmed=False)
+        for rate in plan.rate:
+            for filing in own.filter(fiscal_year=rate.fiscal_year).iter_rows(named=True):
+                current, place = filing["discount_rate"], {name: filing[name] for name in _FILING}
+                if current is None:
+                    continue
+                if any(_same(current, wrong) for wrong in rate.found):
+                    changes = {"discount_rate": rate.value, "rate_corrected": True}
+                    if _same(filing["expected_return"], current):
+                        changes["expected_return"] = rate.value
+                    rows = _changed(rows, place, changes)
+                    rule, action, detail = "corrected", f"replaced by {rate.value}", f"{rate.reason} ({rate.reference})"
+                else:
+                    rule, action = "correction_retired", "not applied"
+                    detail = f"the source no longer has the value that a built-in correction to {rate.value} was for"
+                origin = {name: filing[name] for name in ("file", "file_sha256", "row", "page")}
+                findings.add(
+                    rule=rule, action=action, detail=detail, field="discount_rate", value=current, **place, **origin
+                )
     return rows
 
 

@@ -1,8 +1,13 @@
 """Weighs whether two series are one plan: by ids, then by whole series of amounts, with names as support."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from math import log, log10
+from itertools import product
+from math import log
 from statistics import median
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from models.states import STATES
 from pipelines.reconcile.names import similarity, words
@@ -11,6 +16,7 @@ from pipelines.reconcile.series import ID_COLUMNS, Amounts, Series
 EXACT = 0.0005
 """Two copies of one figure, allowing for rounding to thousands or millions."""
 _CLOSE = 0.02
+LOOSEST_NAME, _SAME_NAME = 0.5, 0.75
 # One plan's amounts at two dates of one year, or on two measures, and how fast they can drift apart.
 _SAME_SIZE = 0.3
 _DRIFT_A_YEAR = 0.07
@@ -18,6 +24,7 @@ _YOUNG_PLAN = 2.5
 # Among a million pairs of plans, two amounts agree by chance to this many digits together less than once in 1,000.
 _DECISIVE_DIGITS = 9
 _NOTABLE_DIGITS = 6
+_SINGLE_PRECISION, _KEPT_DIGITS = 2**-23, 7
 
 
 @dataclass(frozen=True)
@@ -47,9 +54,25 @@ class _Agreement:
         return self.exact_years > 0 and 2 * self.exact_years >= self.years
 
 
+def name_similarity(one: Series, other: Series, state: str | None) -> float:
+    return max(similarity(words(a, state), words(b, state)) for a in one.names for b in other.names)
+
+
+def may_be_sized_alike(one: Series, other: Series, name: float) -> bool:
+    """A quick test, which every pair passes that `weigh` would link by a name this alike and no equal amount."""
+    if name >= _SAME_NAME:
+        return True
+    gap, allowed = _size_gap(one, other) or (1, 0)
+    if gap <= allowed / 2:
+        return True
+    common = sorted(one.years.keys() & other.years)
+    middle = common[len(common) // 2 :][:1]
+    return any(gap <= 2 * _CLOSE for year in middle for gap in _gaps(one.years[year], other.years[year]))
+
+
 def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
     """A match, a doubt, or None if nothing links the two."""
-    name = max(similarity(words(a, state), words(b, state)) for a in one.names for b in other.names)
+    name = name_similarity(one, other, state)
     by_shift = {shift: _agreement(one, other, shift) for shift in (0, -1, 1)}
     best = max(by_shift, key=lambda shift: by_shift[shift].exact_years)
     found = by_shift[best]
@@ -65,19 +88,24 @@ def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
     exact = f"amounts equal in {found.exact_years} of {found.years} years"
     if found.is_mostly_exact and (found.exact_years >= 3 or found.twice_exact_years >= 2):
         return verdict(True, 3, exact)
-    if found.is_mostly_exact and (name >= 0.5 or (found.twice_exact_years and name > 0)):
+    if found.is_mostly_exact and (name >= LOOSEST_NAME or (found.twice_exact_years and name > 0)):
         return verdict(True, 2, f"{exact}, and names alike")
     digits = _best_digits(one, other) if by_shift[0].exact_years else [0, 0]
     if by_shift[0].is_mostly_exact and min(digits) >= 3 and sum(digits) >= _DECISIVE_DIGITS:
         return verdict(True, 2, f"{exact}, to the last digit")
     unshifted = by_shift[0]
-    is_enough = name >= 0.75 or unshifted.twice_close_years or unshifted.years >= 3
+    is_enough = name >= _SAME_NAME or unshifted.twice_close_years or unshifted.years >= 3
     in_step = unshifted.twice_close_years >= max(3, 0.75 * unshifted.years)
-    if name >= (0.5 if in_step else 0.6) and is_enough and unshifted.gap is not None and unshifted.gap <= _CLOSE:
+    if (
+        name >= (LOOSEST_NAME if in_step else 0.6)
+        and is_enough
+        and unshifted.gap is not None
+        and unshifted.gap <= _CLOSE
+    ):
         return verdict(
             True, 2, f"amounts within {_CLOSE:.0%} over {unshifted.years} years, and names alike", unshifted.gap
         )
-    if name >= 0.75:
+    if name >= _SAME_NAME:
         if size_gap is None:
             return verdict(False, 1, "the names agree, but there are no amounts to compare", None)
         gap, allowed = size_gap
@@ -91,25 +119,31 @@ def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
         return verdict(False, 1, "names and sizes agree, but one has no state", gap)
     if found.exact_years >= 2 or found.twice_exact_years or max(digits) >= _NOTABLE_DIGITS:
         return verdict(False, 2, f"{exact}, but the names differ")
-    if name >= 0.5 and size_gap and size_gap[0] <= size_gap[1] / 2:
+    if name >= LOOSEST_NAME and size_gap and size_gap[0] <= size_gap[1] / 2:
         return verdict(False, 1, "names and sizes are alike, but neither agrees", size_gap[0])
     return None
 
 
-def agreeing_digits(one: float, other: float) -> int:
-    """The significant digits of the rounder amount, if the other rounds to it; else 0."""
-    unit = max(10**power for power in range(10) if not (one % 10**power and other % 10**power))
-    return int(log10(one / unit)) + 1 if abs(one - other) <= unit else 0
+def agreeing_digits(one: ArrayLike, other: ArrayLike) -> NDArray[np.int64]:
+    """The significant digits of the rounder amount, if the other rounds to it; else 0. Both are whole dollars.
+
+    Some publishers keep only seven digits, whatever they print, so amounts that agree so far have at least those.
+    """
+    one, other = np.asarray(one, dtype=np.int64), np.asarray(other, dtype=np.int64)
+    unit = np.ones_like(one)
+    for power in 10 ** np.arange(1, 10):
+        unit = np.where((one % power == 0) | (other % power == 0), power, unit)
+    gap, least = np.abs(one - other), np.maximum(np.minimum(one, other), 1)
+    digits = np.log10(np.maximum(np.maximum(one, other) / unit, 1)).astype(np.int64) + 1
+    found = np.select([gap <= unit, gap <= _SINGLE_PRECISION * least], [digits, _KEPT_DIGITS], 0)
+    return np.where((one > 0) & (other > 0), found, 0)
 
 
 def _best_digits(one: Series, other: Series) -> list[int]:
     """In the year when they agree best: of the liability, and of the assets."""
-
-    def digits(a: Amounts, b: Amounts) -> list[int]:
-        each = [agreeing_digits(x, y) if x and y and min(x, y) > 0 else 0 for x, y in zip(a, b, strict=True)]
-        return [each[0], max(each[1:])]
-
-    return max((digits(one.years[year], other.years[year]) for year in one.years.keys() & other.years), key=sum)
+    years = sorted(one.years.keys() & other.years)
+    digits = agreeing_digits(*([[amount or 0 for amount in s.years[year]] for year in years] for s in (one, other)))
+    return max(([each[0], max(each[1:])] for each in digits.tolist()), key=sum)
 
 
 def _gaps(one: Amounts, other: Amounts) -> list[float]:
@@ -134,7 +168,11 @@ def _size_gap(one: Series, other: Series) -> tuple[float, float] | None:
     def sizes(amounts: Amounts) -> Amounts:
         return Amounts(amounts.liability, amounts.market_assets or amounts.smoothed_assets, None)
 
-    for a, b in sorted(((a, b) for a in one.years for b in other.years), key=lambda p: (abs(p[0] - p[1]), -p[0])):
+    def nearest_first() -> Iterator[tuple[int, int]]:
+        yield from ((year, year) for year in sorted(one.years.keys() & other.years, reverse=True))
+        yield from sorted(product(one.years, other.years), key=lambda pair: (abs(pair[0] - pair[1]), -pair[0]))
+
+    for a, b in nearest_first():
         if gaps := _gaps(sizes(one.years[a]), sizes(other.years[b])):
             return gaps[0], _SAME_SIZE + _DRIFT_A_YEAR * abs(a - b)
     return None

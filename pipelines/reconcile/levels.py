@@ -10,13 +10,14 @@ from pipelines.reconcile.relations import Relation
 
 
 def mark_levels(plan_years: pl.DataFrame, relations: list[Relation], findings: Findings) -> pl.DataFrame:
-    """`plan_years` with `in_totals`.
+    """`plan_years` with `in_totals`, which is also false where the witnesses found a copy or a doubtful size.
 
     The whole counts if it can be restated. Its parts count instead if it cannot, or if they add up to it, can all be
     restated, and are the level at which the PPD follows the plan, so that totals keep one level over the years.
     """
+    related = plan_years.filter(pl.col("plan_id").is_in([p.plan_id for r in relations for p in (r.part, r.whole)]))
     usable: dict[str, set[int]] = defaultdict(set)
-    for plan_id, year in plan_years.filter(IS_USABLE).select("plan_id", "fiscal_year").iter_rows():
+    for plan_id, year in related.filter(IS_USABLE, ~pl.col("is_doubted")).select("plan_id", "fiscal_year").iter_rows():
         usable[plan_id].add(year)
     parts_of: dict[str, list[Relation]] = defaultdict(list)
     for relation in relations:
@@ -41,9 +42,9 @@ def mark_levels(plan_years: pl.DataFrame, relations: list[Relation], findings: F
         orient="row",
     )
     rows = plan_years.join(reasons, on=["plan_id", "fiscal_year"], how="left", maintain_order="left")
-    rows = rows.with_columns(in_totals=pl.col("_reason").is_null())
+    rows = rows.with_columns(in_totals=pl.col("_reason").is_null() & ~pl.col("is_doubted") & ~pl.col("is_copy"))
     findings.flag(
-        rows.filter(~pl.col("in_totals")),
+        rows.drop_nulls("_reason"),
         "liability_usd",
         rule="overlapping_plan",
         action="left out of totals",

@@ -1,17 +1,17 @@
 """Groups series into plans, strongest evidence first."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, product
-from math import log
+from functools import cached_property
+from itertools import product
 from typing import Any, Protocol, TypeVar
 
 from models.errors import InputError
 from models.overrides import Crosswalk
 from models.tables.filings import PLAN_COLUMNS
-from pipelines.reconcile.evidence import EXACT, Evidence, weigh
-from pipelines.reconcile.names import words
+from pipelines.reconcile.candidates import candidates
+from pipelines.reconcile.evidence import Evidence, weigh
 from pipelines.reconcile.series import ID_COLUMNS, Series
 
 
@@ -22,11 +22,11 @@ class Plan:
     evidence: dict[Series, str] = field(default_factory=dict)
     plan_id: str = ""
 
-    @property
+    @cached_property
     def members(self) -> list[Series]:
         return sorted(self.shifts, key=lambda series: series.rank)
 
-    @property
+    @cached_property
     def facts(self) -> dict[str, Any]:
         members = self.members
         return {name: next((s.facts[name] for s in members if s.facts[name]), None) for name in PLAN_COLUMNS}
@@ -36,8 +36,7 @@ class Plan:
         return any(_differ(a, b, ("state", *ID_COLUMNS)) for a, b in product(self.shifts, other.shifts))
 
     def is_listed_beside(self, other: "Plan") -> bool:
-        """True if one file reports both for the same year, and so takes them to be two."""
-        return any(a.files & b.files and a.years.keys() & b.years.keys() for a, b in product(self.shifts, other.shifts))
+        return any(a.is_listed_beside(b) for a, b in product(self.shifts, other.shifts))
 
 
 class _HasFacts(Protocol):
@@ -103,6 +102,10 @@ class Identities:
                 open_pairs.setdefault(frozenset((one, other)), evidence)
         return list(open_pairs.values())
 
+    @property
+    def declared_apart(self) -> list[tuple[Plan, Plan]]:
+        return [(self.plan_of(one), self.plan_of(other)) for one, other in self._forbidden]
+
     def is_forbidden(self, one: Plan, other: Plan) -> bool:
         return any({self.plan_of(a), self.plan_of(b)} == {one, other} for a, b in self._forbidden)
 
@@ -143,32 +146,6 @@ def _strongest_first(evidence: Evidence) -> tuple[Any, ...]:
 
 def _all_evidence(series: list[Series]) -> Iterator[Evidence]:
     for state, group in by_state(series):
-        for one, other in _candidates(group, state):
+        for one, other in candidates(group, state):
             if (one.state or other.state) == state and (evidence := weigh(one, other, state)):
                 yield evidence
-
-
-def _candidates(group: list[Series], state: str | None) -> Iterator[tuple[Series, Series]]:
-    """Pairs that share an id, an amount or one of their rarer words, so that not every pair has to be weighed."""
-    frequency = Counter(word for series in group for name in series.names for word in words(name, state))
-    sharing: dict[Hashable, set[int]] = defaultdict(set)
-    for index, series in enumerate(group):
-        for column in ID_COLUMNS:
-            if series.facts[column] is not None:
-                sharing[column, series.facts[column]].add(index)
-        for name in series.names:
-            # Two names that share half their words share one among the rarer half of each.
-            rarest = sorted(words(name, state), key=lambda word: (frequency[word], word))
-            for word in rarest[: len(rarest) // 2 + 1] or [""]:
-                sharing[word].add(index)
-        for year, amounts in series.years.items():
-            for kind, amount in enumerate(amounts):
-                if amount and amount > 0:
-                    step = int(log(amount) / EXACT)
-                    for near_year, near_step in product((year, year + 1), (step, step + 1)):
-                        sharing[kind, near_year, near_step].add(index)
-    pairs = {pair for indexes in sharing.values() if len(indexes) > 1 for pair in combinations(sorted(indexes), 2)}
-    for first, second in sorted(pairs):
-        one, other = sorted((group[first], group[second]), key=lambda series: series.rank)
-        if not _differ(one, other, ID_COLUMNS):
-            yield one, other

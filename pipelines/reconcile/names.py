@@ -51,7 +51,7 @@ _COMMON = _TELLING - {"east", "north", "south", "west"} | frozenset(
 )
 
 
-@lru_cache(maxsize=65536)
+@lru_cache(maxsize=2**18)
 def words(name: str, state: str | None) -> Words:
     """The name without its state, fillers, plurals and variant spellings."""
     text = re.sub(r"\([A-Z]{2,}\)", " ", name)  # "(MOSERS)" and "(MO)" only repeat the name
@@ -68,9 +68,15 @@ def words(name: str, state: str | None) -> Words:
     return frozenset(found - _FILLER)
 
 
+@lru_cache(maxsize=2**18)
 def own_words(name: Words) -> Words:
     """Those that name a place or a body."""
     return frozenset(word for word in name - _COMMON if not word.isdigit())
+
+
+def marks(name: Words) -> Words:
+    """The words in which two names must agree to be much alike: places, numbers and the marks of sister plans."""
+    return (name - _COMMON) | (name & _TELLING)
 
 
 def similarity(one: Words, other: Words) -> float:

@@ -9,20 +9,12 @@ import numpy as np
 import numpy.typing as npt
 
 from models.overrides import Crosswalk
-from pipelines.reconcile.evidence import agreeing_digits
 from pipelines.reconcile.matching import Identities, Plan, by_state
 from pipelines.reconcile.names import Words, own_words, words
+from pipelines.reconcile.sums import find_sums
 
 _Floats = npt.NDArray[np.float64]
 
-# Among a hundred plans, some sum is near any figure by chance. So a sum must hold in three years, or else to the
-# last printed digit in both liability and assets, where the names are kin or the digits many.
-_DIGITS_OF_A_SUM = 14
-_SUM_GAP = 0.002
-_SUM_YEARS = 3
-_ROUNDING_GAP = 0.00002
-_SMALLEST_PART = 0.005
-_LARGEST_PARTS_TRIED = 40
 # A plan that carries another's name and a steady share this large cannot be a sister plan.
 _MAIN_PART_SHARE = 0.75
 _STEADY = 0.05
@@ -43,6 +35,8 @@ def find_relations(identities: Identities, crosswalk: Crosswalk) -> list[Relatio
         part, whole = (identities.plan_of(identities.series(reference)) for reference in (rule.plan, rule.whole))
         found[part, whole] = Relation(part, whole, "part", "crosswalk.toml")
     for state, plans in by_state(identities.plans):
+        if len(plans) < 2:
+            continue
         liabilities, assets = _amounts(plans)
         for relation in (
             *_stated_parts(plans, liabilities, state),
@@ -87,65 +81,9 @@ def _stated_parts(plans: list[Plan], liabilities: _Floats, state: str | None) ->
 
 
 def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats, state: str | None) -> Iterator[Relation]:
-    """Wholes whose liability is that of two or three other plans together."""
-    for whole, plan in enumerate(plans):
-        known = np.flatnonzero(~np.isnan(liabilities[whole]))
-        tried = [_groups_adding_up(liabilities[:, year], whole) for year in known[::-3][:4]]
-        for size in (0, 1) if tried else ():
-            groups = np.unique(np.concatenate([both[size] for both in tried]), axis=0)
-            if not len(groups):
-                continue
-            gaps = np.abs(liabilities[groups].sum(axis=1) / liabilities[whole] - 1)
-            asset_gaps = np.abs(assets[groups].sum(axis=1) / assets[whole] - 1)
-            years, agreeing = (~np.isnan(gaps)).sum(axis=1), (gaps <= _SUM_GAP).sum(axis=1)
-            assets_follow = (asset_gaps > 10 * _SUM_GAP).sum(axis=1) <= years / 4
-            to_the_digit = ((gaps <= _ROUNDING_GAP) & (asset_gaps <= _ROUNDING_GAP)).sum(axis=1)
-            holds = (agreeing >= np.maximum(_SUM_YEARS, 0.75 * years)) & assets_follow
-            for index in np.flatnonzero((to_the_digit == years) & ~holds) if size == 0 else ():
-                last = np.flatnonzero(~np.isnan(gaps[index]))[-1]
-                digits = sum(
-                    agreeing_digits(of[whole, last], of[groups[index], last].sum()) for of in (liabilities, assets)
-                )
-                is_kin = all(_may_be_within(plans[part], plan, state) for part in groups[index])
-                holds[index] = is_kin or digits >= _DIGITS_OF_A_SUM
-            accepted = [
-                (group, agreeing[index])
-                for index, group in zip(np.flatnonzero(holds), groups[holds], strict=True)
-                if not any(plans[part].is_known_apart_from(plan) for part in group)
-            ]
-            if accepted:
-                group, count = max(accepted, key=lambda pair: pair[1])
-                evidence = f"the liabilities of {len(group)} parts add up to the whole's in {count} years"
-                yield from (Relation(plans[part], plan, "sum", evidence) for part in group)
-                break
-
-
-def _may_be_within(part: Plan, whole: Plan, state: str | None) -> bool:
-    """Whether the two name one place, or none."""
-    own, wholes = (own_words(words(plan.facts["plan_name"], state)) for plan in (part, whole))
-    return bool(own & wholes) or not (own or wholes)
-
-
-def _groups_adding_up(liabilities: _Floats, whole: int) -> tuple[npt.NDArray[np.intp], npt.NDArray[np.intp]]:
-    """The pairs, and the triples, of plans whose liabilities in one year add up to the whole's."""
-    shares = liabilities / liabilities[whole]
-    parts = np.flatnonzero((shares >= _SMALLEST_PART) & (shares <= 1 - _SMALLEST_PART))
-    parts = parts[np.argsort(shares[parts], kind="stable")]
-    ascending = shares[parts]
-
-    def completed(chosen: npt.NDArray[np.intp]) -> npt.NDArray[np.intp]:
-        """Each row of `chosen` with every smaller part that fills it up."""
-        lacking = 1 - ascending[chosen].sum(axis=1)
-        start = np.searchsorted(ascending, lacking - _SUM_GAP)
-        stop = np.minimum(np.searchsorted(ascending, lacking + _SUM_GAP), chosen[:, 0])
-        counts = np.maximum(stop - start, 0)
-        last = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts - start, counts)
-        return np.sort(parts[np.column_stack([last, np.repeat(chosen, counts, axis=0)])], axis=1)
-
-    largest = np.arange(len(parts))[-_LARGEST_PARTS_TRIED:]
-    return completed(np.arange(len(parts))[:, None]), completed(
-        largest[np.column_stack(np.triu_indices(len(largest), 1))]
-    )
+    for whole, parts, years in find_sums(plans, liabilities, assets, state):
+        evidence = f"the liabilities of {len(parts)} parts add up to the whole's in {years} years"
+        yield from (Relation(part, whole, "sum", evidence) for part in parts)
 
 
 def _main_parts(plans: list[Plan], liabilities: _Floats, assets: _Floats, state: str | None) -> Iterator[Relation]:

@@ -1,6 +1,7 @@
 """One source's account of one plan over the years: the unit that is matched."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -39,7 +40,11 @@ class Series:
         state: str | None = self.facts["state"]
         return state
 
-    @property
+    def is_listed_beside(self, other: "Series") -> bool:
+        """True if one file reports both for the same year, and so takes them to be two."""
+        return not (self.files.isdisjoint(other.files) or self.years.keys().isdisjoint(other.years))
+
+    @cached_property
     def rank(self) -> tuple[int, bool, str, str]:
         order = _NAMING_ORDER.index(self.source) if self.source in _NAMING_ORDER else len(_NAMING_ORDER)
         return order, not any(self.facts[name] for name in ID_COLUMNS), self.source, self.key

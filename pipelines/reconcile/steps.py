@@ -6,7 +6,9 @@ import polars as pl
 
 from models.overrides import Corrections, Crosswalk
 from models.parameters import Parameters
+from models.settings import Settings
 from models.table import Table
+from models.tables.economy import STATE_GDP
 from models.tables.filings import FILINGS, PLAN_YEARS, PLANS, SOURCE_FILINGS
 from models.tables.identity import DOUBTFUL_MATCHES, PLAN_RELATIONS, PLAN_SOURCES
 from pipelines.core.discovery import sources
@@ -17,11 +19,13 @@ from pipelines.core.step import Step, StepInput
 from pipelines.reconcile.checks import check_filings
 from pipelines.reconcile.choice import choose, plan_years_of
 from pipelines.reconcile.corrections import apply_corrections
+from pipelines.reconcile.evidence import Evidence, name_similarity
 from pipelines.reconcile.levels import mark_levels
 from pipelines.reconcile.matching import Identities
 from pipelines.reconcile.register import assign_ids
 from pipelines.reconcile.relations import Relation, find_relations
 from pipelines.reconcile.series import series_of
+from pipelines.reconcile.witnesses import hear_witnesses
 
 _UserFile = TypeVar("_UserFile", bound=Parameters)
 _FILING_SOURCES = [source for source in sources() if source.filings]
@@ -46,14 +50,20 @@ def _reconcile(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
     identities = Identities(series_of(inputs[SOURCE_FILINGS]), crosswalk)
     relations = find_relations(identities, crosswalk)
     assign_ids(identities.plans, inputs.home.root / "plan_ids.csv", findings)
+    plans = PLANS.frame({"plan_id": plan.plan_id, **plan.facts} for plan in identities.plans)
     plan_sources = _plan_sources(identities)
+
     rows = _lined_up(inputs[SOURCE_FILINGS], plan_sources, findings)
-    rows = check_filings(apply_corrections(rows, corrections, findings), findings, plan="plan_id")
-    filings = choose(rows, findings)
+    rows = rows.drop("state").join(plans.select("plan_id", "state"), on="plan_id", maintain_order="left")
+    rows = apply_corrections(rows, corrections, findings, built_in=inputs.settings.built_in_corrections)
+    rows = check_filings(_with_assumed_rate(rows, inputs.settings), findings, plan="plan_id")
+    settled = [*identities.declared_apart, *((relation.part, relation.whole) for relation in relations)]
+    hearing = hear_witnesses(rows, findings, inputs[STATE_GDP], [(a.plan_id, b.plan_id) for a, b in settled])
+    filings = choose(hearing.filings, findings)
     return {
-        PLANS: PLANS.frame({"plan_id": plan.plan_id, **plan.facts} for plan in identities.plans),
+        PLANS: plans,
         FILINGS: filings,
-        PLAN_YEARS: mark_levels(plan_years_of(filings, findings), relations, findings),
+        PLAN_YEARS: mark_levels(plan_years_of(filings), relations, findings),
         PLAN_SOURCES: plan_sources,
         PLAN_RELATIONS: PLAN_RELATIONS.frame(
             {
@@ -64,8 +74,18 @@ def _reconcile(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
             }
             for r in relations
         ),
-        DOUBTFUL_MATCHES: _doubtful_matches(identities, relations, findings),
+        DOUBTFUL_MATCHES: _doubtful_matches(identities, relations, hearing.copies, findings),
     }
+
+
+def _with_assumed_rate(rows: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Michigan's liabilities are at a uniform rate that its file does not give, so only the user can."""
+    rate = pl.col("discount_rate")
+    assumed = (pl.col("source") == "michigan") & rate.is_null() & pl.lit(settings.michigan_discount_rate is not None)
+    return rows.with_columns(
+        discount_rate=pl.when(assumed).then(pl.lit(settings.michigan_discount_rate, pl.Float64)).otherwise(rate),
+        rate_assumed=assumed | pl.col("rate_assumed"),
+    )
 
 
 def _user_file(inputs: StepInput, name: str, kind: type[_UserFile]) -> _UserFile:
@@ -108,13 +128,16 @@ def _lined_up(source_filings: pl.DataFrame, plan_sources: pl.DataFrame, findings
     return rows
 
 
-def _doubtful_matches(identities: Identities, relations: list[Relation], findings: Findings) -> pl.DataFrame:
+def _doubtful_matches(
+    identities: Identities, relations: list[Relation], copies: pl.DataFrame, findings: Findings
+) -> pl.DataFrame:
     related = {frozenset((relation.part, relation.whole)) for relation in relations}
     rows = []
-    for evidence in identities.doubts:
+    for evidence in (*(_as_evidence(identities, copy) for copy in copies.iter_rows(named=True)), *identities.doubts):
         plan, other = identities.plan_of(evidence.other), identities.plan_of(evidence.one)
         if frozenset((plan, other)) in related:
             continue
+        related.add(frozenset((plan, other)))
         rows.append(
             {
                 "plan_id": plan.plan_id,
@@ -140,6 +163,12 @@ def _doubtful_matches(identities: Identities, relations: list[Relation], finding
     return DOUBTFUL_MATCHES.frame(rows)
 
 
+def _as_evidence(identities: Identities, copy: Mapping[str, str]) -> Evidence:
+    one, other = (identities.series(f"{copy[f'{side}source']}:{copy[f'{side}source_key']}") for side in ("other_", ""))
+    wording = "the liabilities are the same dollars, which totals count once"
+    return Evidence(one, other, False, wording, 2, name_similarity(one, other, one.state or other.state), 0.0)
+
+
 STEPS = (
     Step(
         "source_filings",
@@ -151,7 +180,7 @@ STEPS = (
     Step(
         "reconcile",
         "reconcile",
-        (SOURCE_FILINGS,),
+        (SOURCE_FILINGS, STATE_GDP),
         (PLANS, FILINGS, PLAN_YEARS, PLAN_SOURCES, PLAN_RELATIONS, DOUBTFUL_MATCHES),
         _reconcile,
         user_files=("crosswalk.toml", "corrections.toml"),

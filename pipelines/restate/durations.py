@@ -97,21 +97,23 @@ def _duration_between(rate: Floats, second_rate: Floats, ratio: Floats) -> Float
     return np.where(np.isfinite(duration), duration, np.nan)
 
 
-def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+def assign_durations(
+    rows: pl.DataFrame, filings: pl.DataFrame, findings: Findings, *, earlier_only: bool = False
+) -> pl.DataFrame:
     """`rows`, which all have a liability and a rate, with the duration columns of `restatements`.
 
     `convexity_low` and `convexity_high` go with `duration_low` and `duration_high` to make the two ends of the range.
     `printed_convexity` is that of the row's own triple, sound or not, if any stream at all could have it.
     """
-    model, triples = stored_model(), _anchors(filings)
+    model, triples = stored_model(), _anchors(filings, earlier_only)
     spikes = triples.filter("is_spike").select("plan_id", "fiscal_year", "duration", "is_spike").unique()
     rows = (
-        _with_durations(with_steady_payments(rows, findings))
+        _with_durations(with_steady_payments(rows, findings, earlier_only=earlier_only))
         .join(spikes, on=["plan_id", "fiscal_year", "duration"], how="left", maintain_order="left")
         .with_columns(pl.col("is_spike").fill_null(False))
         .with_columns(is_sound=pl.col("is_sound") & ~pl.col("is_spike"))
     )
-    plans, anchors = traits(rows), _nearest(rows, triples.filter(~pl.col("is_spike")))
+    plans, anchors = traits(rows), _nearest(rows, triples.filter(~pl.col("is_spike")), earlier_only)
     anchor_duration = floats(anchors, "duration")
     has_anchor = ~np.isnan(anchor_duration)
     carried = carry_duration(model, plans, traits(anchors), anchor_duration)
@@ -141,14 +143,18 @@ def assign_durations(rows: pl.DataFrame, filings: pl.DataFrame, findings: Findin
     )
 
 
-def _anchors(filings: pl.DataFrame) -> pl.DataFrame:
+def _anchors(filings: pl.DataFrame, earlier_only: bool) -> pl.DataFrame:
     """The triples from which durations may be carried, unless `is_spike`.
 
     They are the sound ones. But one copied from the wrong table looks sound, and shows only against the years around
     it. And a plan that never prints a sound one is believed if it prints much the same duration again and again,
     or gives its liability at a second rate.
     """
-    rows = with_steady_payments(filings.filter(pl.col("discount_rate") > 0, pl.col("liability_usd") > 0), Findings())
+    rows = filings.filter(pl.col("discount_rate") > 0, pl.col("liability_usd") > 0)
+    has_sensitivity = pl.any_horizontal(pl.col(TRIPLE[0], "liability_second_rate_usd").is_not_null())
+    rows = with_steady_payments(
+        rows.filter(has_sensitivity.any().over("plan_id")), Findings(), earlier_only=earlier_only
+    )
     rows = _with_durations(rows).drop_nulls("duration").sort("plan_id", "fiscal_year", "source", "duration")
     slope = stored_model().carried_without_payout.coefficients["rate"]
     level, year = pl.col("duration").log() - slope * pl.col("discount_rate"), pl.col("fiscal_year")
@@ -165,7 +171,9 @@ def _anchors(filings: pl.DataFrame) -> pl.DataFrame:
     before, after = level.shift(1), level.shift(-1)
     surrounded = (pl.col("plan_id").shift(1) == pl.col("plan_id").shift(-1)) & (year.shift(-1) - year.shift(1) <= 4)
     stands_out = ((level - (before + after) / 2).abs() > _SPIKE) & ((before - after).abs() < _STEADY)
-    sound = rows.filter("is_sound").with_columns(is_spike=(surrounded & stands_out).fill_null(False))
+    sound = rows.filter("is_sound").with_columns(
+        is_spike=(surrounded & stands_out).fill_null(False) & (not earlier_only)
+    )
     return pl.concat([sound, persistent, believed.filter("is_pair")], how="vertical_relaxed")
 
 
@@ -174,14 +182,16 @@ def _is_believable(duration: Floats, expected: Estimate, is_carried: Flags | boo
     return is_plausible(duration) & (duration >= expected.low / doubt) & (duration <= expected.high * doubt)
 
 
-def _nearest(rows: pl.DataFrame, triples: pl.DataFrame) -> pl.DataFrame:
+def _nearest(rows: pl.DataFrame, triples: pl.DataFrame, earlier_only: bool) -> pl.DataFrame:
     """For each row, its plan's triple of the nearest year, the earlier of two as near; or else nulls."""
     wanted = rows.select("plan_id", "benefit", year="fiscal_year").with_row_index("order")
-    return (
-        wanted.join(triples.select("plan_id", "source", *_TRAITS, "duration", "convexity"), on="plan_id", how="left")
+    nearest = (
+        wanted.join(triples.select("plan_id", "source", *_TRAITS, "duration", "convexity"), on="plan_id")
+        .filter(pl.col("fiscal_year") <= pl.col("year") if earlier_only else pl.lit(True))
         .sort("order", (pl.col("fiscal_year") - pl.col("year")).abs(), "fiscal_year", "source", "duration")
-        .unique("order", keep="first", maintain_order=True)
+        .unique("order", keep="first")
     )
+    return wanted.join(nearest.drop("plan_id", "benefit", "year"), on="order", how="left", maintain_order="left")
 
 
 def _log_doubts(rows: pl.DataFrame, findings: Findings) -> None:

@@ -29,6 +29,11 @@ _OBSTACLES = (
     (_LIABILITY.is_null(), "the filing gives no usable liability"),
     (_LIABILITY <= 0, "the reported liability is not above zero"),
     (
+        _RATE.is_null() & (pl.col("source") == "michigan"),
+        "Michigan's file does not give the uniform rate that its liabilities are at; put the year's rate in "
+        "settings.toml as `michigan_discount_rate`",
+    ),
+    (
         _RATE.is_null() & (pl.col("benefit") == "opeb"),
         "the filing gives no discount rate; to assume one for such OPEB plans, put `opeb_discount_rate = 0.05` (or "
         "your own figure) in settings.toml",
@@ -90,7 +95,9 @@ class Book:
         filings: pl.DataFrame | None = None,
         opeb_discount_rate: float | None = None,
         findings: Findings | None = None,
+        earlier_only: bool = False,
     ) -> "Book":
+        """With `earlier_only`, no row's duration draws on a later year."""
         rows = PLAN_YEARS.conform(plan_years).with_row_index("position")
         # A triple on a row with an assumed rate is still that row's own, but is no anchor for others.
         anchors = pl.concat([FILINGS.conform(frame) for frame in (rows, filings) if frame is not None])
@@ -104,7 +111,8 @@ class Book:
         ).with_columns(reason=pl.coalesce(pl.when(test).then(pl.lit(reason)) for test, reason in _OBSTACLES))
         rows = _with_nearest_inflation(rows)
         ready = rows.filter(pl.col("reason").is_null()).drop("reason")
-        return cls(assign_durations(ready, anchors, findings or Findings()), rows.drop_nulls("reason"))
+        ready = assign_durations(ready, anchors, findings or Findings(), earlier_only=earlier_only)
+        return cls(ready, rows.drop_nulls("reason"))
 
     @cached_property
     def liabilities(self) -> Liabilities:

@@ -11,6 +11,7 @@ from models.tables.restatements import RESTATEMENTS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.reconcile.checks import check_filings
+from pipelines.reconcile.witnesses import hear_witnesses
 from pipelines.restate.market import Market
 from pipelines.restate.restate import restate
 from pipelines.sources.filings_table.reader import LAYOUT, read_filings
@@ -65,6 +66,9 @@ def restate_table(
     )
     # With nothing to say that two such rows are one plan, neither may borrow from the other.
     filings = filings.with_columns(pl.col("plan_id").fill_null(pl.format("row-{}", "row")))
+    filings = hear_witnesses(filings, findings).filings.with_columns(
+        in_totals=~pl.col("is_doubted") & ~pl.col("is_copy")
+    )
     restated = restate(
         filings, market, {basis_name: basis}, [method], opeb_discount_rate=opeb_discount_rate, findings=findings
     )

@@ -1,0 +1,117 @@
+"""The pairs of series that are worth weighing, in a number that grows only in step with the series."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipelines.reconcile.evidence import EXACT, LOOSEST_NAME, may_be_sized_alike, name_similarity
+from pipelines.reconcile.names import marks, words
+from pipelines.reconcile.series import ID_COLUMNS, Series
+from valuation.curves import Floats
+
+_Positions = NDArray[np.int64]
+
+# Where many series share a word or an amount, each is paired only with this many that are next to it in size.
+_NEIGHBOURS = 24
+_TO_THE_DIGIT = 2e-5
+_GROWTH = 0.045
+# Equal amounts that it takes to make one plan of two that a file lists side by side.
+_HITS_WITHIN_A_FILE = 3
+
+
+def candidates(group: list[Series], state: str | None) -> Iterator[tuple[Series, Series]]:
+    """Pairs that share an id, several amounts or a like name, with the better-ranked series first."""
+    count = len(group)
+    if count < 2:
+        return
+    owner, year, kind, level = _amounts(group)
+    size = np.bincount(owner, level - _GROWTH * year, count) / np.maximum(np.bincount(owner, minlength=count), 1)
+    equal, hits, is_tight = _by_amounts(owner, year, kind, level, count)
+    hits_of = dict(zip(*(values[(hits > 1) | is_tight].tolist() for values in (equal, hits)), strict=True))
+    by_id = set(
+        _sharing([[(c, s.facts[c]) for c in ID_COLUMNS if s.facts[c] is not None] for s in group], size).tolist()
+    )
+    pairs = np.union1d(_sharing(_name_keys(group, state), size), np.array([*hits_of, *by_id], dtype=np.int64))
+    for column in ID_COLUMNS:
+        ids = np.array([series.facts[column] or 0 for series in group])
+        one, other = ids[pairs // count], ids[pairs % count]
+        pairs = pairs[(one == other) | (one == 0) | (other == 0)]
+    for pair, has_equal in zip(pairs.tolist(), np.isin(pairs, equal).tolist(), strict=True):
+        first, second = group[pair // count], group[pair % count]
+        if pair not in by_id:
+            if hits_of.get(pair, 0) < _HITS_WITHIN_A_FILE and first.is_listed_beside(second):
+                continue
+            if pair not in hits_of:
+                name = name_similarity(first, second, state)
+                if name < LOOSEST_NAME or not (has_equal or may_be_sized_alike(first, second, name)):
+                    continue
+        yield (first, second) if first.rank < second.rank else (second, first)
+
+
+def _amounts(group: list[Series]) -> tuple[_Positions, _Positions, _Positions, Floats]:
+    """For every amount above zero: its series, year and kind, and its logarithm."""
+    owners = np.repeat(np.arange(len(group)), [len(series.years) for series in group])
+    years = np.array([year for series in group for year in series.years], dtype=np.int64)
+    amounts = np.array([amount or 0 for s in group for each in s.years.values() for amount in each], dtype=float)
+    rows, kinds = np.nonzero(amounts.reshape(-1, 3) > 0)
+    return owners[rows], years[rows] - 2000, kinds, np.log(amounts.reshape(-1, 3)[rows, kinds])
+
+
+def _by_amounts(
+    owner: _Positions, year: _Positions, kind: _Positions, level: Floats, count: int
+) -> tuple[_Positions, _Positions, NDArray[np.bool_]]:
+    """The pairs with an equal amount in one year or the next; how many at one shift; and whether one is to the digit."""
+    # Each amount stands in its own year and the next, so that it meets those of three years.
+    slot = np.concatenate([year, year + 1]) * 3 + np.tile(kind, 2)
+    owner, year, level = np.tile(owner, 2), np.tile(year, 2), np.tile(level, 2)
+    first, second = _near(slot, level, EXACT)
+    is_new = (owner[first] != owner[second]) & (np.minimum(first, second) < len(owner) // 2)
+    first, second = first[is_new], second[is_new]
+    shift = (year[first] - year[second]) * np.sign(owner[first] - owner[second])
+    pairs = _pair(owner[first], owner[second], count)
+    shifted, hits = np.unique(pairs * 3 + shift + 1, return_counts=True)
+    equal, starts = np.unique(shifted // 3, return_index=True)
+    tight = pairs[(shift == 0) & (np.abs(level[first] - level[second]) <= _TO_THE_DIGIT)]
+    return equal, np.maximum.reduceat(hits, starts), np.isin(equal, tight)
+
+
+def _name_keys(group: list[Series], state: str | None) -> list[list[Hashable]]:
+    names = [[words(name, state) for name in series.names] for series in group]
+    frequency = Counter(word for spellings in names for name in spellings for word in name)
+    keys: list[list[Hashable]] = []
+    for spellings in names:
+        # Two names that share half their words share one among the rarer half of each. Two that agree closely share
+        # their marks too, and so meet whatever their sizes.
+        rarest = [sorted(name, key=lambda word: (frequency[word], word))[: len(name) // 2 + 1] for name in spellings]
+        keys.append([*{word for each in rarest for word in each}, *set(map(marks, spellings))])
+    return keys
+
+
+def _sharing(keys: list[list[Hashable]], size: Floats) -> _Positions:
+    numbers: dict[Hashable, int] = {}
+    key = np.array([numbers.setdefault(key, len(numbers)) for own in keys for key in own], dtype=np.int64)
+    owner = np.repeat(np.arange(len(keys)), list(map(len, keys)))
+    first, second = _near(key, size[owner], np.inf)
+    return _pair(owner[first], owner[second], len(keys))
+
+
+def _near(key: _Positions, value: Floats, within: float) -> tuple[_Positions, _Positions]:
+    """The pairs of positions that have one key, and values that are neighbours and at most `within` apart."""
+    order = np.lexsort((value, key))
+    key, value = key[order], value[order]
+    starts = np.arange(len(order))
+    firsts, seconds = [starts[:0]], [starts[:0]]
+    for lag in range(1, _NEIGHBOURS + 1):
+        starts = starts[starts + lag < len(order)]
+        starts = starts[(key[starts] == key[starts + lag]) & (value[starts + lag] - value[starts] <= within)]
+        if not starts.size:
+            break
+        firsts.append(starts)
+        seconds.append(starts + lag)
+    return order[np.concatenate(firsts)], order[np.concatenate(seconds)]
+
+
+def _pair(one: _Positions, other: _Positions, count: int) -> _Positions:
+    return np.minimum(one, other) * count + np.maximum(one, other)

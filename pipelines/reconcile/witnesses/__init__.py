@@ -1,0 +1,57 @@
+"""Sets every figure of a filing against figures that reached us another way."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import polars as pl
+
+from models.tables.economy import STATE_GDP
+from pipelines.core.findings import Findings
+from pipelines.reconcile.choice import SOURCE_RANK
+from pipelines.reconcile.witnesses.copies import find_copies
+from pipelines.reconcile.witnesses.jumps import check_jumps
+from pipelines.reconcile.witnesses.rates import check_rates
+from pipelines.reconcile.witnesses.sizes import check_sizes
+
+_GIVEN = ("is_confirmed", "rate_corrected")
+_VERDICTS = ("is_doubted", "is_outvoted")
+
+
+class Hearing(NamedTuple):
+    filings: pl.DataFrame
+    """The same rows in order, with amounts that cannot be right null, rates settled, and three verdicts.
+
+    `is_outvoted`: another source's filing has the better evidence. `is_doubted` and `is_copy`: the filing may be
+    restated, but must stay out of totals.
+    """
+    copies: pl.DataFrame
+    """Pairs of plans with the same dollars: `plan_id`, `other_plan_id`, and each one's source, key and name."""
+
+
+def hear_witnesses(
+    filings: pl.DataFrame,
+    findings: Findings,
+    state_gdp: pl.DataFrame | None = None,
+    known_apart: Collection[tuple[str, str]] = (),
+) -> Hearing:
+    """`filings` have passed `check_filings`, and have `plan_id`, `plan_name`, `state` and `benefit`.
+
+    Nothing overrules a row that `is_confirmed`, nor the rate of one with `rate_corrected`. The pairs of plan ids in
+    `known_apart` may have the same dollars.
+    """
+    rows = filings.with_columns(
+        *(pl.lit(False).alias(name) for name in (*_GIVEN, *_VERDICTS) if name not in filings.columns),
+        *(
+            ()
+            if "funding_liability_usd" in filings.columns
+            else [pl.lit(None, pl.Int64).alias("funding_liability_usd")]
+        ),
+        _index=pl.int_range(pl.len()),
+        _plan=pl.col("plan_id").rank("dense"),
+        _rank=SOURCE_RANK,
+    )
+    # Sizes go first: a figure in the wrong unit would be a false witness in all that follows.
+    rows = check_sizes(rows, STATE_GDP.frame() if state_gdp is None else state_gdp, findings)
+    rows = check_jumps(check_rates(rows, findings), findings)
+    rows, copies = find_copies(rows, known_apart, findings)
+    return Hearing(rows.drop("_index", "_plan", "_rank"), copies)

@@ -1,0 +1,121 @@
+"""The same dollars under two names."""
+
+from collections.abc import Collection
+
+import numpy as np
+import polars as pl
+
+from pipelines.core.findings import Findings
+from pipelines.reconcile.evidence import agreeing_digits
+
+_YEAR, _STATE = pl.col("fiscal_year"), pl.col("state")
+_PAIR = ("plan_id", "other_plan_id")
+_DESCRIBED = ("plan_id", "plan_name", "source", "source_key")
+# Two plans are copies if their amounts agree to more digits than chance would give once in 1,000 to any two plans
+# of the state. Agreement in fewer digits than the least is between round numbers, and counts for nothing.
+_DIGITS_BEYOND_CHANCE, _LEAST_DIGITS, _LEAST_DIGITS_IN_ALL = 3.5, 4, 6
+_NEIGHBOURS_IN_SIZE = (1, 2)
+
+
+def find_copies(
+    rows: pl.DataFrame, known_apart: Collection[tuple[str, str]], findings: Findings
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`rows` with `is_copy`, and the pairs of plans. The plan with the better source, or more years, is the original.
+
+    It is a copy only in the years in which the liabilities agree, and only if the two can be in one state.
+    """
+    filings = (
+        rows.filter(pl.col("liability_usd") > 0, pl.col("assets_usd").is_not_null(), _YEAR.is_not_null())
+        .select(
+            "_index",
+            "_plan",
+            "_rank",
+            *_DESCRIBED,
+            "benefit",
+            _STATE,
+            _YEAR,
+            "liability_usd",
+            "assets_usd",
+            "discount_rate",
+            "is_doubted",
+            "is_confirmed",
+        )
+        .with_columns(best=pl.col("_rank").min().over("_plan"), years=_YEAR.n_unique().over("_plan"))
+        .sort(
+            "is_doubted",
+            pl.col("discount_rate").is_null(),
+            "best",
+            -pl.col("years").cast(pl.Int64),
+            "_plan",
+            "_rank",
+            "_index",
+        )
+    )
+    pairs = _decisive(_alike(filings), filings)
+    apart = [f"{one} {other}" for pair in known_apart for one, other in (pair, pair[::-1])]
+    pairs = pairs.filter(~pl.concat_str(_PAIR, separator=" ").is_in(apart), ~pl.col("is_confirmed"))
+    pairs = pairs.with_columns(is_copy=(pl.col("other_state") == _STATE).fill_null(True))
+
+    marks = pairs.sort(~pl.col("is_copy"), "other_plan_id").unique(["_plan", "fiscal_year"], keep="first")
+    marks = marks.select("_plan", _YEAR, "is_copy", "other_plan_name", "other_state")
+    rows = rows.join(marks, on=["_plan", "fiscal_year"], how="left", maintain_order="left")
+    detail = pl.format("is also the liability of {}", "other_plan_name")
+    for where, action, words in (
+        (pl.col("is_copy"), "left out of totals", detail),
+        (~pl.col("is_copy"), "kept", pl.format("{}, in {}", detail, "other_state")),
+    ):
+        findings.flag(rows.filter(where), "liability_usd", rule="counted_twice", action=action, detail=words)
+    named = pairs.filter("is_copy").select(*_DESCRIBED, *(f"other_{name}" for name in _DESCRIBED))
+    rows = rows.with_columns(pl.col("is_copy").fill_null(False)).drop("other_plan_name", "other_state")
+    return rows, named.sort(pl.all()).unique(_PAIR, keep="first", maintain_order=True)
+
+
+def _alike(filings: pl.DataFrame) -> pl.DataFrame:
+    """Pairs of filings whose liabilities agree, with the digits to which they do. The `other_` one comes first."""
+    found = []
+    liability, numbered = (
+        pl.col("liability_usd"),
+        filings.select("_plan", "benefit", _STATE, _YEAR, "liability_usd").with_row_index(),
+    )
+    for group in (["benefit", "fiscal_year", "state"], ["benefit", "fiscal_year"]):
+        ordered = numbered.unique(["_plan", "fiscal_year", "liability_usd"], keep="first").sort(
+            *group, liability, "index"
+        )
+        for lag in _NEIGHBOURS_IN_SIZE:
+            is_near = pl.all_horizontal(
+                *(pl.col(name).eq_missing(pl.col(name).shift(lag)) for name in group),
+                pl.col("_plan") != pl.col("_plan").shift(lag),
+                liability / liability.shift(lag) - 1 <= 10.0 ** (1 - _LEAST_DIGITS),
+            )
+            ends = pl.col("index"), pl.col("index").shift(lag)
+            sides = {"copy": pl.max_horizontal(ends), "original": pl.min_horizontal(ends), "near": is_near}
+            found.append(ordered.select(**sides).filter("near"))
+    places = pl.concat(found).unique(maintain_order=True)
+    copy, original = places["copy"].to_numpy(), places["original"].to_numpy()
+
+    def digits(column: str) -> np.ndarray:
+        amounts = filings[column].to_numpy()
+        agreeing = agreeing_digits(amounts[copy], amounts[original])
+        return np.where(agreeing >= _LEAST_DIGITS, agreeing, 0)
+
+    own = digits("liability_usd")
+    agree = own > 0
+    originals = filings[original[agree]].select(pl.col(*_DESCRIBED, "state").name.prefix("other_"))
+    return filings[copy[agree]].hstack(originals).with_columns(digits=(own + digits("assets_usd"))[agree])
+
+
+def _decisive(pairs: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
+    plans = filings.unique("_plan")
+    in_state = plans.group_by("state", "benefit").len("plans")
+    crowd = pl.when(_STATE.eq_missing(pl.col("other_state"))).then("plans").otherwise(plans.height)
+    # Any of the plans' years may hold the coincidence.
+    chances = crowd.cast(pl.Float64) ** 2 / 2 * pl.col("years")
+    needed = (chances.log10() + _DIGITS_BEYOND_CHANCE).clip(_LEAST_DIGITS_IN_ALL)
+    # Two plans that are near in size in one year are so in the next, so only the finer digits are new evidence.
+    fresh = pl.col("digits") - (_LEAST_DIGITS - 1)
+    return (
+        pairs.sort("digits", "_index", descending=[True, False])
+        .unique([*_PAIR, "fiscal_year"], keep="first", maintain_order=True)
+        .join(in_state, on=["state", "benefit"], nulls_equal=True, maintain_order="left")
+        .filter(fresh.sum().over(_PAIR) + (_LEAST_DIGITS - 1) >= needed)
+    )

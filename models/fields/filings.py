@@ -32,6 +32,6 @@ FIELDS = (
     flag("is_chosen", "True for the filing that the plan's restatement for the year rests on."),
     flag(
         "in_totals",
-        "False if the same dollars are counted under another plan (a part, a whole or a copy), or their size is in doubt.",
+        "False if the same dollars are counted under another plan (a part, whole or copy), or their size is doubted.",
     ),
 )

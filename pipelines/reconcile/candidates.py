@@ -62,7 +62,7 @@ def _amounts(group: list[Series]) -> tuple[_Positions, _Positions, _Positions, F
 def _by_amounts(
     owner: _Positions, year: _Positions, kind: _Positions, level: Floats, count: int
 ) -> tuple[_Positions, _Positions, NDArray[np.bool_]]:
-    """The pairs with an equal amount in one year or the next; how many at one shift; and whether one is to the digit."""
+    """The pairs with an equal amount in one year or the next, how many at one shift, and if one is to the digit."""
     # Each amount stands in its own year and the next, so that it meets those of three years.
     slot = np.concatenate([year, year + 1]) * 3 + np.tile(kind, 2)
     owner, year, level = np.tile(owner, 2), np.tile(year, 2), np.tile(level, 2)

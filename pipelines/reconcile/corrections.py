@@ -24,7 +24,7 @@ def built_in_corrections() -> BuiltInCorrections:
 def apply_corrections(
     rows: pl.DataFrame, corrections: Corrections, findings: Findings, *, built_in: bool = False
 ) -> pl.DataFrame:
-    """`rows` corrected, with `rate_corrected` and `is_confirmed`. The user's word on a value outranks a built-in one."""
+    """`rows` corrected, with `rate_corrected` and `is_confirmed`. The user's word outranks a built-in one."""
     rows = rows.with_columns(rate_corrected=pl.lit(False), is_confirmed=pl.lit(False))
     targets = [(c.plan_id, c.source, c.fiscal_year, c.field) for c in corrections.correction]
     for number, correction in enumerate(corrections.correction):

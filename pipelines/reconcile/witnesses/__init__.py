@@ -13,6 +13,18 @@ from pipelines.reconcile.witnesses.jumps import check_jumps
 from pipelines.reconcile.witnesses.rates import check_rates
 from pipelines.reconcile.witnesses.sizes import check_sizes
 
+RULES = (
+    "exceeds_economy",
+    "unlike_other_years",
+    "zero_assets",
+    "implausible_funded_ratio",
+    "unlike_payroll_and_benefits",
+    "rate_unlike_return",
+    "liability_spike",
+    "liability_jump",
+    "counted_twice",
+)
+"""The findings that say that a filing fails its witnesses. Where two sources differ, the rule is `rate_conflict`."""
 _GIVEN = ("is_confirmed", "rate_corrected")
 _VERDICTS = ("is_doubted", "is_outvoted")
 

@@ -1,16 +1,20 @@
-"""Runs the command line as a user does, and measures it."""
+"""Runs the command line as a user does, from this tree or from the first release's, and measures it."""
 
 import os
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks._race import REAL_DATA, in_megabytes
 
 INBOX = REAL_DATA / "inbox"
-CORE = [INBOX / name for name in ("ppd", "treasury", "filings")]
+TREE = Path(__file__).parents[1]
+FIRST_RELEASE = "117bc70"
 
 
 class Cost(NamedTuple):
@@ -18,19 +22,33 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def pensionmark(home: Path, *arguments: object) -> Cost:
+def first_release() -> Path:
+    """Its source, unpacked once and kept, so that its compiled kernels are kept too."""
+    tree = Path(tempfile.gettempdir()) / f"pensionmark-{FIRST_RELEASE}"
+    if not (tree / "warehouse").exists():
+        packed = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=TREE, check=True, stdout=subprocess.PIPE).stdout
+        with tarfile.open(fileobj=BytesIO(packed)) as archive:
+            archive.extractall(tree, filter="data")
+        subprocess.run([sys.executable, "-m", "compileall", "-q", tree], check=True)
+    return tree
+
+
+def pensionmark(home: Path, *arguments: object, tree: Path = TREE) -> Cost:
+    """The memory is that of the largest process."""
     command = [sys.executable, "-c", "from pipelines.cli import main; main()", *map(str, arguments)]
     environment = {name: value for name, value in os.environ.items() if name != "DAGSTER_HOME"}
+    environment |= {"PENSIONMARK_HOME": str(home), "PYTHONPATH": str(tree)}
     start = time.perf_counter()
     with subprocess.Popen(
-        command, env=environment | {"PENSIONMARK_HOME": str(home)}, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    ) as process:
-        errors = process.stderr.read().decode()
-        _, status, usage = os.wait4(process.pid, 0)
+        command, cwd=tree, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    ) as child:
+        errors = child.stderr.read().decode()
+        _, status, usage = os.wait4(child.pid, 0)
     if status:
-        sys.exit(f"pensionmark {arguments[0]} failed:\n{errors}")
+        sys.exit(f"pensionmark {arguments[0]} failed:\n{errors[-3000:]}")
     return Cost(time.perf_counter() - start, in_megabytes(usage.ru_maxrss))
 
 
-def run(home: Path, inputs: list[Path], *more: str) -> Cost:
-    return pensionmark(home, "run", *(part for path in inputs for part in ("--input", path)), *more)
+def run(home: Path, inputs: list[Path], *more: str, tree: Path = TREE) -> Cost:
+    given = (part for path in inputs for part in ("--input", path.resolve()))
+    return pensionmark(home, "run", *given, *more, tree=tree)

@@ -1,4 +1,4 @@
-"""A first run on many times the real plans: `python -m benchmarks.scale [TIMES...]`, by default 10.
+"""A first run on many times the real plans: `python -m benchmarks.scale [FEWER MORE]`, by default 10 100.
 
 Each copy of the PPD and the filings table has new ids, names and sizes but the same states, so that matching has to
 tell ever more look-alikes apart.
@@ -10,13 +10,15 @@ from pathlib import Path
 
 import polars as pl
 
-from benchmarks._commands import INBOX, run
+from benchmarks._commands import INBOX, Cost, pensionmark, run
 from benchmarks._race import verdict
 from pipelines.sources.filings_table.reader import LAYOUT as FILINGS
 from pipelines.sources.ppd.layout import LAYOUT as PPD
 from warehouse.reader import Warehouse
 
 _SIZE_STEP = 0.955
+_GROWTH = 1.1
+_MOST_MEGABYTES = 4096
 
 
 def write_copies(folder: Path, copies: int) -> None:
@@ -35,25 +37,27 @@ def write_copies(folder: Path, copies: int) -> None:
             rows.write_csv(folder / f"{source}-{copy}.csv")
 
 
-def main(multiples: list[int]) -> None:
-    is_met, base = True, None
-    for copies in (1, *multiples):
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            write_copies(folder / "inputs", copies)
-            cost = run(folder / "home", [folder / "inputs", INBOX / "treasury"])
-            with Warehouse(folder / "home" / "pensionmark.duckdb") as warehouse:
-                ((plans,),) = warehouse.rows("SELECT count(*) FROM plans")[1]
-        base = base or cost
-        time, memory = cost.seconds / base.seconds, cost.megabytes / base.megabytes
-        is_met &= max(time, memory) <= copies
-        print(
-            f"{copies}x: {plans:,} plans, {cost.seconds:,.0f} s ({time:.1f}x), {cost.megabytes:,.0f} MB "
-            f"({memory:.1f}x); {verdict(max(time, memory) <= copies)}",
-            flush=True,
-        )
+def measure(copies: int) -> Cost:
+    with tempfile.TemporaryDirectory() as name:
+        folder, home = Path(name), Path(name) / "home"
+        write_copies(folder / "inputs", copies)
+        cost = run(home, [folder / "inputs", INBOX / "treasury"])
+        with Warehouse(home / "pensionmark.duckdb") as warehouse:
+            ((plans,),) = warehouse.rows("SELECT count(*) FROM plans")[1]
+        print(f"{plans:,} plans. run: {cost.seconds:,.0f} s, {cost.megabytes:,.0f} MB", flush=True)
+        for command, *more in (["value"], ["value --shift 1%"], ["publish", folder / "site"]):
+            other = pensionmark(home, *command.split(), *more)
+            print(f"  {command}: {other.seconds:,.1f} s, {other.megabytes:,.0f} MB", flush=True)
+    return cost
+
+
+def main(fewer: int, more: int) -> None:
+    small, large = measure(fewer), measure(more)
+    ratio, most = large.seconds / small.seconds, _GROWTH * more / fewer
+    is_met = ratio <= most and large.megabytes < _MOST_MEGABYTES
+    print(f"{ratio:.1f} times as long; target {most:g}, in under {_MOST_MEGABYTES:,} MB: {verdict(is_met)}")
     sys.exit(not is_met)
 
 
 if __name__ == "__main__":
-    main([int(argument) for argument in sys.argv[1:]] or [10])
+    main(*[int(argument) for argument in sys.argv[1:]] or [10, 100])

@@ -1,71 +1,69 @@
-"""The commands on the real inbox, and where a run's time goes: `python -m benchmarks.whole_run`."""
+"""A whole run and small additions to it, against the first release: `python -m benchmarks.whole_run`."""
 
+import shutil
 import sys
 import tempfile
-import time
-from collections.abc import Callable
-from functools import partial
+from collections import defaultdict
 from pathlib import Path
 
-from benchmarks._commands import CORE, INBOX, Cost, pensionmark, run
-from benchmarks._race import verdict
+from benchmarks._commands import INBOX, TREE, Cost, first_release, pensionmark, run
+from benchmarks._race import REAL_DATA, verdict
 from pipelines.cli.output import Format, print_rows
-from pipelines.core.graph import all_steps
-from pipelines.core.home import Home
-from pipelines.core.store import Store
-from pipelines.orchestration.refresh import build_warehouse, refresh_archive
+
+_ROUNDS = 3
+_WHOLE, _ROW = "run, on the whole inbox", "one more row"
+# Each is set against the first release's time for the work named.
+_TARGETS = {
+    _WHOLE: (_WHOLE, 0.5),
+    _ROW: (_ROW, 0.3),
+    "one more report": (_ROW, 0.3),
+    "one more day of prices": (_ROW, 0.3),
+    "nothing new": ("nothing new", None),
+    "show": ("show", None),
+    "value": ("show", None),
+}
+_FILING = (
+    "plan_name,state,fiscal_year,discount_rate,total_liability,net_position,covered_payroll,benefit_payments\n"
+    "Elm Police,OH,2023,0.07,1000000000,700000000,150000000,55000000\n"
+)
 
 
-def stages(home: Home) -> dict[str, float]:
-    """The work of a first run, without Dagster around it."""
-    home.root.mkdir()
-    work: dict[str, Callable[[], object]] = {"reading and archiving": partial(refresh_archive, home, [INBOX])}
-    work |= {step.name: partial(Store(home).run, step) for step in all_steps() if step.job == "main"}
-    work["building the warehouse"] = partial(build_warehouse, home)
-    seconds = {}
-    for name, do in work.items():
-        start = time.perf_counter()
-        do()
-        seconds[name] = time.perf_counter() - start
-    return seconds
+def one_round(folder: Path, tree: Path) -> dict[str, Cost]:
+    home, row = folder / "home", folder / "row.csv"
+    row.write_text(_FILING)
+    costs = {_WHOLE: run(home, [INBOX], tree=tree), "nothing new": run(home, [], tree=tree)}
+    costs["show"] = pensionmark(home, "show", "Texas", tree=tree)
+    if tree == TREE:
+        heading, newest, *earlier = next((REAL_DATA / "more" / "markets").glob("tsp*")).read_text().splitlines()
+        (folder / "prices.csv").write_text("\n".join([heading, *earlier, ""]))
+        (folder / "newer-prices.csv").write_text("\n".join([heading, newest, *earlier, ""]))
+        run(home, [folder / "prices.csv"])
+        costs["one more day of prices"] = run(home, [folder / "newer-prices.csv"])
+        costs["one more report"] = run(home, [REAL_DATA / "reports" / "pdf" / "CA_city-of-vallejo_2023.pdf"])
+        costs["value"] = pensionmark(home, "value", "Texas")
+    costs[_ROW] = run(home, [row], tree=tree)
+    shutil.rmtree(home)
+    return costs
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        run(folder / "compile", CORE, "--projections")
-        home = folder / "whole"
-        first = run(home, [INBOX])
-        costs = {
-            "run: PPD, Treasury and filings": (run(folder / "core", CORE), Cost(30, 1500)),
-            "run: the whole inbox": (first, Cost(45, 2000)),
-            "run again, nothing new": (run(home, [INBOX]), Cost(first.seconds / 3, 2000)),
-            "run --projections, after that": (run(home, [], "--projections"), None),
-            "publish": (pensionmark(home, "publish", folder / "site"), Cost(30, 1500)),
-            "--help": (min(pensionmark(home, "--help") for _ in range(3)), Cost(1, 2000)),
-            "sql": (min(pensionmark(home, "sql", "FROM plans LIMIT 9") for _ in range(3)), Cost(1, 2000)),
-        }
-        site = [path for path in (folder / "site").rglob("*.*") if path.suffix in (".html", ".css", ".js")]
-        site_megabytes = sum(path.stat().st_size for path in site) / 1e6
-        seconds = stages(Home(folder / "stages"))
-    rows = []
-    for what, (cost, most) in costs.items():
-        is_met = not most or (cost.seconds <= most.seconds and cost.megabytes < most.megabytes)
-        rows.append(
-            [
-                what,
-                f"{cost.seconds:.1f} s",
-                f"{cost.megabytes:,.0f} MB",
-                most and f"{most.seconds:.0f} s, {verdict(is_met)}",
-            ]
-        )
-    print_rows(["", "time", "memory", "target"], rows, Format.table)
-    print(f"\nThe site is {site_megabytes:.0f} MB (target 50 MB, {verdict(site_megabytes < 50)}).\n")
-    slowest = sorted(seconds.items(), key=lambda pair: -pair[1])[:5]
-    slowest.append(("other steps", sum(seconds.values()) - sum(spent for _, spent in slowest)))
-    slowest.append(("start-up and Dagster", first.seconds - sum(seconds.values())))
-    print_rows(["stage", "seconds"], slowest, Format.table, {"seconds": "{:.1f}".format})
-    sys.exit(site_megabytes >= 50 or any("MISSED" in str(row[-1]) for row in rows))
+    """The trees take turns, so that a busy host slows both. The best round counts; the first may compile kernels."""
+    released = first_release()
+    found: dict[tuple[Path, str], list[Cost]] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as folder:
+        for tree in [released, TREE] * _ROUNDS:
+            for what, cost in one_round(Path(folder), tree).items():
+                found[tree, what].append(cost)
+    rows, is_met = [], True
+    for what, (against, most) in _TARGETS.items():
+        now, then = min(found[TREE, what]), min(found[released, against])
+        ratio = now.seconds / then.seconds
+        met = most is None or (ratio <= most and now.megabytes <= then.megabytes)
+        is_met &= met
+        costs = (f"{cost.seconds:.1f} s, {cost.megabytes:,.0f} MB" for cost in (now, then))
+        rows.append([what, *costs, f"{ratio:.2f}", most and f"{most}, no more memory: {verdict(met)}"])
+    print_rows(["", "now", "first release", "ratio", "target"], rows, Format.table)
+    sys.exit(not is_met)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from pipelines.core.home import Home
 _CONFIG = """\
 telemetry:
   enabled: false
+nux:
+  enabled: false
 # Runs take turns through a lock in the home folder. A limit here would let killed runs block the queue.
 concurrency:
   runs:

@@ -1,4 +1,5 @@
 import os
+import signal
 import socket
 import sys
 from typing import Annotated
@@ -33,6 +34,9 @@ def ui(
         tell(f"warning: the UI has no login. Anyone who can reach {host}:{port} can start runs and read files.")
     tell(f"Dagster's UI will be at http://{host}:{port}. Files dropped in {home.inbox} are taken in. Ctrl-C stops it.")
     os.environ.update(PENSIONMARK_HOME=str(home.root), DAGSTER_HOME=str(folder))
+    os.environ.setdefault("PYTHONWARNINGS", "ignore")
+    # Dagster treats SIGTERM as it does SIGINT, which a script that starts us with `&` has set to be ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Dagster imports from its working folder first, where the user may have a `models` of their own.
     os.chdir(folder)
     arguments = ["dev", "--module-name", "pipelines.definitions", "--host", host, "--port", str(port)]

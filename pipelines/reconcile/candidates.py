@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pipelines.reconcile.evidence import EXACT, LOOSEST_NAME, may_be_sized_alike, name_similarity
 from pipelines.reconcile.names import marks, words
-from pipelines.reconcile.series import ID_COLUMNS, Series
+from pipelines.reconcile.series import ID_COLUMNS, STOCKS, Amounts, Series
 from valuation.curves import Floats
 
 _Positions = NDArray[np.int64]
@@ -17,6 +17,7 @@ _Positions = NDArray[np.int64]
 _NEIGHBOURS = 24
 _TO_THE_DIGIT = 2e-5
 _GROWTH = 0.045
+_KINDS = len(Amounts._fields)
 # Equal amounts that it takes to make one plan of two that a file lists side by side.
 _HITS_WITHIN_A_FILE = 3
 
@@ -27,7 +28,8 @@ def candidates(group: list[Series], state: str | None) -> Iterator[tuple[Series,
     if count < 2:
         return
     owner, year, kind, level = _amounts(group)
-    size = np.bincount(owner, level - _GROWTH * year, count) / np.maximum(np.bincount(owner, minlength=count), 1)
+    is_stock = kind < STOCKS
+    size = np.bincount(owner, is_stock * (level - _GROWTH * year), count) / np.bincount(owner, is_stock, count).clip(1)
     equal, hits, is_tight = _by_amounts(owner, year, kind, level, count)
     hits_of = dict(zip(*(values[(hits > 1) | is_tight].tolist() for values in (equal, hits)), strict=True))
     by_id = set(
@@ -55,8 +57,9 @@ def _amounts(group: list[Series]) -> tuple[_Positions, _Positions, _Positions, F
     owners = np.repeat(np.arange(len(group)), [len(series.years) for series in group])
     years = np.array([year for series in group for year in series.years], dtype=np.int64)
     amounts = np.array([amount or 0 for s in group for each in s.years.values() for amount in each], dtype=float)
-    rows, kinds = np.nonzero(amounts.reshape(-1, 3) > 0)
-    return owners[rows], years[rows] - 2000, kinds, np.log(amounts.reshape(-1, 3)[rows, kinds])
+    amounts = amounts.reshape(-1, _KINDS)
+    rows, kinds = np.nonzero(amounts > 0)
+    return owners[rows], years[rows] - 2000, kinds, np.log(amounts[rows, kinds])
 
 
 def _by_amounts(
@@ -64,7 +67,7 @@ def _by_amounts(
 ) -> tuple[_Positions, _Positions, NDArray[np.bool_]]:
     """The pairs with an equal amount in one year or the next, how many at one shift, and if one is to the digit."""
     # Each amount stands in its own year and the next, so that it meets those of three years.
-    slot = np.concatenate([year, year + 1]) * 3 + np.tile(kind, 2)
+    slot = np.concatenate([year, year + 1]) * _KINDS + np.tile(kind, 2)
     owner, year, level = np.tile(owner, 2), np.tile(year, 2), np.tile(level, 2)
     first, second = _near(slot, level, EXACT)
     is_new = (owner[first] != owner[second]) & (np.minimum(first, second) < len(owner) // 2)

@@ -88,7 +88,7 @@ def _apply_built_in(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
                     rule, action, detail = "corrected", f"replaced by {rate.value}", f"{rate.reason} ({rate.reference})"
                 else:
                     rule, action = "correction_retired", "not applied"
-                    detail = f"the source no longer has the value that a built-in correction to {rate.value} was for"
+                    detail = f"the source does not have the value that a built-in correction to {rate.value} is for"
                 origin = {name: filing[name] for name in ("file", "file_sha256", "row", "page")}
                 findings.add(
                     rule=rule, action=action, detail=detail, field="discount_rate", value=current, **place, **origin

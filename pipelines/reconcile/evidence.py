@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from models.states import STATES
 from pipelines.reconcile.names import similarity, words
-from pipelines.reconcile.series import ID_COLUMNS, Amounts, Series
+from pipelines.reconcile.series import ID_COLUMNS, STOCKS, Amounts, Series
 
 EXACT = 0.0005
 """Two copies of one figure, allowing for rounding to thousands or millions."""
@@ -24,6 +24,7 @@ _YOUNG_PLAN = 2.5
 # Among a million pairs of plans, two amounts agree by chance to this many digits together less than once in 1,000.
 _DECISIVE_DIGITS = 9
 _NOTABLE_DIGITS = 6
+_FLOW_DIGITS, _TWO_MEASURES = 4, 0.05
 _SINGLE_PRECISION, _KEPT_DIGITS = 2**-23, 7
 
 
@@ -105,6 +106,9 @@ def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
         return verdict(
             True, 2, f"amounts within {_CLOSE:.0%} over {unshifted.years} years, and names alike", unshifted.gap
         )
+    # A funding liability and a GASB one are never equal, but the members' pay and benefits are the same beside both.
+    if unshifted.gap is not None and unshifted.gap <= _TWO_MEASURES and (same := _years_of_one_flow(one, other)) >= 3:
+        return verdict(True, 2, f"payroll or benefits equal in {same} years, and sizes fit", unshifted.gap)
     if name >= _SAME_NAME:
         if size_gap is None:
             return verdict(False, 1, "the names agree, but there are no amounts to compare", None)
@@ -142,12 +146,22 @@ def agreeing_digits(one: ArrayLike, other: ArrayLike) -> NDArray[np.int64]:
 def _best_digits(one: Series, other: Series) -> list[int]:
     """In the year when they agree best: of the liability, and of the assets."""
     years = sorted(one.years.keys() & other.years)
-    digits = agreeing_digits(*([[amount or 0 for amount in s.years[year]] for year in years] for s in (one, other)))
+    digits = agreeing_digits(
+        *([[amount or 0 for amount in s.years[year][:STOCKS]] for year in years] for s in (one, other))
+    )
     return max(([each[0], max(each[1:])] for each in digits.tolist()), key=sum)
 
 
 def _gaps(one: Amounts, other: Amounts) -> list[float]:
-    return sorted(abs(log(a / b)) for a, b in zip(one, other, strict=True) if a and b and a > 0 and b > 0)
+    pairs = zip(one[:STOCKS], other, strict=False)
+    return sorted([abs(log(a / b)) for a, b in pairs if a and b and a > 0 and b > 0])
+
+
+def _years_of_one_flow(one: Series, other: Series) -> int:
+    """The years in which the two have the same payroll or benefit payments, to more than a round figure's digits."""
+    years = sorted(one.years.keys() & other.years)
+    flows = ([[amount or 0 for amount in series.years[year][STOCKS:]] for year in years] for series in (one, other))
+    return int((agreeing_digits(*flows) >= _FLOW_DIGITS).any(axis=1).sum())
 
 
 def _agreement(one: Series, other: Series, shift: int) -> _Agreement:

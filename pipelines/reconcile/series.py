@@ -10,6 +10,9 @@ from models.tables.filings import PLAN_COLUMNS
 
 # Whose name and description a plan takes, and whose years the others are lined up with.
 _NAMING_ORDER = ("ppd", "texas_prb", "missouri_jcper", "filings_table", "report", "florida", "michigan")
+_AMOUNTS = ("liability", "market", "smoothed", "payroll", "benefits")
+STOCKS = 3
+"""The first so many of a year's amounts say how large a plan is. The rest are flows, which two plans may share."""
 ID_COLUMNS = ("ppd_id", "prb_id")
 
 
@@ -17,6 +20,8 @@ class Amounts(NamedTuple):
     liability: int | None
     market_assets: int | None
     smoothed_assets: int | None
+    payroll: int | None = None
+    benefit_payments: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +61,7 @@ def series_of(source_filings: pl.DataFrame) -> list[Series]:
     smoothed = pl.col("assets_measure").eq_missing("smoothed")
     grouped = (
         source_filings.sort("fiscal_year")
+        .with_columns(pl.col("^.*_usd$").replace(0, None))
         .group_by("source", "source_key")
         .agg(
             *(pl.col(name).drop_nulls().last() for name in (*PLAN_COLUMNS, "part_of")),
@@ -65,12 +71,14 @@ def series_of(source_filings: pl.DataFrame) -> list[Series]:
             liability="liability_usd",
             market=pl.when(~smoothed).then(assets),
             smoothed=pl.coalesce(pl.when(smoothed).then(assets), "smoothed_assets_usd"),
+            payroll="payroll_usd",
+            benefits="benefit_payments_usd",
         )
     )
     found = []
     for row in grouped.iter_rows(named=True):
-        yearly = zip(row["years"], row["liability"], row["market"], row["smoothed"], strict=True)
-        years = {year: Amounts(*(amount or None for amount in amounts)) for year, *amounts in yearly if any(amounts)}
+        yearly = map(Amounts._make, zip(*(row[name] for name in _AMOUNTS), strict=True))
+        years = {year: amounts for year, amounts in zip(row["years"], yearly, strict=True) if any(amounts[:STOCKS])}
         facts = {name: row[name] for name in PLAN_COLUMNS}
         found.append(
             Series(

@@ -20,6 +20,7 @@ RULES = (
     "implausible_funded_ratio",
     "unlike_payroll_and_benefits",
     "rate_unlike_return",
+    "rate_unlike_other_years",
     "liability_spike",
     "liability_jump",
     "counted_twice",

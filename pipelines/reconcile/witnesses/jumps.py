@@ -23,7 +23,8 @@ _JUMP, _SPIKE, _IMPOSSIBLE_SPIKE = 0.21, 0.15, log(1.8)
 _OPEB_LATITUDE = 3
 # Of a move that a new rate should cause, this share may fail to come: durations differ, and reforms come with it.
 _UNSURE_SHARE = 0.25
-_LARGE_RATE_MOVE = 0.014
+# Moves of the rate that must show in the liability: any large one, and a return to a rate that the plan had given up.
+_LARGE_MOVE, _RELAPSE = 0.014, 0.0045
 
 
 def check_jumps(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -39,8 +40,9 @@ def check_jumps(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         follows_spike=(pl.col("spike").shift() > _SPIKE).fill_null(False),
     )
     moved = _RATE - pl.col("discount_rate_before")
+    relapses = (moved > _RELAPSE) & (_YEAR.min().over("_plan", _RATE) < _YEAR)
     shown = 1 - excess("before") / (TYPICAL_DURATION * moved)
-    unmoved = (moved.abs() > _LARGE_RATE_MOVE) & (shown < _UNSURE_SHARE) & pl.col("benefit").ne_missing("opeb")
+    unmoved = ((moved.abs() > _LARGE_MOVE) | relapses) & (shown < _UNSURE_SHARE) & pl.col("benefit").ne_missing("opeb")
     is_jump = (((before.abs() > _JUMP) | unmoved) & ~pl.col("is_spike") & ~pl.col("follows_spike")).fill_null(False)
     measured = measured.with_columns(is_jump=is_jump)
     is_steady = ~pl.col("is_spike") & ~pl.col("is_jump") & pl.col("assets_usd").is_not_null()

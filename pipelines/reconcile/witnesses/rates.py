@@ -23,6 +23,8 @@ SAME_RATE, SAME_LIABILITY = 0.00005, 0.002
 _EXPENSES, _FAR_ABOVE = 0.0021, 0.0031
 _LONE_MOVE = 0.0045
 _NO_SHARE = 1 / 3
+# The most by which a board lowers its assumed return in an ordinary year.
+_YEARS_CUT = 0.0075
 # How much better the liabilities must fit one rate than another, as a logarithm: clearly, and at all.
 _CLEARLY, _SLIGHTLY = 0.06, 0.01
 
@@ -30,10 +32,14 @@ _CLEARLY, _SLIGHTLY = 0.06, 0.01
 def check_rates(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     outvoted = _between_sources(with_neighbours(rows), findings)
     rows = rows.with_columns(pl.col("is_outvoted") | pl.col("_index").is_in(outvoted.implode()))
-    replaced = _against_assumed_return(with_neighbours(rows), findings)
+    measured = with_neighbours(rows)
+    at_return = pl.col("_index").is_in(_against_assumed_return(measured, findings).implode())
+    lone = _against_years_around(measured.filter(~at_return), findings)
+    rows = rows.join(lone, on="_index", how="left", maintain_order="left")
     return rows.with_columns(
-        discount_rate=pl.when(pl.col("_index").is_in(replaced.implode())).then(_RETURN).otherwise(_RATE)
-    )
+        discount_rate=pl.coalesce("usual", pl.when(at_return).then(_RETURN).otherwise(_RATE)),
+        expected_return=pl.coalesce(pl.when(_RETURN == _RATE).then("usual"), _RETURN),
+    ).drop("usual")
 
 
 def seconded(measured: pl.DataFrame) -> pl.Expr:
@@ -103,18 +109,16 @@ def _against_assumed_return(measured: pl.DataFrame, findings: Findings) -> pl.Se
     """The filings whose liability is at their assumed return, and not at the rate that they give.
 
     GASB's rate blends the assumed return with a lower one, so it cannot be above it, unless the return that is given
-    is already next year's. It can be below it for a year, but then the liability rises and falls with it.
+    is already next year's.
     """
-    gap, (before, after) = _RATE - _RETURN, (pl.col(f"discount_rate_{side}") for side in SIDES)
+    gap = _RATE - _RETURN
     # The share of the gap that shows between this liability and the funding valuation's, which is at the return.
     shown = (pl.col("funding_liability_usd") / _LIABILITY).log() / (TYPICAL_DURATION * gap)
     return_holds = (pl.col("expected_return_after") <= _RETURN + SAME_RATE).fill_null(True)
+    highest = pl.col("expected_return_before").clip(_RETURN, _RETURN + _YEARS_CUT).fill_null(_RETURN)
     cases = {
         "is_equal": (gap > _EXPENSES) & (shown.abs() < _NO_SHARE) & return_holds,
-        "is_above": (pl.max_horizontal(_RETURN, "expected_return_before") + _FAR_ABOVE < _RATE)
-        & (shown < _NO_SHARE).fill_null(True),
-        "is_lone": (pl.min_horizontal(before, after) - _RATE > _LONE_MOVE)
-        & (((before + after) / 2 - _RETURN).abs() <= _FAR_ABOVE),
+        "is_above": (highest + _FAR_ABOVE < _RATE) & (shown < _NO_SHARE).fill_null(True),
     }
     is_open = (_RETURN > 0) & ~_IS_VOUCHED_FOR & ~seconded(measured) & pl.col("liability_measure").ne_missing("funding")
     years = (
@@ -125,7 +129,6 @@ def _against_assumed_return(measured: pl.DataFrame, findings: Findings) -> pl.Se
     suspects = _with_gain_at_return(years).filter("suspect")
     is_stale = pl.col("is_equal") | (pl.col("gain") > _CLEARLY)
 
-    side = pl.when(gap > 0).then(pl.lit("is above")).otherwise(pl.lit("is, in this year alone, below"))
     why = (
         pl.when("is_equal")
         .then(pl.format("yet the liability is that of the funding valuation, {}", in_words("funding_liability_usd")))
@@ -133,10 +136,29 @@ def _against_assumed_return(measured: pl.DataFrame, findings: Findings) -> pl.Se
         .then(pl.lit("and the liabilities of the years around it fit only the return"))
         .otherwise(pl.lit("which a GASB rate cannot be; but nothing shows which of the two is wrong"))
     )
-    detail = pl.format("{} the assumed return of {}, {}", side, as_percent(_RETURN), why)
+    detail = pl.format("is above the assumed return of {}, {}", as_percent(_RETURN), why)
     for where, action in ((is_stale, "assumed return used"), (pl.col("is_above") & ~is_stale, "kept")):
         findings.flag(suspects.filter(where), "discount_rate", rule="rate_unlike_return", action=action, detail=detail)
     return suspects.filter(is_stale)["_index"]
+
+
+def _against_years_around(measured: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """The filings whose rate leaves the plan's for one year while the liability stays, with the rate as `usual`."""
+    before, after = (pl.col(f"discount_rate_{side}") for side in SIDES)
+    usual = pl.when((_RETURN - before).abs() <= _FAR_ABOVE).then(_RETURN).otherwise(before)
+    is_lone = ((before - after).abs() <= _FAR_ABOVE) & ((_RATE - usual).abs() > _LONE_MOVE)
+    fits = (misfit(usual) < _CLEARLY) & (misfit() - misfit(usual) > _CLEARLY)
+    lone = measured.filter(is_lone, fits, ~pl.col("is_outvoted"), ~_IS_VOUCHED_FOR, ~seconded(measured))
+    findings.flag(
+        lone,
+        "discount_rate",
+        rule="rate_unlike_other_years",
+        action="rate of the years around it used",
+        detail=pl.format(
+            "is not the {} of the years around it, and the liability did not move with it", as_percent(usual)
+        ),
+    )
+    return lone.select("_index", usual=usual)
 
 
 def _with_gain_at_return(years: pl.DataFrame) -> pl.DataFrame:

@@ -17,10 +17,15 @@ _WITH_THE_LIABILITY = ("liability_rate_down_usd", "liability_rate_up_usd", "seco
 
 # Three times the largest plan. A row with no state may be a sum of plans, which can be restated but not added again.
 _LARGEST_PLAN = 2 * 10**12
+# Three times the share of its state's GDP that the largest city's plan owes.
+_LARGEST_LOCAL_SHARE = 0.2
 # Factors between a figure and the plan's other years. A merger can triple a plan, but a lost digit is ten. Retiree
 # health, a young plan, and payroll in a closed one can move that far too, and are held only to a slip of the unit.
 _APART, _LOST_DIGIT, _WRONG_UNIT = 3, 6, 100
-_FASTEST_GROWTH = 0.15
+_FASTEST_GROWTH, _TYPICAL_RATE = 0.15, 0.07
+_SERIES = ("_plan", "field")
+# Where assets, payroll and benefits lie, as shares of the liability.
+_USUAL_SHARES = 0.002, 10
 # As shares of the liability: what a fund can pay out or be given in a year, and a balance too small to count.
 _YEARS_FLOW, _EMPTY = 0.12, 0.02
 # Small closed plans do reach three times their liability. Fifty times is thousands set against dollars.
@@ -62,6 +67,9 @@ def _against_economy(rows: pl.DataFrame, state_gdp: pl.DataFrame, findings: Find
     for field in (*_SIDE_AMOUNTS, "contributions_usd", "service_cost_usd") if rows["_wrong_unit"].any() else ():
         why = "is in a row whose liability and assets are in the wrong unit"
         rows = findings.blank(rows, field, pl.col("_wrong_unit"), rule=rule, detail=why)
+    too_large = (pl.col("sponsor_level") == "local") & (_LIABILITY > _LARGEST_LOCAL_SHARE * economy)
+    detail = pl.format("is more than a local plan can owe in an economy the size of {}'s; check the unit", "state")
+    rows = _doubt(rows, findings, "liability_usd", too_large, rule, detail)
     too_large = economy.is_null() & (_LIABILITY > _LARGEST_PLAN)
     detail = pl.lit("is more than any one plan owes; check the unit, unless the row is a sum of plans")
     return _doubt(rows, findings, "liability_usd", too_large, rule, detail).drop("_economy", "_wrong_unit")
@@ -84,47 +92,26 @@ def _against_other_years(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame
 def _strays(rows: pl.DataFrame) -> pl.DataFrame:
     """The amounts that lie far from most of their plan's, each with the nearest of those as `_usual` and `_year`.
 
-    A plan's amounts, put in order of size, have no wide gap. Where they have, the larger group is taken to be right,
-    so that several years in the wrong unit are found as surely as one. `_is_tie` marks groups that are as large.
+    `_is_tie` marks those that have as much support as the amounts that they are far from.
     """
-    level, series = pl.col("level"), ["_plan", "field"]
-    is_liability = pl.col("field") == "liability_usd"
-    at_one_rate = pl.when(is_liability).then(TYPICAL_DURATION * pl.col("discount_rate").fill_null(0.07)).otherwise(0)
-    amounts = (
-        rows.drop_nulls("fiscal_year")
-        .select(
-            "_index", "_plan", _YEAR, "discount_rate", *_ESSENTIAL, *_SIDE_AMOUNTS, pension=_IS_PENSION, owed=_LIABILITY
-        )
-        .unpivot(
-            [*_ESSENTIAL, *_SIDE_AMOUNTS],
-            index=["_index", "_plan", "fiscal_year", "discount_rate", "pension", "owed"],
-            variable_name="field",
-        )
-        .filter(pl.col("value") > 0)
-        .with_columns(level=pl.col("value").log() + at_one_rate - TYPICAL_GROWTH * _YEAR)
-        .filter((level.max() - level.min()).over(series) > log(_APART))
-        .sort(*series, level)
-        .with_columns(group=(level.diff() > log(_APART)).fill_null(False).cum_sum().over(series))
-        .with_columns(votes=pl.len().over(*series, "group"))
-    )
+    amounts, is_liability = _in_groups(rows), pl.col("field") == "liability_usd"
+    main = amounts.filter(pl.col("votes") == pl.col("votes").max().over(_SERIES))
     others = (
-        amounts.join(amounts, on=series, suffix="_other")
-        .filter(pl.col("group") != pl.col("group_other"), pl.col("votes") <= pl.col("votes_other"))
-        .with_columns(apart=(_YEAR - pl.col("fiscal_year_other")).abs())
-        .sort("_index", "field", -pl.col("votes_other").cast(pl.Int64), "apart", "fiscal_year_other", "value_other")
+        amounts.join(main, on=_SERIES, suffix="_other")
+        .filter(pl.col("group") != pl.col("group_other"))
         .with_columns(
+            apart=(_YEAR - pl.col("fiscal_year_other")).abs(),
             is_first=(pl.col("fiscal_year_other") > _YEAR).all().over("_index", "field"),
             is_last=(pl.col("fiscal_year_other") < _YEAR).all().over("_index", "field"),
         )
+        .sort("_index", "field", "apart", "fiscal_year_other", "value_other")
         .unique(["_index", "field"], keep="first", maintain_order=True)
     )
-    gap = level - pl.col("level_other")
+    gap = pl.col("level") - pl.col("level_other")
     # A plan may start small, a fund may run dry, and one that holds less than a year's flows swings widely.
     may_be_small = (gap < 0) & (pl.col("is_first") | (pl.col("is_last") & ~is_liability))
-    is_float = ~is_liability & (pl.max_horizontal("value", "value_other") < _YEARS_FLOW * pl.col("owed")).fill_null(
-        False
-    )
-    is_steady = pl.col("pension") & pl.col("field").is_in(_ESSENTIAL) & ~may_be_small & ~is_float
+    is_float = ~is_liability & (pl.max_horizontal("value", "value_other") < _YEARS_FLOW * pl.col("owed"))
+    is_steady = pl.col("pension") & pl.col("field").is_in(_ESSENTIAL) & ~may_be_small & ~is_float.fill_null(False)
     is_between = ~pl.col("is_first") & ~pl.col("is_last")
     factor = pl.when(is_steady & is_between).then(_APART).when(is_steady).then(_LOST_DIGIT).otherwise(_WRONG_UNIT)
     return others.filter(gap.abs() > factor.log() + _FASTEST_GROWTH * (pl.col("apart") - 1).clip(0)).select(
@@ -133,6 +120,33 @@ def _strays(rows: pl.DataFrame) -> pl.DataFrame:
         _usual="value_other",
         _year="fiscal_year_other",
         _is_tie=pl.col("votes") == pl.col("votes_other"),
+    )
+
+
+def _in_groups(rows: pl.DataFrame) -> pl.DataFrame:
+    """One row for each amount of the plans that have a wide gap among theirs, with its `group` and the group's `votes`.
+
+    Put in order of size, a plan's amounts have no such gap. The group with the most votes is taken to be right, so that
+    several years in the wrong unit are found as surely as one. An amount that is absurd in its own row hardly counts.
+    """
+    level, value, is_liability = pl.col("level"), pl.col("value"), pl.col("field") == "liability_usd"
+    fields = [*_ESSENTIAL, *_SIDE_AMOUNTS]
+    kept = {"pension": _IS_PENSION, "owed": _LIABILITY, "held": _ASSETS, "rate": pl.col("discount_rate")}
+    amounts = rows.drop_nulls("fiscal_year").select("_index", "_plan", _YEAR, *fields, **kept)
+    at_one_rate = is_liability * TYPICAL_DURATION * pl.col("rate").fill_null(_TYPICAL_RATE)
+    share = pl.when(is_liability).then("held").otherwise(value) / pl.col("owed")
+    return (
+        amounts.unpivot(fields, index=["_index", "_plan", "fiscal_year", *kept], variable_name="field")
+        .filter(value > 0)
+        .with_columns(level=value.log() + at_one_rate - TYPICAL_GROWTH * _YEAR)
+        .filter((level.max() - level.min()).over(_SERIES) > log(_APART))
+        .sort(*_SERIES, level)
+        .with_columns(
+            group=(level.diff() > log(_APART)).fill_null(False).cum_sum().over(_SERIES),
+            votes=pl.when((share == 0) | share.is_between(*_USUAL_SHARES).fill_null(True)).then(100).otherwise(1),
+        )
+        .with_columns(pl.col("votes").sum().over(*_SERIES, "group"))
+        .filter(pl.col("group").max().over(_SERIES) > 0)
     )
 
 

@@ -4,13 +4,27 @@ from pydantic import Field, field_validator
 
 from models.bases import BASES, Basis
 from models.parameters import Parameters
+from models.states import state_code
 
 
 class SourceSettings(Parameters):
-    """`urls` replaces the source's own addresses, and `schedule` its cron schedule."""
+    """`urls` replaces the source's own addresses, and `schedule` its cron schedule.
+
+    `states`, `plans` and `first_year` choose among the reports of `ppd_reports`.
+    """
 
     urls: tuple[str, ...] | None = None
     schedule: str | None = None
+    states: tuple[str, ...] = ()
+    plans: tuple[int | str, ...] = ()
+    first_year: int | None = Field(None, ge=2001, le=2200)
+
+    @field_validator("states")
+    @classmethod
+    def _as_codes(cls, states: tuple[str, ...]) -> tuple[str, ...]:
+        if unknown := [state for state in states if not state_code(state)]:
+            raise ValueError(f"{unknown[0]} is not a state")
+        return tuple(state_code(state) or state for state in states)
 
 
 class Settings(Parameters):
@@ -21,6 +35,17 @@ class Settings(Parameters):
     built_in_corrections: bool = True
     dask_scheduler: str | None = None
     publish_dir: str | None = None
+    download_pause_seconds: float = Field(0.5, ge=0, le=60)
+
+    @field_validator("sources")
+    @classmethod
+    def _choose_only_reports(cls, sources: dict[str, SourceSettings]) -> dict[str, SourceSettings]:
+        for name, own in sources.items():
+            if name != "ppd_reports" and (keys := sorted(own.model_fields_set & {"states", "plans", "first_year"})):
+                raise ValueError(f"{keys[0]} applies only to ppd_reports, not to {name}")
+            if name == "audits" and own.schedule:
+                raise ValueError("audits has no schedule: the Clearinghouse is asked only by `pensionmark audit`")
+        return sources
 
     @field_validator("bases")
     @classmethod

@@ -12,7 +12,8 @@ from pipelines.core import progress
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
 from pipelines.core.store import Store
-from pipelines.orchestration.refresh import build_warehouse, refresh_archive, sole_writer
+from pipelines.orchestration.refresh import refresh_archive, sole_writer
+from pipelines.orchestration.warehouse_file import build_warehouse
 from tests.support.offline import loopback_only
 from tests.support.publisher import serving
 
@@ -94,7 +95,9 @@ def said(monkeypatch):
 
 
 @pytest.fixture
-def publisher():
+def publisher(monkeypatch):
+    """A server on loopback, which needs no pauses between requests."""
+    monkeypatch.setattr("pipelines.core.downloads.client._sleep", lambda seconds: None)
     with serving() as server:
         yield server
 

@@ -1,4 +1,4 @@
-"""Jobs, download schedules and the inbox sensor."""
+"""Download schedules, and the sensors that watch the inbox and retry failed downloads."""
 
 import time
 
@@ -8,41 +8,30 @@ from models.errors import InputError
 from models.settings import Settings
 from pipelines.core import fingerprint
 from pipelines.core.discovery import sources
-from pipelines.core.downloads.fetch import downloads_of
+from pipelines.core.downloads.fetch import addresses_of
+from pipelines.core.downloads.log import fetch_log
+from pipelines.core.downloads.search import can_be_scheduled
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
 from pipelines.core.source import Source
-from pipelines.orchestration.end_assets import ArchiveConfig, archive, warehouse
+from pipelines.orchestration.archive_asset import ArchiveConfig
 from pipelines.orchestration.intake import files_under
-from pipelines.orchestration.site_asset import site
-from pipelines.orchestration.table_assets import step_assets
-from pipelines.orchestration.workspace import workspace_from_environment
+from pipelines.orchestration.jobs import pipeline
 
 # A file that changed this recently may still be on its way in.
 _SETTLING_SECONDS = 3
+_HOURS_BEFORE_RETRY = (1, 3, 6)
+_SOURCE_TAG, _RETRY_TAG = "pensionmark/download", "pensionmark/retry"
 
 
 def build_definitions(home: Home) -> dg.Definitions:
     settings = home.settings()
-    main = [archive, *(step_assets(step) for step in all_steps() if step.job == "main"), warehouse]
-    projections = [step_assets(step) for step in all_steps() if step.job == "projections"]
-    publication = [site]
-    selections = {
-        "refresh": (main, "Archive the inbox, restate, and build the warehouse."),
-        "projections": (main + projections, "The same, with every plan's funding projection."),
-        "publish": (main + projections + publication, "The same, and write the site and its files."),
-    }
-    jobs = [dg.define_asset_job(name, assets, description=text) for name, (assets, text) in selections.items()]
-    unattended = "publish" if settings.publish_dir else "refresh"
-    return dg.Definitions(
-        assets=main + projections + publication,
-        jobs=jobs,
-        schedules=[_schedule(source, home, settings, unattended) for source in sources() if source.name != "published"],
-        sensors=[_inbox_sensor(home, unattended)],
-        resources={"workspace": workspace_from_environment},
-        # Starting a process for each asset would take longer than all their work.
-        executor=dg.in_process_executor,
+    job = "publish" if settings.publish_dir else "refresh"
+    unattended = dg.Definitions(
+        schedules=[_schedule(source, home, settings, job) for source in sources() if can_be_scheduled(source)],
+        sensors=[_inbox_sensor(home, job), _retry_sensor(home, job)],
     )
+    return dg.Definitions.merge(pipeline(all_steps()), unattended)
 
 
 def _schedule(source: Source, home: Home, settings: Settings, job: str) -> dg.ScheduleDefinition:
@@ -50,9 +39,9 @@ def _schedule(source: Source, home: Home, settings: Settings, job: str) -> dg.Sc
     own = settings.source(source.name).schedule
 
     def request() -> dg.RunRequest | dg.SkipReason:
-        if not downloads_of(source, home.settings()):
+        if not addresses_of(source, home.settings()):
             return dg.SkipReason(f"No address is known: list urls under [sources.{source.name}] in settings.toml.")
-        return dg.RunRequest(run_config=dg.RunConfig({"archive": ArchiveConfig(inputs=[], fetch=[source.name])}))
+        return _download_request(source)
 
     try:
         return dg.ScheduleDefinition(
@@ -68,6 +57,41 @@ def _schedule(source: Source, home: Home, settings: Settings, job: str) -> dg.Sc
         raise InputError(
             f'{home.settings_file}: sources.{source.name}.schedule: {own!r} is not a cron schedule, such as "0 6 * * 1"'
         ) from None
+
+
+def _download_request(source: Source, retry: int = 0, run_key: str | None = None) -> dg.RunRequest:
+    return dg.RunRequest(
+        run_key,
+        run_config=dg.RunConfig({"archive": ArchiveConfig(inputs=[], fetch=[source.name])}),
+        tags={_SOURCE_TAG: source.name, _RETRY_TAG: str(retry)},
+    )
+
+
+def _retry_sensor(home: Home, job: str) -> dg.SensorDefinition:
+    """It follows only runs that a schedule began, so it too never uses the network unasked."""
+
+    @dg.sensor(
+        name="retry_downloads",
+        description="Tries a failed scheduled download again after 1, 3 and 6 hours.",
+        job_name=job,
+        minimum_interval_seconds=600,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def retry_downloads(context: dg.SensorEvaluationContext) -> list[dg.RunRequest] | dg.SkipReason:
+        requests = []
+        log = fetch_log(home)["sources"]
+        for source in sources():
+            if not log.get(source.name, {}).get("stale_since"):
+                continue
+            for last in context.instance.get_run_records(dg.RunsFilter(tags={_SOURCE_TAG: source.name}), limit=1):
+                run = last.dagster_run
+                retries = int(run.tags.get(_RETRY_TAG, 0))
+                hours = (time.time() - (last.end_time or last.update_timestamp.timestamp())) / 3600
+                if run.is_failure and retries < len(_HOURS_BEFORE_RETRY) and hours >= _HOURS_BEFORE_RETRY[retries]:
+                    requests.append(_download_request(source, retries + 1, run_key=run.run_id))
+        return requests or dg.SkipReason("No failed download is due to be tried again.")
+
+    return retry_downloads
 
 
 def _inbox_sensor(home: Home, job: str) -> dg.SensorDefinition:

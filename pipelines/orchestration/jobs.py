@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import dagster as dg
 
 from pipelines.core.step import Step
-from pipelines.orchestration.end_assets import archive
+from pipelines.orchestration.archive_asset import archive
 from pipelines.orchestration.site_asset import site
 from pipelines.orchestration.table_assets import step_assets
 from pipelines.orchestration.warehouse_asset import warehouse

@@ -1,4 +1,4 @@
-"""The two ends of the pipeline: bringing the archive up to date, and building the warehouse from the tables."""
+"""The start of a run: bringing the archive up to date."""
 
 import shutil
 from collections.abc import Iterator, Sequence
@@ -8,17 +8,18 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from models.errors import InputError, PensionmarkError
-from models.table import Table
+from models.errors import InputError
 from models.tables.provenance import ARCHIVED_FILES, SOURCE_STATUS
-from pipelines.core import fingerprint, progress
+from pipelines.core import progress
 from pipelines.core.archive import Archive, Note
 from pipelines.core.discovery import sources
-from pipelines.core.downloads.fetch import fetch, fetch_log
+from pipelines.core.downloads.fetch import fetch
+from pipelines.core.downloads.log import fetch_log
+from pipelines.core.downloads.search import is_on_request
 from pipelines.core.files import PARTIAL
-from pipelines.core.graph import all_steps, all_tables
 from pipelines.core.home import Home
 from pipelines.core.sample import SAMPLE_ORIGIN, sample_notes
+from pipelines.core.source import Source
 from pipelines.core.store import Store
 from pipelines.orchestration.intake import Intake, take_in
 
@@ -48,6 +49,11 @@ def sole_writer(home: Home) -> Iterator[None]:
         lock.release()
 
 
+def sources_to_fetch(*, reports: bool = False) -> list[str]:
+    """What `run --fetch` downloads; with `reports`, the PPD's library too."""
+    return [source.name for source in sources() if reports or not is_on_request(source)]
+
+
 def refresh_archive(home: Home, inputs: Sequence[Path] = (), to_fetch: Sequence[str] = ()) -> Refresh:
     """Archive `inputs` and the inbox, download the sources `to_fetch`, and index what is then in use."""
     settings = home.settings()
@@ -58,16 +64,24 @@ def refresh_archive(home: Home, inputs: Sequence[Path] = (), to_fetch: Sequence[
     archive = Archive(home)
     home.inbox.mkdir(exist_ok=True)
     refresh = Refresh()
-    for name in to_fetch:
-        added, stale = fetch(home, known[name], settings)
-        refresh.added += added
-        refresh.stale += [stale] if stale else []
+    wanted = [known[name] for name in to_fetch]
+    _download(home, [source for source in wanted if not is_on_request(source)], refresh)
     intake = take_in(home, [*inputs, home.inbox])
     refresh.added += intake.added
-    refresh.refused, refresh.remarks = intake.refused, intake.remarks
+    refresh.refused += intake.refused
+    refresh.remarks += intake.remarks
+    # The library is searched for the PPD's plans, and the PPD may have only just come in.
+    _download(home, [source for source in wanted if is_on_request(source)], refresh)
     notes = archive.verified_notes()
     _index(home, notes + sample_notes(notes))
     return refresh
+
+
+def _download(home: Home, wanted: Sequence[Source], refresh: Refresh) -> None:
+    for collector, stale in fetch(home, wanted, home.settings()):
+        refresh.added += collector.added
+        refresh.remarks += collector.remarks
+        refresh.stale += [stale] if stale else []
 
 
 def _index(home: Home, notes: list[Note]) -> None:
@@ -87,45 +101,3 @@ def _index(home: Home, notes: list[Note]) -> None:
     store = Store(home)
     store.write_if_changed(ARCHIVED_FILES, ARCHIVED_FILES.frame(map(asdict, notes)))
     store.write_if_changed(SOURCE_STATUS, SOURCE_STATUS.frame(status))
-
-
-def build_warehouse(home: Home) -> bool:
-    """Build the DuckDB file, unless it is up to date. True if it did any work.
-
-    Tables of an optional job go in only while they are current; otherwise they are there, and empty.
-    """
-    from warehouse.build import build
-
-    store = Store(home)
-    contents = _contents(store)
-    if store.has_stamp("warehouse", _warehouse_stamp(home, contents)):
-        return False
-    build(home.warehouse, contents)
-    store.stamp("warehouse", _warehouse_stamp(home, contents))
-    return True
-
-
-def is_up_to_date(home: Home, *, with_projections: bool = False) -> bool:
-    """True if a run would change nothing."""
-    store = Store(home)
-    wanted = [step for step in all_steps() if with_projections or step.job == "main"]
-    if not all(map(store.is_current, wanted)):
-        return False
-    return store.has_stamp("warehouse", _warehouse_stamp(home, _contents(store)))
-
-
-def _contents(store: Store) -> dict[Table, Path | None]:
-    outdated: set[Table] = set()
-    for step in all_steps():
-        if outdated.intersection(step.inputs) or not store.is_current(step):
-            if step.job == "main":
-                raise PensionmarkError(
-                    f"{step.outputs[0].name} is out of date, so the warehouse was not rebuilt; materialize all assets"
-                )
-            outdated.update(step.outputs)
-    return {table: None if table in outdated else store.path(table) for table in all_tables()}
-
-
-def _warehouse_stamp(home: Home, contents: dict[Table, Path | None]) -> dict[str, str]:
-    tables = {table.name: fingerprint.of_path(path) if path else "" for table, path in contents.items()}
-    return {"code": fingerprint.of_code(), "file": fingerprint.of_path(home.warehouse), **tables}

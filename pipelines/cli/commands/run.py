@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from models.errors import InputError
 from pipelines.cli.output import Format, FormatOption, tell
 from pipelines.core.home import Home
 
@@ -21,18 +22,22 @@ def run(
         bool, typer.Option("--projections", help="Also project every plan's funding, from now on.")
     ] = False,
     format: FormatOption = Format.table,
+    reports: Annotated[
+        bool, typer.Option("--reports", help="With --fetch: also each plan's newest report in the PPD's library.")
+    ] = False,
 ) -> None:
     """Archive new files, and build the warehouse from everything archived."""
     from pipelines.cli import run_report
     from pipelines.cli.changes_report import tell_changes
-    from pipelines.core.discovery import sources
-    from pipelines.orchestration.refresh import refresh_archive, sole_writer
+    from pipelines.orchestration.refresh import refresh_archive, sole_writer, sources_to_fetch
     from pipelines.orchestration.warehouse_file import is_up_to_date
     from warehouse.reader import Warehouse
 
+    if reports and not fetch:
+        raise InputError("--reports downloads, and so needs --fetch")
     home = Home.from_environment()
     with sole_writer(home):
-        refresh = refresh_archive(home, inputs or (), [source.name for source in sources()] if fetch else ())
+        refresh = refresh_archive(home, inputs or (), sources_to_fetch(reports=reports) if fetch else ())
         run_report.tell_intake(refresh)
         changes = None
         if is_up_to_date(home, with_projections=projections):

@@ -1,23 +1,18 @@
 """Downloads a source's files into the archive, and remembers which sources are stale."""
 
-import json
-import shutil
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-from urllib.parse import unquote, urlsplit
 
-from models.errors import InputError, PensionmarkError
+from models.errors import PensionmarkError
 from models.settings import Settings
-from pipelines.core.archive import Archive, Note, now
-from pipelines.core.document import Document
-from pipelines.core.files import write_whole
+from pipelines.core.archive import now
+from pipelines.core.downloads.collector import Collector
+from pipelines.core.downloads.errors import DownloadError
+from pipelines.core.downloads.links import file_name
+from pipelines.core.downloads.log import save_log
+from pipelines.core.downloads.search import SearchedSource
 from pipelines.core.home import Home
-from pipelines.core.readings import Readings, blaming
-from pipelines.core.source import Download, Reading, Source
-
-# Publishers revise and add rows. A release with fewer than this share of the last one's is a fault at their end.
-_SMALLEST_SHARE_OF_ROWS = 0.8
-_FAILURES_IN_A_ROW = 3
+from pipelines.core.source import Download, Source
 
 
 def downloads_of(source: Source, settings: Settings) -> list[Download]:
@@ -26,48 +21,36 @@ def downloads_of(source: Source, settings: Settings) -> list[Download]:
         return []
     if source.downloads:
         return source.downloads(urls)
-    return [Download(url, unquote(Path(urlsplit(url).path).name) or source.name) for url in urls or ()]
+    return [Download(url, file_name(url) or source.name) for url in urls or ()]
 
 
-def fetch_log(home: Home) -> dict[str, Any]:
-    """By source: last_fetched_at, stale_since and reason. By address: when it was fetched, its hash and its rows."""
-    try:
-        log: dict[str, Any] = json.loads((home.root / "downloads.json").read_text())
-    except (FileNotFoundError, ValueError):
-        return {"sources": {}, "urls": {}}
-    return log
+def addresses_of(source: Source, settings: Settings) -> Sequence[str]:
+    """What a download asks for first. Empty if the source has no address, or the user has turned it off."""
+    if isinstance(source, SearchedSource):
+        return source.addresses(settings)
+    return [item.url for item in downloads_of(source, settings)]
 
 
-def fetch(home: Home, source: Source, settings: Settings) -> tuple[list[Note], str | None]:
-    """The files that are new, and what is now stale and why, if any download failed. Earlier data is never touched."""
-    wanted = downloads_of(source, settings)
-    if not wanted:
-        return [], None
-    archive, log = Archive(home), fetch_log(home)
-    added: list[Note] = []
-    problems: list[str] = []
-    failures_in_a_row = 0
-    for item in wanted:
-        last = log["urls"].get(item.url)
-        if last and _is_final(item, last, archive):
+def fetch(home: Home, sources: Iterable[Source], settings: Settings) -> Iterator[tuple[Collector, str | None]]:
+    """For each source: what it brought, and why it is now stale, if a download failed. Earlier data is not touched."""
+    client = None
+    for source in sources:
+        if not (addresses := addresses_of(source, settings)):
             continue
-        try:
-            added += _fetch_one(home, archive, source, item, log["urls"])
-            failures_in_a_row = 0
-        except PensionmarkError as error:
-            problems.append(str(error))
-            failures_in_a_row += 1
-            if failures_in_a_row == _FAILURES_IN_A_ROW:
-                break  # the publisher is down; dozens more time-outs would tell us nothing
-        _save(home, log)
-    status = log["sources"].setdefault(source.name, {"last_fetched_at": None, "stale_since": None, "reason": None})
-    if problems:
-        more = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
-        status.update(stale_since=status["stale_since"] or now(), reason=problems[0] + more)
-    else:
-        status.update(last_fetched_at=now(), stale_since=None, reason=None)
-    _save(home, log)
-    return added, describe_staleness(source.name, status) if problems else None
+        from pipelines.core.downloads.client import Client  # httpx is needed only here
+
+        client = client or Client(settings.download_pause_seconds)
+        collector = Collector(home, client)
+        if not isinstance(source, SearchedSource):
+            _take_all(source, collector, downloads_of(source, settings))
+        elif source.search:
+            try:
+                source.search(source, collector, addresses)
+            except PensionmarkError as error:
+                collector.problems.insert(0, str(error))
+        else:
+            continue
+        yield collector, _record_outcome(source, collector)
 
 
 def describe_staleness(source: str, status: dict[str, Any]) -> str:
@@ -76,57 +59,47 @@ def describe_staleness(source: str, status: dict[str, Any]) -> str:
     return f"{source} is stale since {status['stale_since'][:16].replace('T', ' ')} UTC ({history}): {status['reason']}"
 
 
-def _is_final(item: Download, last: dict[str, Any], archive: Archive) -> bool:
-    if item.final_after is None or last["fetched_at"][:10] <= item.final_after.isoformat():
-        return False
-    note = archive.note(last["file_sha256"])
-    return note is not None and archive.is_whole(note)
+def _take_all(source: Source, collector: Collector, wanted: Sequence[Download]) -> None:
+    # Those that failed last time go last, so that addresses which hang cannot keep the others waiting for ever.
+    failed_before, failed = set(collector.log["failed"].get(source.name, ())), []
+    for item in sorted(wanted, key=lambda item: item.url in failed_before):
+        if problems := _take(source, collector, item):
+            collector.problems += problems
+            failed.append(item.url)
+    collector.log["failed"][source.name] = failed
 
 
-def _fetch_one(home: Home, archive: Archive, source: Source, item: Download, history: dict[str, Any]) -> list[Note]:
-    from pipelines.core.downloads.http import download  # httpx is needed only here
-
-    folder = home.cache / "downloads"
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        document = Document(folder / "body", item.name, home.mappings)
-        download(item.url, document.path, label=item.name)
-        rows = _rows_in(home, source, document, item.url)
-        before = history.get(item.url, {}).get("rows", 0)
-        if rows < _SMALLEST_SHARE_OF_ROWS * before:
-            raise InputError(
-                f"{item.url}: the reply has {rows:,} rows where the last had {before:,}, so it was not archived; "
-                "if it is right, save it and add it with `pensionmark run --input`"
-            )
-        history[item.url] = {"fetched_at": now(), "file_sha256": document.sha256, "rows": rows}
-        if (note := archive.note(document.sha256)) is None:
-            return [archive.add(document, source.name, item.url, now())]
-        if not archive.is_whole(note):
-            archive.store_bytes(document)
+def _take(source: Source, collector: Collector, item: Download) -> list[str]:
+    """The problems that neither the address nor its fallbacks got round."""
+    if _is_final(item, collector.known(item.url)):
         return []
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-def _rows_in(home: Home, source: Source, document: Document, url: str) -> int:
-    """Rows with substance. Raises unless the body is this source's data."""
     try:
-        with blaming(document):
-            recognised = bool(document.head) and source.recognise(document)
-    except InputError as error:
-        raise InputError(f"{url}: {error}") from None
-    if not recognised:
-        start = " ".join(document.head[:120].decode(errors="replace").split())
-        raise InputError(f"{url}: the reply is not {source.name} data; it begins {start!r}")
-    ((_, reading),) = Readings(home).of(source, [document])
-    if not isinstance(reading, Reading):
-        raise InputError(f"{url}: {reading}")
-    total = 0
-    for frame in reading.frames.values():
-        substance = [name for name in source.substance if name in frame.columns]
-        total += max(frame[name].count() for name in substance) if substance else frame.height
-    return total
+        collector.take(item.url, item.name, [source])
+    except PensionmarkError as error:
+        if item.may_be_missing and isinstance(error, DownloadError) and error.is_missing:
+            return []
+        advice = f". {item.advice}" if item.advice else ""
+        problems = [problem for fallback in item.fallbacks for problem in _take(source, collector, fallback)]
+        if problems or not item.fallbacks:
+            return [f"{error}{advice}", *problems]
+        collector.remarks.append(f"{error}, so {source.name} came from its next address{advice}")
+    return []
 
 
-def _save(home: Home, log: dict[str, Any]) -> None:
-    write_whole(home.root / "downloads.json", json.dumps(log, indent=1))
+def _is_final(item: Download, last: dict[str, Any]) -> bool:
+    if item.final_after is None or "file_sha256" not in last or last["fetched_at"][:10] <= item.final_after.isoformat():
+        return False
+    return item.reaches is None or (last.get("released") or "") >= item.reaches.isoformat()
+
+
+def _record_outcome(source: Source, collector: Collector) -> str | None:
+    problems = collector.problems
+    never = {"last_fetched_at": None, "stale_since": None, "reason": None}
+    status = collector.log["sources"].setdefault(source.name, never)
+    if problems:
+        more = f" (and {len(problems) - 1} more)" if len(problems) > 1 else ""
+        status.update(stale_since=status["stale_since"] or now(), reason=problems[0] + more)
+    else:
+        status.update(last_fetched_at=now(), stale_since=None, reason=None)
+    save_log(collector.home, collector.log)
+    return describe_staleness(source.name, status) if problems else None

@@ -6,8 +6,10 @@ from models.errors import InputError
 from models.table import Table
 from models.tables.boards import MISSOURI_QUARTERS, MISSOURI_STATEMENTS
 from pipelines.core.document import Document
+from pipelines.core.downloads.crawl import follow_links, probe_page
+from pipelines.core.downloads.search import SearchedSource
 from pipelines.core.findings import Findings
-from pipelines.core.source import Reading, Source
+from pipelines.core.source import Reading
 from pipelines.sources.boards.filings import board_filings
 from pipelines.sources.boards.owners import MISSOURI
 from pipelines.sources.boards.statements import has_statements, read_statements, released
@@ -52,7 +54,7 @@ def _filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.Dat
     return both.unique(["source_key", "fiscal_year"], keep="last", maintain_order=True)
 
 
-SOURCE = Source(
+SOURCE = SearchedSource(
     name="missouri_jcper",
     description="About 125 Missouri plans: quarterly assets and returns, yearly valuations, and the OPEB survey.",
     credit="Joint Committee on Public Employee Retirement, Missouri General Assembly",
@@ -61,4 +63,7 @@ SOURCE = Source(
     read=_read,
     filings=_filings,
     substance=("liability_usd", "market_assets_usd", "expected_return", "end_assets_usd"),
+    urls=("https://jcper.org/",),
+    search=follow_links,
+    probe=probe_page,
 )

@@ -3,8 +3,10 @@ import polars as pl
 from models.errors import InputError
 from models.tables.boards import TEXAS_STATEMENTS
 from pipelines.core.document import Document
+from pipelines.core.downloads.crawl import follow_links, probe_page
+from pipelines.core.downloads.search import SearchedSource
 from pipelines.core.findings import Findings
-from pipelines.core.source import Reading, Source
+from pipelines.core.source import Reading
 from pipelines.sources.boards.filings import board_filings
 from pipelines.sources.boards.owners import TEXAS
 from pipelines.sources.boards.statements import has_statements, read_statements, released
@@ -34,7 +36,7 @@ def _read(document: Document) -> Reading:
     return Reading({TEXAS_STATEMENTS: rows.with_columns(plan_class=plan_class)}, findings, released(rows))
 
 
-SOURCE = Source(
+SOURCE = SearchedSource(
     name="texas_prb",
     description="About 100 Texas plans: finances, funding valuations and GASB figures.",
     credit="Texas Pension Review Board",
@@ -43,4 +45,7 @@ SOURCE = Source(
     read=_read,
     filings=lambda tables, findings: board_filings(tables[TEXAS_STATEMENTS], TEXAS.state, findings),
     substance=("liability_usd", "market_assets_usd", "expected_return"),
+    urls=("https://data.prb.texas.gov/", "https://www.prb.texas.gov/actuarial/actuarial-reports/"),
+    search=follow_links,
+    probe=probe_page,
 )

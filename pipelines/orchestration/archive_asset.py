@@ -10,7 +10,6 @@ from pipelines.core.graph import ARCHIVE_TABLES
 from pipelines.core.store import Store
 from pipelines.orchestration.refresh import refresh_archive
 from pipelines.orchestration.table_assets import Result, table_result, table_spec
-from pipelines.orchestration.warehouse_asset import warehouse as warehouse
 from pipelines.orchestration.workspace import Workspace
 
 

@@ -1,0 +1,56 @@
+from typing import Annotated
+
+import typer
+
+from models.errors import InputError
+from models.states import state_code
+from pipelines.cli.output import Format, FormatOption, tell
+from pipelines.core.home import Home
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(audit)
+
+
+def audit(
+    name: Annotated[list[str], typer.Argument(help="The government's name, or the id of one audit.")],
+    state: Annotated[str, typer.Option(help="Its state, by name or postal code.")],
+    year: Annotated[int | None, typer.Option(min=2016, help="The audit year. By default, the newest.")] = None,
+    basis: Annotated[str, typer.Option(help="The rates to restate at.")] = "treasury",
+    format: FormatOption = Format.table,
+) -> None:
+    """Download a government's audit from the Federal Audit Clearinghouse, and print its debt."""
+    from pipelines.cli import run_report
+    from pipelines.orchestration.refresh import refresh_archive, sole_writer
+    from pipelines.orchestration.warehouse_file import is_up_to_date
+    from pipelines.sources.audits.find import download_audit
+    from warehouse.reader import Warehouse
+
+    home = Home.from_environment()
+    if not (code := state_code(state)):
+        raise InputError(f"--state: {state} is not a state's name or postal code")
+    if basis not in (bases := home.settings().all_bases):
+        raise InputError(f"--basis: there is no basis {basis}; the bases are {', '.join(bases)}")
+    with sole_writer(home):
+        report, added = download_audit(home, " ".join(name), code, year)
+        if report.withdrawn_at:
+            raise InputError(f"{report.file} was withdrawn; `pensionmark withdraw --undo {report.file_sha256[:12]}`")
+        refresh = refresh_archive(home)
+        refresh.added += added
+        run_report.tell_intake(refresh)
+        if not is_up_to_date(home):
+            tell(f"Building {home.warehouse} ...")
+            from pipelines.orchestration.execute import execute  # Dagster takes seconds to import
+
+            execute("refresh", home, refresh)
+        with Warehouse(home.warehouse) as warehouse:
+            run_report.tell_findings(warehouse, refresh)
+            from pipelines.cli.output import print_rows
+
+            columns, rows = warehouse.rows(
+                """SELECT sponsor_name, plan_name, benefit, measurement_date, reported_unfunded_usd,
+                    market_unfunded_usd, reason, page
+                FROM sponsor_restatements WHERE file_sha256 = ? AND basis = ? ORDER BY disclosure""",
+                [report.file_sha256, basis],
+            )
+            print_rows(columns, rows, format)

@@ -1,0 +1,1 @@
+"""Links the reports from the PPD's library to their plans."""

@@ -1,0 +1,1 @@
+"""Governments' audits in the Federal Audit Clearinghouse."""

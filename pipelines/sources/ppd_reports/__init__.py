@@ -1,0 +1,1 @@
+"""The Public Plans Database's library of its plans' own reports."""

@@ -58,34 +58,3 @@ REPORT_TIES = Table(
     key=("file_sha256",),
     required=("file", "file_sha256"),
 )
-
-SPONSOR_RESTATEMENTS = Table(
-    "sponsor_restatements",
-    "A reporting government's debt to each of its plans, by the cashflow method: one row per report, plan and basis. "
-    "These overlap with the plans' own figures, and never add to plan totals.",
-    (
-        *_WHOSE,
-        "plan_id",
-        "basis",
-        "measurement_date",
-        "date_estimated",
-        "reported_rate",
-        "reported_unfunded_usd",
-        "market_rate",
-        "market_unfunded_usd",
-        "market_unfunded_low_usd",
-        "market_unfunded_high_usd",
-        "scaled_by",
-        "reported_liability_usd",
-        "assets_usd",
-        "market_liability_usd",
-        "reported_funded_ratio",
-        "market_funded_ratio",
-        "duration",
-        "duration_source",
-        "reason",
-        *_IN_REPORT,
-    ),
-    key=("file_sha256", "disclosure", "basis"),
-    required=("plan_name", "benefit", "basis", "reported_unfunded_usd", *_IN_REPORT),
-)

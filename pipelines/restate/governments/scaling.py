@@ -1,16 +1,14 @@
-"""The total liability behind an employer's share of a net liability.
+"""The total liability behind a net amount that is no share of a known plan.
 
-A share N of a plan that is funded to a ratio f stands for a liability of N / (1 - f). Near full funding that divides
-one rounding error by another, and reports misprint f, so each ratio must give the triple a duration that fits it.
+A net liability N of a plan that is funded to a ratio f stands for a liability of N / (1 - f). Near full funding that
+divides one rounding error by another, and reports misprint f, so the ratio must give the triple a plausible duration.
+The triple's shape gives a size too, but a rough one: it is the fallback, and a check.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import polars as pl
-
-from pipelines.reconcile.names import similarity, words
 
 Record = Mapping[str, Any]
 
@@ -20,65 +18,60 @@ _DURATIONS = (5.0, 25.0)
 _USUAL_DURATIONS = (9.0, 12.5, 17.0)
 _FIT = 1.4
 _NEAR_FULL_FUNDING = 0.01
-_SAME_RATE, _SAME_AMOUNT, _SAME_NAME = 0.0006, 0.01, 0.6
+_CASES = {"debt": pl.Int64, "scaled_by": pl.String, "liability_usd": pl.Int64}
 
 
 class Scale(NamedTuple):
     scaled_by: str
     liabilities: tuple[float, ...]
-    """The liability; for an estimate, also the two ends of its range."""
+    """The liability, then the others that its range must hold."""
 
 
-class Plans:
-    """The warehouse's plans, for finding the one that a share is of."""
-
-    def __init__(self, plans: pl.DataFrame, plan_years: pl.DataFrame) -> None:
-        self._by_year: dict[tuple[Any, ...], list[Record]] = defaultdict(list)
-        known = plan_years.drop_nulls(["liability_usd", "assets_usd", "discount_rate"]).filter(
-            pl.col("liability_usd") > 0
-        )
-        for plan in (
-            known.join(plans.select("plan_id", "plan_name", "state"), on="plan_id")
-            .sort("plan_id")
-            .iter_rows(named=True)
-        ):
-            self._by_year[plan["state"], plan["benefit"], plan["fiscal_year"]].append(plan)
-
-    def of_share(self, share: Record) -> Record | None:
-        """The plan at the same rate whose net liability gives the share, or else the one alone with a like name."""
-        state, rate = share["state"], share["discount_rate"] or 0
-        plans = self._by_year.get((state, share["benefit"], share["fiscal_year"]), []) if state else []
-        plans = [plan for plan in plans if abs(plan["discount_rate"] - rate) < _SAME_RATE]
-        own = words(share["plan_name"], state)
-        likeness = {plan["plan_id"]: similarity(own, words(plan["plan_name"], state)) for plan in plans}
-        by_amount = [plan for plan in plans if _gives(plan, share) and likeness[plan["plan_id"]] > 0]
-        best = max([_SAME_NAME, *likeness.values()])
-        found = by_amount or [plan for plan in plans if likeness[plan["plan_id"]] == best]
-        return found[0] if len(found) == 1 else None
+def cases_of(debts: pl.DataFrame) -> pl.DataFrame:
+    """Each debt as a plan-year of its own; as several, the likeliest first, where its size is in doubt."""
+    sizes = (
+        (row["debt"], scale.scaled_by, round(size))
+        for row in debts.iter_rows(named=True)
+        for scale in [scale_of(row)]
+        for size in scale.liabilities
+    )
+    cases = pl.DataFrame(sizes, _CASES, orient="row").join(
+        debts.drop("liability_usd"), on="debt", maintain_order="left"
+    )
+    assets = pl.col("liability_usd") - pl.col("current_usd")
+    return cases.with_columns(
+        plan_id=pl.int_range(pl.len()).cast(pl.String),
+        assets_usd=assets.clip(0),
+        liability_rate_down_usd=assets + pl.col("rate_down_usd"),
+        liability_rate_up_usd=assets + pl.col("rate_up_usd"),
+    )
 
 
-def _gives(plan: Record, share: Record) -> bool:
-    part = (share["proportion"] or 0) * (plan["liability_usd"] - plan["assets_usd"])
-    return bool(abs(part - share["current_usd"]) < _SAME_AMOUNT * abs(share["current_usd"]))
-
-
-def scale_of(row: Record, plan: Record | None) -> Scale:
+def scale_of(row: Record) -> Scale:
     if row["liability_usd"]:
         return Scale("components", (row["liability_usd"],))
     net = row["current_usd"]
-    dollar_duration = (row["rate_down_usd"] - row["rate_up_usd"]) / 0.02
+    if row["rate_down_usd"] is None or row["rate_up_usd"] is None:
+        return Scale("estimate", (max(net, 0),))
     shaped = _durations_from_shape(row)
-    ratios = {
-        "report_ratio": row["plan_funded_ratio"],
-        "warehouse_ratio": plan and plan["assets_usd"] / plan["liability_usd"],
-    }
-    for origin, funded in ratios.items():
-        if funded is not None and abs(1 - funded) >= _NEAR_FULL_FUNDING and (liability := net / (1 - funded)) > 0:
-            duration = dollar_duration / liability
-            if _DURATIONS[0] <= duration <= _DURATIONS[1] and (not shaped or 1 / _FIT < duration / shaped[1] < _FIT):
-                return Scale(origin, (liability,))
-    low, middle, high = (max(net, dollar_duration / duration) for duration in shaped or _USUAL_DURATIONS)
-    return Scale("estimate", (middle, low, high))
+    low, middle, high = (max(net, _dollar_duration(row) / duration) for duration in shaped or _USUAL_DURATIONS)
+    liability = liability_at(net, row["plan_funded_ratio"])
+    if liability is None or not is_plausible_size(row, liability):
+        return Scale("estimate", (middle, low, high))
+    is_doubted = shaped and not 1 / _FIT < liability / middle < _FIT
+    return Scale("report_ratio", (liability, middle) if is_doubted else (liability,))
+
+
+def liability_at(net: float, funded_ratio: float | None) -> float | None:
+    return None if funded_ratio is None or abs(1 - funded_ratio) < _NEAR_FULL_FUNDING else net / (1 - funded_ratio)
+
+
+def is_plausible_size(row: Record, liability: float) -> bool:
+    return liability > 0 and _DURATIONS[0] <= _dollar_duration(row) / liability <= _DURATIONS[1]
+
+
+def _dollar_duration(row: Record) -> float:
+    return float((row["rate_down_usd"] - row["rate_up_usd"]) / 0.02)
 
 
 def _durations_from_shape(row: Record) -> tuple[float, ...] | None:

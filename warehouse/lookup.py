@@ -1,23 +1,41 @@
-"""Finds the plan or state that a user means."""
+"""Finds the plan, government or state that a user means."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from models.errors import InputError
-from models.states import STATES
+from models.government_names import parse
+from models.states import STATES, state_code
+from warehouse._names import WHOLE, abbreviations, fit_of, has_all, may_abbreviate, place_words, storable, words_of
+from warehouse._sql import literal
 from warehouse.reader import Warehouse
 
 _NATION = ("us", "usa", "nation", "united states")
 _MOST_LISTED = 15
+# Of namesakes, one with this many times the people of any other is the one that is meant.
+_BEST_KNOWN = 10
+
 _PLANS = """
-SELECT plan_id, plan_name, state, benefit,
-    (SELECT list(DISTINCT name) FROM (
-        SELECT unnest([source_filings.plan_name, other_name]) AS name
-        FROM plan_sources JOIN source_filings USING (source, source_key)
-        WHERE plan_sources.plan_id = plans.plan_id
-    ) WHERE name IS NOT NULL) AS names
-FROM plans
-ORDER BY (SELECT max(liability_usd) FROM plan_years WHERE plan_id = plans.plan_id) DESC NULLS LAST, plan_id
+WITH names AS (
+    SELECT plan_id, list(DISTINCT name ORDER BY name) AS names, bool_and(source = 'report') AS is_from_report
+    FROM (
+        SELECT plan_id, source, unnest([plan_name, other_name]) AS name
+        FROM plan_sources JOIN (SELECT DISTINCT source, source_key, plan_name, other_name FROM source_filings)
+        USING (source, source_key)
+    ) WHERE name IS NOT NULL GROUP BY plan_id
+), sizes AS (SELECT plan_id, max(liability_usd) AS size FROM plan_years GROUP BY plan_id)
+SELECT plan_id, plan_name, state, benefit, list_prepend(plan_name, names) AS names, is_from_report, size FROM (
+    SELECT *, translate(lower(concat_ws(' ', plan_name, array_to_string(names, ' '))), '''’', '') AS text
+    FROM plans LEFT JOIN names USING (plan_id) LEFT JOIN sizes USING (plan_id)
+) WHERE {} ORDER BY size DESC NULLS LAST, plan_id
+"""
+_GOVERNMENTS = """
+SELECT government_id, government_name, state, government_type, other_name, population,
+    government_id IN (SELECT government_id FROM sponsor_restatements WHERE government_id IS NOT NULL)
+FROM (
+    SELECT *, translate(lower(concat_ws(' ', government_name, other_name)), '''’', '') AS text FROM governments
+) WHERE {} ORDER BY population DESC NULLS LAST, government_id
 """
 
 
@@ -40,65 +58,169 @@ class Area:
         return STATES[self.state] if self.state else "United States"
 
 
+@dataclass(frozen=True)
+class Government:
+    government_id: str
+    government_name: str
+    state: str | None
+    government_type: str
+    namesakes: tuple["Government", ...] = field(default=(), compare=False)
+    """Lesser known governments that the name fits as well."""
+
+    @property
+    def name(self) -> str:
+        is_placed = self.state is None or self.government_type == "state"
+        return self.government_name if is_placed else f"{self.government_name}, {self.state}"
+
+
+class Searchable(NamedTuple):
+    kind: Literal["nation", "state", "plan", "government"]
+    id: str
+    name: str
+    state: str | None
+    size: int | None
+    """A plan's largest reported liability; a government's people or pupils."""
+    other_names: list[str]
+    """With the short forms, in lower case."""
+
+
+class _Match(NamedTuple):
+    fit: int
+    subject: Any
+    size: int
+    is_from_report: bool
+
+
 def find(warehouse: Warehouse, text: str) -> Plan | Area:
     """A state by its name or postal code, the nation as "US", or else a plan."""
-    wanted = " ".join(text.casefold().split())
-    if wanted in _NATION:
-        return Area(None)
-    for code, name in STATES.items():
-        if wanted in (code.casefold(), name.casefold()):
-            return Area(code)
-    return find_plan(warehouse, text)
+    return _area(text) or find_plan(warehouse, text)
 
 
 def find_plan(warehouse: Warehouse, text: str) -> Plan:
     """The one plan with this id, this name in any source, or all these words. If several fit, it lists them."""
-    wanted = _words(text)
-    ranked: dict[int, list[Plan]] = {}
-    for *columns, names in warehouse.rows(_PLANS)[1]:
-        plan = Plan(*columns)
-        if plan.plan_id == text.strip().casefold():
-            return plan
-        if wanted and (fit := _fit(wanted, [plan.plan_name, *(names or ())], plan.state)):
-            ranked.setdefault(fit, []).append(plan)
-    if not ranked:
+    plans: list[Plan] = [match.subject for match in _best(_plans(warehouse, text))]
+    if not plans:
         raise InputError(f"no plan has {text!r} in its name; `pensionmark sql 'FROM plans'` lists them all")
-    best = ranked[max(ranked)]
-    if len(best) == 1:
-        return best[0]
-    listed = "".join(f"\n  {plan.plan_id}  {plan.plan_name} ({plan.state})" for plan in best[:_MOST_LISTED])
-    more = f"\n  and {len(best) - _MOST_LISTED} smaller ones" if len(best) > _MOST_LISTED else ""
-    raise InputError(f"{len(best)} plans fit {text!r}; give more of the name, or the id:{listed}{more}")
+    if len(plans) > 1:
+        raise _ambiguous(text, plans, [])
+    return plans[0]
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub("['’]", "", text.casefold()))
+def find_subject(warehouse: Warehouse, text: str) -> Plan | Area | Government:
+    """As `find`, with governments. A government's whole name wins over words in the names of its plans."""
+    if area := _area(text):
+        return area
+    plans, governments = _best(_plans(warehouse, text)), _best(_governments(warehouse, text))
+    plan_fit, government_fit = (found[0].fit if found else 0 for found in (plans, governments))
+    if plan_fit == government_fit == WHOLE:
+        # A report's plan often has no name but its government's, and initials may spell a town.
+        is_plan = text.isupper() or any(
+            not match.is_from_report and words_of(text) == words_of(match.subject.plan_name) for match in plans
+        )
+    else:
+        is_own_plans = len(plans) > 1 and len(governments) == 1 and all(match.is_from_report for match in plans)
+        is_plan = plan_fit >= government_fit + is_own_plans
+    if is_plan and len(plans) == 1:
+        plan: Plan = plans[0].subject
+        return plan
+    if not is_plan and (government := _best_known(governments)):
+        return government
+    if not plans and not governments:
+        raise InputError(
+            f"no plan or government has {text!r} in its name; `pensionmark sql 'FROM plans'` and "
+            "`pensionmark sql 'FROM governments'` list them all"
+        )
+    raise _ambiguous(text, [m.subject for m in plans] if is_plan else [], [m.subject for m in governments])
 
 
-def _abbreviations(words: list[str], place: list[str]) -> set[str]:
-    """TRS, and with the state in front as OPERS, MOSERS, NYSTRS, or CalPERS. `place` is the state's code and name."""
-    plain = "".join(word[0] for word in words if word not in ("of", "the", "and", *place))
-    initials = {plain, re.sub("^st", "t", plain), re.sub("rf$", "rs", plain)}
-    states = ("", place[0], place[1][:3], "".join(word[0] for word in place[1:])) if place else ("",)
-    return {short for state in states for own in initials if len(short := state + own) >= 3}
+def searchable(warehouse: Warehouse) -> list[Searchable]:
+    """Everything that `find_subject` knows, with every name by which it knows it."""
+    found = [Searchable("nation", "US", Area(None).name, None, None, list(_NATION))]
+    found += [Searchable("state", code, name, code, None, [code.casefold()]) for code, name in STATES.items()]
+    for plan_id, name, state, _, names, _, size in warehouse.rows(_PLANS.format("true"))[1]:
+        shorts = {short for own in names for short in abbreviations(words_of(own), place_words(state))}
+        found.append(Searchable("plan", plan_id, name, state, size, sorted(set(names) - {name}) + sorted(shorts)))
+    for own_id, name, state, _, other, population, _ in _government_rows(warehouse, "true"):
+        found.append(Searchable("government", own_id, name, state, population, [other] if other else []))
+    return found
 
 
-def _fit(wanted: list[str], names: list[str], state: str | None) -> int:
-    """4 for a whole name or a short form of it, 3 for a run of its words, 2 for words, 1 for parts."""
-    spelled = [_words(name) for name in names]
-    if wanted in spelled or wanted in (_words(name.rpartition("(")[2]) for name in names if name.endswith(")")):
-        return 4
-    place = [state.casefold(), *_words(STATES[state])] if state else []
-    rest = [word for word in wanted if word not in place]
-    shorts = {short for words in spelled for short in _abbreviations(words, place)} if len(rest) == 1 else set()
-    if shorts and rest[0] in shorts:
-        return 4
-    # LAGERS has a letter more than its initials, and must not lose to the plan of its own staff.
-    if shorts and len(rest[0]) > 5 and rest[0][0] + rest[0][2:] in shorts:
-        return 3
-    if any(f" {' '.join(wanted)} " in f" {' '.join(words)} " for words in spelled):
-        return 3
-    known = {*place, *(word for words in spelled for word in words)}
-    if known.issuperset(wanted):
-        return 2
-    return int(all(any(part in word for word in known) for part in wanted))
+def _area(text: str) -> Area | None:
+    if " ".join(text.casefold().split()) in _NATION:
+        return Area(None)
+    return Area(code) if (code := state_code(text)) else None
+
+
+def _best(matches: Iterator[_Match]) -> list[_Match]:
+    found = [match for match in matches if match.fit]
+    best = max((match.fit for match in found), default=0)
+    return [match for match in found if match.fit == best]
+
+
+def _best_known(matches: list[_Match]) -> Government | None:
+    """The only one; or of those with just this name, the one with a report or with by far the most people."""
+    chosen = matches
+    if len(matches) > 1 and matches[0].fit >= WHOLE:
+        reported = [match for match in matches if match.is_from_report]
+        is_by_far = matches[0].size > _BEST_KNOWN * matches[1].size > 0
+        chosen = reported if len(reported) == 1 else matches[:1] if is_by_far else matches
+    if len(chosen) != 1:
+        return None
+    one = chosen[0].subject
+    others = tuple(match.subject for match in matches if match.subject != one)
+    return Government(one.government_id, one.government_name, one.state, one.government_type, others)
+
+
+def _ambiguous(text: str, plans: Sequence[Plan], governments: Sequence[Government]) -> InputError:
+    counts, lines = [], []
+    for noun, named in (
+        ("plan", [(plan.plan_id, f"{plan.plan_name} ({plan.state})") for plan in plans]),
+        ("government", [(one.government_id, one.name) for one in governments]),
+    ):
+        if named:
+            counts.append(f"{len(named)} {noun}{'s' if len(named) > 1 else ''}")
+            lines += [f"  {own_id}  {name}" for own_id, name in named[:_MOST_LISTED]]
+            lines += [f"  and {len(named) - _MOST_LISTED} smaller ones"] if len(named) > _MOST_LISTED else []
+    advice = "give more of the name, the state, or the id"
+    return InputError("\n".join([f"{' and '.join(counts)} fit {text!r}; {advice}:", *lines]))
+
+
+def _plans(warehouse: Warehouse, text: str) -> Iterator[_Match]:
+    """The database passes over the plans that cannot fit, as most of tens of thousands cannot."""
+    wanted, own_id = words_of(text), text.strip().casefold()
+    tests = [f"plan_id = {literal(storable(own_id))}", has_all(wanted), *may_abbreviate(wanted)]
+    for *columns, names, is_from_report, size in warehouse.rows(_PLANS.format(" OR ".join(tests)))[1]:
+        plan = Plan(*columns)
+        fit = WHOLE + 1 if plan.plan_id == own_id else fit_of(wanted, names, plan.state) if wanted else 0
+        yield _Match(fit, plan, size or 0, bool(is_from_report))
+
+
+def _governments(warehouse: Warehouse, text: str) -> Iterator[_Match]:
+    wanted, own_id = words_of(text), text.strip().casefold()
+    # "Elm", "Elm OH" or "Elm, New York".
+    splits = [(len(wanted), None), *((-n, code) for n in (1, 2, 3) if (code := state_code(" ".join(wanted[-n:]))))]
+    readings = [(parse(" ".join(wanted[:end]), state), state) for end, state in splits if wanted[:end]]
+    telling = [max(name.stems[-1].removesuffix(" schools").split(" "), key=len) for name, _ in readings]
+    tests = [f"government_id = {literal(storable(own_id))}", has_all(wanted), *(has_all([w]) for w in telling)]
+    for *columns, other, population, has_report in _government_rows(warehouse, " OR ".join(tests)):
+        one = Government(*columns)
+        names = [one.government_name, *([other] if other else [])]
+        own = [parse(name, one.state, one.government_type) for name in names]
+        is_named = any(
+            state in (None, one.state)
+            and name.stems[0] in asked.stems
+            and asked.form in (None, own[0].form or asked.form)
+            for asked, state in readings
+            for name in own
+        )
+        fit = WHOLE if is_named else fit_of(wanted, names, one.state, abbreviated=False) if wanted else 0
+        yield _Match(WHOLE + 1 if one.government_id == own_id else fit, one, population or 0, has_report)
+
+
+def _government_rows(warehouse: Warehouse, where: str) -> list[tuple[Any, ...]]:
+    return warehouse.rows(_GOVERNMENTS.format(where))[1] if has_table(warehouse, "governments") else []
+
+
+def has_table(warehouse: Warehouse, name: str) -> bool:
+    """A warehouse that an earlier release built lacks the newer tables until the next run."""
+    return name in warehouse.rows("SELECT managed_objects FROM warehouse_info")[1][0][0].split()

@@ -1,6 +1,6 @@
 """What a government's own balance sheet says."""
 
-from models.field import integer, text, usd
+from models.field import flag, integer, text, usd
 
 FIELDS = (
     text("sponsor_id", "The government's id in the compilation, or else its state, name and kind."),
@@ -12,5 +12,6 @@ FIELDS = (
     usd("sponsor_total_liabilities_usd", "All liabilities on the government's balance sheet."),
     usd("sponsor_revenue_usd", "The government's revenues in the year.", signed=True),
     integer("population", "People who live in the government's area; of a school district, its pupils."),
+    flag("is_consolidated", "True if the list marks the government as both a city and a county."),
     text("report_url", "Where the compiler keeps the government's annual report."),
 )

@@ -23,6 +23,7 @@ SPONSOR_LIABILITIES = Table(
         "population",
         "report_url",
         *PROVENANCE,
+        "is_consolidated",
     ),
     key=("sponsor_id", "fiscal_year"),
     required=("sponsor_id", "fiscal_year", "sponsor_name", "government_type"),

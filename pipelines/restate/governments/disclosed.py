@@ -11,9 +11,9 @@ from models.tables.boards import PLAN_GROUPS
 from models.tables.filings import FILINGS, PLAN_YEARS, PLANS
 from models.tables.governments import MARKET_DEBT, SPONSOR_RESTATEMENTS
 from models.tables.identity import PLAN_SOURCES
-from models.tables.sponsors import SPONSOR_LIABILITIES, SPONSOR_LISTINGS
+from models.tables.sponsors import SPONSOR_LIABILITIES
 from pipelines.core.findings import Findings
-from pipelines.reconcile.governments.identity import Identities, identify
+from pipelines.reconcile.governments import Identities, identify
 from pipelines.restate.governments.scaling import cases_of
 from pipelines.restate.governments.shares import link_shares
 from pipelines.restate.governments.witnesses import with_doubts
@@ -21,7 +21,7 @@ from pipelines.restate.market import Market
 from pipelines.restate.restate import restate
 from pipelines.sources.report.filings import COUNTS, IS_WHOLE_PLAN, with_source_key
 
-KNOWN = (PLANS, PLAN_YEARS, FILINGS, PLAN_SOURCES, PLAN_GROUPS, SPONSOR_LIABILITIES, SPONSOR_LISTINGS)
+KNOWN = (PLANS, PLAN_YEARS, FILINGS, PLAN_SOURCES, PLAN_GROUPS, SPONSOR_LIABILITIES)
 """The tables that a report is set against."""
 
 _AMOUNTS = ("reported_liability_usd", "assets_usd", "market_liability_usd")
@@ -52,7 +52,7 @@ def restate_disclosures(
     debts = disclosures.filter(COUNTS).sort("status", "is_ocr", "file", "file_sha256", "disclosure")
     debts = debts.with_columns(pl.col("sponsor_name").fill_null(pl.col("file")), source=pl.lit("report"))
     owed = debts.filter(pl.col("owed_by") != "employers")
-    identities = identify(known[SPONSOR_LIABILITIES], known[SPONSOR_LISTINGS], owed, known[PLANS], known[PLAN_GROUPS])
+    identities = identify(known[SPONSOR_LIABILITIES], owed, known[PLANS], known[PLAN_GROUPS])
     if debts.is_empty():
         return Disclosed(identities, SPONSOR_RESTATEMENTS.frame())
 
@@ -76,7 +76,7 @@ def restate_disclosures(
         pl.exclude("assets_usd", "reason", "plan_share"),
         reported_rate="discount_rate",
         reported_unfunded_usd="current_usd",
-        plan_id=pl.coalesce(own_plan, "whole_plan_id"),
+        plan_id=pl.coalesce(own_plan, pl.when(pl.col("share_by_plan_usd").is_null()).then("whole_plan_id")),
         plan_share=pl.when(own_plan.is_not_null()).then(1.0).when(pl.col("doubt").is_null()).then("plan_share"),
     )
     if values:

@@ -10,8 +10,8 @@ from pipelines.restate.governments.scaling import Record, is_plausible_size, lia
 
 _SAME_RATE, _SAME_NAME, _SAME_FUNDING = 0.0006, 0.6, 0.01
 # How near a proportion of the plan's net liability must come to the share: to pick the plan, and to confirm one that
-# the name picks. Near full funding the net amount is all rounding, so the last is a fraction of the liability.
-_PICKS, _CONFIRMS, _CONFIRMS_OF_LIABILITY = 0.01, 0.05, 0.002
+# the name picks. Near full funding the net amount is a small difference, so the last is of the liability.
+_PICKS, _CONFIRMS, _CONFIRMS_OF_LIABILITY = 0.01, 0.05, 0.02
 _FIGURES = ("liability_usd", "assets_usd", "discount_rate")
 _LINKS = {"debt": pl.Int64, "whole_plan_id": pl.String, "plan_share": pl.Float64, "share_by_plan_usd": pl.Int64}
 
@@ -75,7 +75,7 @@ def _gap(plan: Record, share: Record) -> float:
 
 
 def _share_of(plan: Record, share: Record) -> _Link:
-    """A proportion that does not give the share is of one pool of the plan, such as its local employers."""
+    """A proportion that does not give the share is of one pool of the plan, or of a plan with a like name."""
     whole, funded = plan["liability_usd"], plan["assets_usd"] / plan["liability_usd"]
     if part := share["proportion"]:
         if _gap(plan, share) > max(_CONFIRMS * _size(share), _CONFIRMS_OF_LIABILITY * part * whole):

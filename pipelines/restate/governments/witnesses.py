@@ -6,7 +6,7 @@ from pipelines.core.findings import Findings
 
 # No government's debt moves by this factor in a few years, but a table read in the wrong unit does.
 _WRONG_UNIT = 50
-_THOUSANDFOLD = (900, 1100)
+_THOUSANDFOLD = (990, 1010)
 _AGREES = 0.02
 
 

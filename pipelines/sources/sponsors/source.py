@@ -63,6 +63,7 @@ def _read(document: Document) -> Reading:
     rows = rows.with_columns(
         pl.col("fiscal_year").fill_null(pl.col("fiscal_year").drop_nulls().mode().max()),
         government_type=_government_type(name),
+        is_consolidated=pl.coalesce("in_county_list", "in_municipal_list"),
     )
     # Ids that only number the rows would be another list's too.
     numbers = pl.col("sponsor_id").cast(pl.Int64, strict=False)

@@ -12,14 +12,11 @@ _SCHOOL_FILLER = frozenset(
 )
 _BEFORE = re.compile(r"(city and county|city|town|village|borough|(?:charter )?township|county|parish|state) of (.+)")
 _AFTER = re.compile(r"(.+?) (city|town|village|borough|(?:charter )?township|county|parish)(?: commission)?")
-_SPELLINGS = (
-    (re.compile(r"^(.+?),? \(?(\w+ of)\)?$"), r"\2 \1"),  # "Columbia (City of)"
-    (re.compile(r"['’]|\(.*?\)|^the "), ""),
-    (re.compile("&"), " and "),
-    (re.compile(r"[\W_]+"), " "),
-    (re.compile(r"\bsaint\b"), "st"),
-    (re.compile("^commonwealth of"), "state of"),
-)
+_CONSOLIDATED = re.compile(r"^.* of | (?:urban county|county|parish|municipality|city and borough)\b.*")
+_KIND_LAST = re.compile(r"(.+?),? \(?(\w+ of)\)?")
+_ASIDES = re.compile(r"['’]|\(.*?\)|^the ")
+_WORD = re.compile(r"[^\W_]+|&")
+_SPELLINGS = {"&": "and", "saint": "st", "commonwealth": "state"}
 _SMALL_WORDS = re.compile(r"(?<= )(?:And|At|For|In|Of|The)\b|(?<=\w['’])S\b")
 _CAPITALS = re.compile(r"(?<=\bMc)[a-z]|\b(?:I[iv]i?|Vii?i?|[CIU]sd)\b")
 
@@ -37,9 +34,9 @@ def parse(name: str, state: str | None, government_type: str | None = None) -> N
     own_state = STATES[state].casefold() if state else None
     if own_state:
         text = text.removesuffix(f", {own_state}")
-    for pattern, replacement in _SPELLINGS:
-        text = pattern.sub(replacement, text)
-    text = text.strip()
+    if text.endswith(("of", "of)")) and (turned := _KIND_LAST.fullmatch(text)):  # "Elm (City of)"
+        text = f"{turned[2]} {turned[1]}"
+    text = " ".join([_SPELLINGS.get(word, word) for word in _WORD.findall(_ASIDES.sub("", text))])
     if government_type == "school_district" or _SCHOOL.search(text):
         place = " ".join(word for word in text.split() if word not in _SCHOOL_FILLER)
         return Name("school_district", (f"{place} schools",), None)
@@ -61,13 +58,21 @@ def parse(name: str, state: str | None, government_type: str | None = None) -> N
     return Name("municipality", (place, f"{place} {kind}") if before else (text, place), kind if before else None)
 
 
+def consolidated_names(name: str) -> list[str]:
+    """What else a city that is also a county is called: Elm, Elm-Oak and Elm-Oak County."""
+    both = _CONSOLIDATED.sub("", name.casefold()).strip()
+    return [re.split("[-/,]", both)[0], both, f"{both} county"]
+
+
 def proper(name: str) -> str:
     """A name that a list gives in one letter case, with capitals where they usually stand."""
     if not (name.islower() or name.isupper()):
         return name
+    if name.isalpha() and not name.casefold().startswith("mc"):
+        return name.title()
     name = _SMALL_WORDS.sub(lambda word: word[0].lower(), name.title())
     return _CAPITALS.sub(lambda letters: letters[0].upper(), name)
 
 
 def slug(text: str) -> str:
-    return "-".join(re.findall(r"[^\W_]+", text.casefold()))
+    return "-".join(_WORD.findall(text.casefold().replace("&", " and ")))

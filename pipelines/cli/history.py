@@ -54,7 +54,7 @@ def print_plan(warehouse: Warehouse, plan: Plan, basis: str, method: str, format
             y.assets_usd / y.liability_usd AS reported_funded_ratio, $2 AS basis, $3 AS method, market_rate,
             market_liability_usd, market_liability_low_usd, market_liability_high_usd, market_funded_ratio,
             y.liability_usd - y.assets_usd AS reported_unfunded_usd, market_unfunded_usd, duration, duration_source,
-            rate_assumed, file, row, page, reason
+            y.rate_assumed, file, row, page, reason
         FROM plan_years AS y
         JOIN plans USING (plan_id)
         LEFT JOIN (FROM restatements WHERE basis = $2 AND method = $3) USING (plan_id, fiscal_year)

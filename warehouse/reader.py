@@ -1,6 +1,9 @@
 """Read-only access to the warehouse."""
 
+import os
+import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
@@ -8,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from models.errors import InputError, PensionmarkError
+from warehouse._sql import literal, quoted
 
 if TYPE_CHECKING:
     import polars as pl
@@ -22,14 +26,33 @@ def refuse_newer_format(path: Path, version: int) -> None:
         )
 
 
+def _connect(path: Path) -> duckdb.DuckDBPyConnection:
+    """Within a process DuckDB keeps one database for each path, even after the file there has been replaced.
+
+    So the file is opened through a link of its own, which is gone again at once.
+    """
+    config: dict[str, Any] = {"autoinstall_known_extensions": False, "temp_directory": f"{path}.tmp"}
+    if os.name == "posix":
+        with suppress(OSError), tempfile.TemporaryDirectory(prefix=".reading-", dir=path.parent) as folder:
+            with suppress(FileNotFoundError):
+                os.link(f"{path}.wal", Path(folder, f"{path.name}.wal"))
+            os.link(path, Path(folder, path.name))
+            return duckdb.connect(Path(folder, path.name), read_only=True, config=config)
+    # Where no link can be made, this sees the newest build too, but cannot stand beside a connection that writes.
+    connection = duckdb.connect(config=config)
+    connection.execute(f"ATTACH {literal(path)} AS {quoted(path.stem)} (READ_ONLY); USE {quoted(path.stem)}")
+    return connection
+
+
 class Warehouse:
     """An open warehouse file. It never blocks a rebuild, and keeps showing the release that it opened."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        path = Path(path).expanduser()
         if not path.exists():
             raise PensionmarkError(f"there is no warehouse at {path}; build it with `pensionmark run`")
         try:
-            self.connection = duckdb.connect(path, read_only=True, config={"autoinstall_known_extensions": False})
+            self.connection = _connect(path.resolve())
             (version,) = self.connection.execute("SELECT format_version FROM warehouse_info").fetchall()[0]
         except duckdb.Error as error:
             raise PensionmarkError(f"{path} cannot be opened: {error}") from None
@@ -62,4 +85,4 @@ class Warehouse:
     def frame(self, query: str, parameters: Sequence[Any] = ()) -> "pl.DataFrame":
         import polars as pl  # too slow an import for `sql`
 
-        return pl.DataFrame(self.connection.sql(query, params=list(parameters) or None).to_arrow_table())
+        return pl.DataFrame(self.connection.sql(query, params=list(parameters) or None))

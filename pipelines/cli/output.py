@@ -3,12 +3,14 @@
 import csv
 import json
 import math
+import re
 import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from enum import StrEnum
+from itertools import chain
 from typing import Annotated, Any
 
 import typer
@@ -24,6 +26,7 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 CellStyle = Callable[[Any], str]
 
 _NARROWEST_TEXT = 24
+_FORMULA = re.compile(r"(?!-[0-9.]+(?:e[+-]?[0-9]+)?\Z)(?:\s*[=+@-]|[\t\r])")
 
 
 def print_rows(
@@ -40,8 +43,7 @@ def print_rows(
         print()
     elif format is Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(rows)
+        writer.writerows(map(_inert, row) for row in chain([columns], rows))
     else:
         _print_table(columns, list(rows), styles or {}, [(headings or {}).get(name, name) for name in columns])
 
@@ -71,6 +73,11 @@ def percent(fraction: float) -> str:
 
 def rate(fraction: float) -> str:
     return f"{fraction:.2%}"
+
+
+def _inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def _plain(value: Any) -> Any:

@@ -14,6 +14,7 @@ MAX_LINES = 5
 
 # Digits and punctuation only: an amount, a rate or a date. "$000" is a unit and "(1)" numbers a column.
 _FIGURE = re.compile(r"(?!\W*000\W*$|\(\d\)$|[-+]1 ?%$)[-+$(\s]*[.,]?\d[-\d.,/:%$()*\sEe+]*")
+_YEAR = re.compile(r"(?:19|20)\d\d")
 _UNITS = re.compile(r"units?|scale|amounts in", re.IGNORECASE)
 _EARLIER = re.compile(r"(?:prior|previous|last year)\b", re.IGNORECASE)
 
@@ -121,8 +122,8 @@ def match_header(lines: Sequence[Sequence[str]], layout: Layout, mapping: TableM
                 continue
             earlier = positions[column.name] if ranks.get(column.name) == rank else []
             positions[column.name], ranks[column.name] = [*earlier, place], rank
-        elif layout.wide and (value := layout.wide.parse(headings[place])) is not None:
-            wide[place] = value
+        elif layout.wide and (values := [v for v in map(layout.wide.parse, options) if v is not None]):
+            wide[place] = values[0]
     # Last year's figures may stand to the right of this year's under the same headings.
     last_year = next((place for place, options in enumerate(readings) if _EARLIER.match(options[0])), None)
     if last_year is not None:
@@ -130,7 +131,7 @@ def match_header(lines: Sequence[Sequence[str]], layout: Layout, mapping: TableM
     if not mapping:
         foreign = {spellings(heading)[1] for heading in layout.foreign}
         lacks += [f'a header without "{heading}"' for heading in headings if spellings(heading)[1] in foreign]
-        if layout.marks and {*map(str.casefold, layout.marks)}.isdisjoint(map(str.casefold, headings)):
+        if not layout.is_marked(headings):
             lacks.append(f"one of its publisher's own headings, such as {layout.marks[-1]}")
     lacks += layout.lacks(settled | positions.keys())
     if layout.wide and len(wide) < layout.wide.minimum:
@@ -156,8 +157,10 @@ def could_be_header(cells: Sequence[str], layout: Layout) -> bool:
     if not has_figures(cells):
         return True
     # Figures can be headings only in a wide layout, and there the row still begins with a word.
-    if layout.wide is None or has_figures([cells[places[0]]]):
+    if layout.wide is None:
         return False
+    if has_figures([cells[places[0]]]):  # or else with an empty cell, and years that stand over their months
+        return places[0] > 0 and all(_YEAR.fullmatch(tidy(cells[place])) for place in places)
     return any(_look_up(tidy(cells[place]), layout) for place in places[:3])
 
 

@@ -1,6 +1,6 @@
 """How a source describes its table: by what the columns mean, not by where they stand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 from weakref import WeakValueDictionary
@@ -94,6 +94,9 @@ class Layout:
         """The column that names a row."""
         texts = [column.name for column in self.columns if column.reads_as == "text"]
         return "plan_name" if "plan_name" in texts else next(iter(texts), None)
+
+    def is_marked(self, headings: Iterable[str]) -> bool:
+        return not self.marks or not {*map(str.casefold, self.marks)}.isdisjoint(map(str.casefold, headings))
 
     def lacks(self, found: set[str]) -> list[str]:
         """What a table with the columns `found` still needs."""

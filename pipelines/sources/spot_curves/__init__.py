@@ -1,1 +1,1 @@
-"""Spot curves that the user supplies, such as Treasury's HQM corporate curve or FTSE's pension curve."""
+"""Corporate spot curves, such as Treasury's HQM curve or FTSE's pension curve."""

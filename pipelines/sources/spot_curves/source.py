@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from functools import partial
 from typing import cast
 
 import polars as pl
@@ -11,13 +12,25 @@ from models.tables.curves import SPOT_RATES
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.core.source import Reading, Source
-from pipelines.sources.treasury.tables import MARKET_RATES, holds_yields, is_curve, tenor_years
-from pipelines.tables import Column, Layout, Wide, find_tables, matches, read_table
+from pipelines.sources.spot_curves.addresses import downloads
+from pipelines.sources.treasury.tables import (
+    MARKET_RATES,
+    SAYS_CORPORATE,
+    SAYS_OTHER_MARKET,
+    holds_yields,
+    is_curve,
+    tenor_years,
+)
+from pipelines.tables import Column, Layout, TextTable, Wide, find_tables, matches, read_table
 from pipelines.tables.cells.dates import parse_date
 from pipelines.tables.cells.numbers import Unreadable
 
 _LONGEST_MATURITY = 150
 _BARE_NUMBER = re.compile(r"\d{1,3}(?:[.,]\d+)?(?:[Ee][-+]?\d\d?)?", re.ASCII)
+_SAYS_GOVERNMENT = re.compile(r"\b(?:treasur(?:y|ies)|strips|government|sovereign|tnc|trc|tips|real)\b", re.IGNORECASE)
+_SAYS_PAR = re.compile(r"\bpar (?:yield|rate|curve)", re.IGNORECASE)
+_NAMES_A_CURVE = re.compile(r"\b(?:curves?|yields?|bonds?)\b", re.IGNORECASE)
+_SAYS_MONTH_END = re.compile(r"end[ -]of[ -](?:the )?month|month[ -]end", re.IGNORECASE)
 
 
 def _maturity(heading: str) -> float | None:
@@ -59,7 +72,8 @@ def _recognise(document: Document) -> bool:
 
 def _read(document: Document) -> Reading:
     findings = Findings()
-    rows = read_table(document, _layout(document) or _BY_DATE, findings).with_columns(curve=pl.lit("corporate"))
+    describe = partial(_describe, name=document.name, findings=findings)
+    rows = read_table(document, _layout(document) or _BY_DATE, findings, describe)
     rows = rows.with_columns(pl.col("curve_date").cast(pl.String).str.to_date())
     is_placeholder = pl.col("spot_rate") == 0
     rows = findings.blank(rows, "spot_rate", is_placeholder, rule="placeholder", detail="zero stands for no quote")
@@ -70,7 +84,26 @@ def _read(document: Document) -> Reading:
     latest = cast(dt.date | None, rows["curve_date"].max())
     if latest is None:
         raise InputError(f"{document.name}: holds no spot rates that can be used")
-    return Reading({SPOT_RATES: rows}, findings, released=latest)
+    # A month's last day is nearer to a measurement date than its average is.
+    return Reading({SPOT_RATES: rows}, findings, latest, standing=int(rows["is_month_end"].all()))
+
+
+def _describe(table: TextTable, name: str, findings: Findings) -> list[pl.Expr]:
+    title = " ".join(table.titles)
+    is_corporate = SAYS_CORPORATE.search(title)
+    other = SAYS_OTHER_MARKET.search(title) or _SAYS_PAR.search(title)
+    if other := other or (None if is_corporate else _SAYS_GOVERNMENT.search(title)):
+        raise InputError(
+            f'{name}: its title says "{other[0]}", so these are neither corporate spot rates nor Treasury\'s par '
+            "yields, and no basis uses them"
+        )
+    if not is_corporate and _NAMES_A_CURVE.search(title):
+        detail = "The title does not say that this is a corporate curve. If it is not, withdraw the file."
+        findings.add(rule="unknown_curve", action="read as corporate", detail=detail, value=title[:200])
+    months = [value for value in table.header.wide.values() if isinstance(value, str)]
+    if table.header.lines > 1 and months not in (sorted(set(months)), sorted(set(months), reverse=True)):
+        raise InputError(f"{name}: the months are out of order; each year must stand above its first month")
+    return [pl.lit("corporate").alias("curve"), pl.lit(bool(_SAYS_MONTH_END.search(title))).alias("is_month_end")]
 
 
 def _refuse_swapped_months(dates: pl.Series, name: str) -> None:
@@ -83,9 +116,11 @@ def _refuse_swapped_months(dates: pl.Series, name: str) -> None:
 SOURCE = Source(
     name="spot_curves",
     description="Corporate spot curves, such as HQM or FTSE, for the corporate basis.",
-    credit="The publisher of the user's file; HQM is the US Treasury's High Quality Market corporate bond curve",
+    credit="US Treasury, High Quality Market (HQM) corporate bond curve, or the publisher of the user's own file",
     tables=(SPOT_RATES,),
     recognise=_recognise,
     read=_read,
     curve_key=("curve", "curve_date"),
+    downloads=downloads,
+    schedule="0 6 20 * *",
 )

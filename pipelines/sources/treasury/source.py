@@ -1,7 +1,6 @@
 """The source `treasury`."""
 
 import datetime as dt
-from collections.abc import Sequence
 from typing import cast
 
 import polars as pl
@@ -11,40 +10,16 @@ from models.tables.curves import TREASURY_YIELDS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.core.limits import blank_out_of_range
-from pipelines.core.source import Download, Reading, Source
+from pipelines.core.source import Reading, Source
+from pipelines.sources.treasury.addresses import downloads
 from pipelines.sources.treasury.feed import is_feed, read_feed
 from pipelines.sources.treasury.tables import holds_yields, read_tables
 
-URL = (
-    "https://home.treasury.gov/resource-center/data-chart-center/interest-rates/pages/xml"
-    "?data={key}&field_tdr_date_value={year}"
-)
-
-# Each feed's first year, and its last if we need no more: the real curve has had a long end of its own since 2004.
-_FEEDS: dict[str, tuple[int, int | None]] = {
-    "daily_treasury_yield_curve": (2000, None),
-    "daily_treasury_real_yield_curve": (2003, None),
-    "daily_treasury_real_long_term": (2000, 2004),
-}
-
 # From three years out, neighbouring maturities have never been nearly this far apart.
 _WIDEST_STEP = 0.025
-
-
-def downloads(urls: Sequence[str] | None, today: dt.date | None = None) -> list[Download]:
-    """One for each feed and year. A user's address may hold `{key}` and `{year}`; without them it is fetched once."""
-    # A new year's feed is empty until its first trading day has closed.
-    this_year = ((today or dt.date.today()) - dt.timedelta(days=5)).year
-    found: dict[str, Download] = {}
-    for template in urls or (URL,):
-        for key, (first, last) in _FEEDS.items():
-            for year in range(first, (last or this_year) + 1):
-                url = template.replace("{key}", key).replace("{year}", str(year))
-                by_year = "{year}" in template
-                name = (key if "{key}" in template else "treasury") + (f"_{year}" if by_year else "")
-                suffix = ".csv" if "csv" in url else ".xml"
-                found.setdefault(url, Download(url, name + suffix, dt.date(year + 1, 1, 7) if by_year else None))
-    return list(found.values())
+# The day on which Treasury first quoted each of its newer bills, by months to maturity.
+_FIRST_QUOTED = {1: dt.date(2001, 7, 31), 1.5: dt.date(2025, 2, 14), 2: dt.date(2018, 10, 16), 4: dt.date(2022, 10, 19)}
+_LONGEST_HOLIDAY = dt.timedelta(days=10)
 
 
 def _recognise(document: Document) -> bool:
@@ -59,7 +34,21 @@ def _read(document: Document) -> Reading:
     latest = cast(dt.date | None, rows["curve_date"].max())
     if latest is None:
         raise InputError(f"{document.name}: holds no Treasury yields that can be used")
-    return Reading({TREASURY_YIELDS: rows}, findings, released=latest)
+    standing = 1 if is_feed(document) else -1 if _is_stitched(rows, findings) else 0
+    return Reading({TREASURY_YIELDS: rows}, findings, latest, standing)
+
+
+def _is_stitched(rows: pl.DataFrame, findings: Findings) -> bool:
+    """Treasury's own tables have no gaps. Years pasted under one header also slip where a year had fewer bills."""
+    day, months = pl.col("curve_date"), (pl.col("maturity_years") * 12).round(1)
+    early = rows.filter(pl.any_horizontal((months == bill) & (day < first) for bill, first in _FIRST_QUOTED.items()))
+    detail = pl.format(
+        "Treasury had no {}-month bill on {}, so columns may have slipped, on {} day(s) in all",
+        *(months.cast(pl.String).str.strip_suffix(".0"), day, pl.lit(early["curve_date"].n_unique())),
+    )
+    findings.flag(early.head(1), "par_yield", rule="bill_before_its_time", action="kept", detail=detail)
+    days = rows["curve_date"].unique().sort()
+    return not early.is_empty() or (days.dt.year().n_unique() > 1 and (days.diff() > _LONGEST_HOLIDAY).any())
 
 
 def _without_slips(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:

@@ -15,7 +15,16 @@ _FRED_SERIES = re.compile(r"(?:DGS|DFII)(\d\d?)(MO)?")
 _LONG_TERM = re.compile(r"(?:LT|long[ -]term)[ _]+real[ _]+av", re.IGNORECASE)
 _SAYS_REAL = re.compile(r"\b(?:real|tips|inflation[ -](?:indexed|protected))\b", re.IGNORECASE)
 _SAYS_NOMINAL = re.compile(r"\b(?:nominal|treasury (?:par )?yield curve)\b", re.IGNORECASE)
-_SAYS_OTHER = re.compile(r"\b(?:spot|zero[ -]coupon|corporate|hqm|ftse|citi\w*|municipal|swap)\b", re.IGNORECASE)
+SAYS_CORPORATE = re.compile(
+    r"\b(?:corporate|hqm|high quality market|ftse|citi(?:group)?|pension (?:discount|liability))\b", re.IGNORECASE
+)
+SAYS_OTHER_MARKET = re.compile(
+    r"\b(?:muni(?:cipal)?s?|tax[ -](?:exempt|free)|general obligation|mmd|bond buyer|swaps?|sofr|libor|ois|mortgages?"
+    r"|agency|high[ -]yield|junk|bbb|baa|forward|break-?even|spreads?|gilts?|bunds?|jgbs?|euro(?:zone)?|sterling"
+    r"|uk|canad(?:a|ian)|german|japan(?:ese)?|australian?)\b",
+    re.IGNORECASE,
+)
+_SAYS_SPOT = re.compile(r"\b(?:spot|zero[ -]coupon|strips)\b", re.IGNORECASE)
 
 _REAL_MATURITIES = {5, 7, 10, 20, 30}
 _NOMINAL_MATURITIES = _REAL_MATURITIES | {months / 12 for months in (1, 1.5, 2, 3, 4, 6, 12, 24, 36)}
@@ -63,7 +72,9 @@ def _is_par_curve(table: TextTable) -> bool:
     usual = sum(maturity in _NOMINAL_MATURITIES for maturity in maturities)
     # Treasury adds a bill now and then, but no bond.
     is_treasurys = usual >= 3 and all(float(m) < 1 or m in _NOMINAL_MATURITIES for m in maturities)
-    return is_treasurys and is_curve(table) and not _SAYS_OTHER.search(" ".join(table.titles))
+    title = " ".join(table.titles)
+    is_other = _SAYS_SPOT.search(title) or SAYS_OTHER_MARKET.search(title) or SAYS_CORPORATE.search(title)
+    return is_treasurys and is_curve(table) and not is_other
 
 
 def read_tables(document: Document, findings: Findings) -> list[pl.DataFrame]:

@@ -7,7 +7,8 @@ from models.errors import InputError
 from models.tables.curves import TREASURY_YIELDS
 from pipelines.core.document import Document
 from pipelines.sources.treasury import feed as feed_module
-from pipelines.sources.treasury.source import SOURCE, downloads
+from pipelines.sources.treasury.addresses import downloads
+from pipelines.sources.treasury.source import SOURCE
 
 DAY = dt.date(2019, 8, 30)
 
@@ -154,3 +155,11 @@ def test_the_real_csv_and_xml_of_one_year_agree(real_data):
 def test_no_thirty_year_yield_is_read_in_a_year_without_one(real_data):
     rows, _ = read(Document(real_data / "inbox" / "treasury" / "daily_treasury_yield_curve_2004.xml", "xml"))
     assert max(row[2] for row in rows) == 20
+
+
+def test_history_comes_from_two_archive_files_and_a_short_year_is_known():
+    found = {d.name: d for d in downloads(None, dt.date(2026, 6, 1))}
+    assert len(found) == 2 + 2 * 3 + 5
+    archives = found["par-yield-curve-rates-1990-2023.csv"], found["par-real-yield-curve-rates-2003-2023.csv"]
+    assert [len(archive.fallbacks) for archive in archives] == [24, 21]
+    assert found["daily_treasury_yield_curve_2024.xml"].reaches == dt.date(2024, 12, 28)

@@ -10,7 +10,7 @@ from models.errors import InputError
 from pipelines.core.findings import Findings
 from pipelines.tables.cells.numbers import is_dash, is_missing
 from pipelines.tables.header import MAX_LINES, Header, could_be_header, filled, has_figures, header_at
-from pipelines.tables.headings import units_in
+from pipelines.tables.headings import stated_scales, units_in, unknown_unit
 from pipelines.tables.layout import Layout
 from pipelines.tables.mappings import TableMapping
 from pipelines.tables.printed.wrapping import TAIL, UNFINISHED
@@ -208,6 +208,16 @@ def _is_other_header(row: Row, places: list[int], table: TextTable, layout: Layo
     return is_words and len(set(cells)) >= max(2, len(under) // 2)
 
 
+def _is_code_row(row: Row, places: list[int], table: TextTable, layout: Layout) -> bool:
+    """Whether a row under the header gives each column's code or number. One that states a unit is not passed over."""
+    cells = [tidy(row.cells[place]) for place in places]
+    if len(cells) > 3 and cells == [str(number) for number in range(1, len(cells) + 1)]:
+        return True
+    if any(stated_scales(f"({cell})") or unknown_unit(f"({cell})") for cell in cells if len(cell) > 1):
+        return False
+    return _is_other_header(row, places, table, layout) and 2 * sum(" " in cell for cell in cells) < len(cells)
+
+
 def tables_in(
     sheet: Sheet, layout: Layout, mappings: Sequence[TableMapping], name: str, findings: Findings
 ) -> Iterator[TextTable]:
@@ -216,6 +226,7 @@ def tables_in(
     body: _Body | None = None
     titles = [sheet.name] if sheet.name else []
     title_page = None
+    is_under_header = False
     while ahead := rows.peek(2):
         row = ahead[0]
         if could_be_header(row.cells, layout) and (found := header_at(rows.peek(MAX_LINES), layout, mappings)):
@@ -223,6 +234,7 @@ def tables_in(
             above = [_text(line) for line in rows.peek(skipped)]
             for _ in range(skipped + header.lines):
                 rows.take()
+            is_under_header = True
             if body and header.headings == body.table.headings and not body.meets_other_units(above):
                 body.table.notes += body.settle(within_table=False)
                 body.section = next(filter(body.is_section, reversed(above)), body.section)
@@ -241,6 +253,7 @@ def tables_in(
         places = places if len(places) > 1 and has_figures(row.cells) else filled(row.cells)
         if not places or all(set(row.cells[place]) <= set("-=_: ") for place in places):
             continue
+        may_be_codes, is_under_header = is_under_header, False
         if body is None:
             titles = [*(titles[-20:] if row.page == title_page else []), _text(row)]
             title_page = row.page
@@ -248,6 +261,9 @@ def tables_in(
             if len(ahead) == 1 and sheet.ends_mid_line and has_figures(row.cells):
                 raise InputError(f"{name}, {row.place}: the file is cut off: its last row has only one cell")
             body.hold(row)
+        elif may_be_codes and _is_code_row(row, filled(row.cells), body.table, layout):
+            detail = "The row under the header was taken for the codes of the fields."
+            body.report(row, "field_codes", "row skipped", detail, _text(row))
         elif not has_figures(row.cells) and _is_other_header(row, places, body.table, layout):
             detail = "Words stand where figures belong, so another table seems to begin here."
             action = "rows skipped up to the next known header"

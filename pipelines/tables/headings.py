@@ -5,11 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+_MILLION = r"(?:million|mill?s?|mln|mio|mm|mn|m)"
 _SCALES = {
-    10**3: r"thousands|\$\s*thousand\b|\$\s*'?000'?s?(?![\d,])|\(\s*(?:in\s+)?'?000'?s?(?:\s+omitted)?\s*\)|\b000'?s\b"
-    r"|\$\s*k\b|\(\s*(?:thousand|k)\s*\)|\$\s*1,?000'?s\b|\bx ?\$? ?1,?000(?![\d,])",
-    10**6: r"millions|\$\s*(?:million|mill?|mm|mn|m)\b|\(\s*(?:million|mil|mm|mn)\s*\)",
-    10**9: r"billions|\$\s*(?:billion|bil|bn|b)\b|\(\s*(?:billion|bil|bn)\s*\)",
+    10**3: r"thousands|\$\s*thousand\b|\$\s*'?000'?s?(?![\d,])|\(\s*(?:in\s+)?'?000'?s?(?:\s+omitted)?\s*\)"
+    r"|(?<!000,)\b000'?s\b"
+    r"|\$\s*k\b|\(\s*(?:thousand|thous?\.?|k)\s*\)|\bk\$|\$\s*1,?000'?s\b|\bx ?\$? ?1,?000(?![\d,])",
+    10**6: rf"millions|\$\s*{_MILLION}\b|\(\s*(?:in\s+)?(?!m\) *\w){_MILLION}\.?\s*\)|\b{_MILLION} ?\$(?! ?\d)"
+    r"|\bin (?:mm|mn|mil)\b|(?<![\d,])000,000'?s?\b",
+    10**9: r"billions|\$\s*(?:billion|bil|bln|bn|b)\b|\(\s*(?:in\s+)?(?:billion|bil|bln|bn)\s*\)|\bin bn\b"
+    r"|\b(?:billion|bn) ?\$(?! ?\d)",
     1: r"whole dollars|actual dollars|\bin dollars",
 }
 _SCALE_PATTERNS = {scale: re.compile(pattern) for scale, pattern in _SCALES.items()}
@@ -24,11 +28,23 @@ _ASIDE = re.compile(
 )
 _STATEMENT = re.compile(
     r"\([^()]{0,80}\)|^.{0,30}$|[-,:;] (?:\$|thousands|millions|billions).{0,25}$|^(?:thousands|[mb]illions) of dollars"
-    r"|(?:\bin|\$) ?(?:\$ ?)?(?:thousands|millions|billions|(?:whole |actual )?dollars|'?000'?s?|[mb]illion|k)"
+    r"|(?:\bin|\$) ?(?:\$ ?)?(?:thousands|millions|billions|(?:whole |actual )?dollars|'?000'?s?|[mb]illion|k"
+    r"|mill?s?|[mb]ln|mio|mm|[mb]n|[mb]|000,000'?s?)(?: ?\$)?"
     r"(?: of (?:[\w.]+ )?dollars| of \$)?(?= ?(?:$|[-.,;:(]|unless|except|as of|at |for (?:the|fiscal|plan year|fy)))"
     r"|\b(?:amounts|figures|dollars|values|numbers) (?:\w+ ){0,2}in (?:\$ ?)?(?:thousands|[mb]illions)(?! of (?!do|u))"
 )
 _HINT = re.compile(r"(?<![\d\s])\s*\b(?:thousand|[mb]illion)s?\b(?! of (?!dollars))|(?<![\d,.])000\b")
+_ODD_UNIT = (
+    r"(?:(?:tens|hundreds|thousands) of (?:thousands|millions)|tens|hundreds|'?100?'?s|10,000'?s|trillions?|tr?n|lakhs?"
+    r"|crores?|cents|euros?|eur|pounds|gbp|cad|yen|pesos|[€£¥]\w*)"
+)
+_END = r"(?= ?(?:$|[-.,;:)]|of dollars|unless|except))"
+_UNKNOWN_UNIT = re.compile(
+    rf"(?:\bin |\(|\$ ?){_ODD_UNIT}{_END}|(?:\bin |\()\$ ?[a-z]+{_END}|^(?:units?|scale) ?[:=] ?[^\s$].*"
+    r"|(?:\b(?:amounts|figures|dollars)|\$) (?:(?:are|shown|stated|expressed|reported) )*in "
+    rf"(?!bold|italic|parenthes|bracket|red\b|blue|gr[ae]y|percent|table|column|full|total)[a-z]+{_END}"
+)
+_LETTER = re.compile(r"\(\s*([a-z])\s*\)\W*$")
 _FILLERS = {"of", "the", "in", "s"}
 _SHORT_FORMS = {
     "accr": "accrued",
@@ -64,12 +80,13 @@ def spellings(heading: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=2048)
 def meant_words(text: str) -> tuple[str, ...]:
-    words = re.findall(r"[^\W\d]+|\d+", _UNIT_WORDS.sub(" ", _ASIDE.sub(" ", _plain(text))))
+    words = re.findall(r"[^\W\d]+|\d+", _UNIT_WORDS.sub(" ", _ASIDE.sub(" ", _with_dollar_sign(text))))
     return tuple(_SHORT_FORMS.get(word, word).removesuffix("s") for word in words if word not in _FILLERS)
 
 
 def _with_dollar_sign(text: str) -> str:
-    return re.sub(r"\busd\b|\bus ?\$", "$", _plain(text))
+    """The letter in "401(k)" is no unit."""
+    return re.sub(r"\busd\b|\bus ?\$", "$", re.sub(r"\b4\d\d ?(?:\(\w\))+", "", _plain(text)))
 
 
 def stated_scales(text: str) -> set[int]:
@@ -86,6 +103,22 @@ def units_in(lines: Iterable[str]) -> set[int]:
         for found in _STATEMENT.finditer(_with_dollar_sign(line))
         for scale in stated_scales(found[0])
     }
+
+
+def unknown_unit(line: str) -> str | None:
+    """The words in which a heading, title or note states a unit that is none of ours, such as "in hundreds"."""
+    for found in _UNKNOWN_UNIT.finditer(_with_dollar_sign(line)):
+        if re.search(rf"(?<![a-z]){_ODD_UNIT}$", found[0]) or not (
+            stated_scales(found[0]) or "dollar" in found[0].split()[-1]
+        ):
+            return found[0].lstrip("(")
+    return None
+
+
+def closing_letter(heading: str) -> str | None:
+    """The "b" of "Assets (B)", which may be a unit, a footnote or the column's label."""
+    found = _LETTER.search(_plain(heading))
+    return found[1] if found else None
 
 
 def hints_at_unit(line: str) -> bool:

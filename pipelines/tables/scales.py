@@ -8,7 +8,7 @@ import polars as pl
 from models.errors import InputError
 from pipelines.core.findings import Findings
 from pipelines.tables.body import TextTable
-from pipelines.tables.headings import hints_at_unit, stated_scales, units_in
+from pipelines.tables.headings import closing_letter, hints_at_unit, stated_scales, units_in, unknown_unit
 from pipelines.tables.layout import Column
 from pipelines.tables.mappings import MONEY_UNITS
 from pipelines.tables.sheet import tidy
@@ -36,7 +36,7 @@ class Scales:
             return [MONEY_UNITS[unit]] * count
         stated = self._stated(heading)
         self.of_columns[column.name] = scale = stated or column.scale
-        if table.header.unit_place is not None and not stated_scales(heading):
+        if table.header.unit_place is not None and not self._of_heading(heading):
             return [
                 self._of_row(index, cell) or scale for index, cell in enumerate(table.cells(table.header.unit_place))
             ]
@@ -63,7 +63,11 @@ class Scales:
 
     def _stated(self, heading: str) -> int | None:
         table = self._table
-        places = (stated_scales(heading), units_in(table.titles), units_in(table.notes), units_in(table.sheet.read_me))
+        own = self._of_heading(heading)
+        for line in (heading, *(() if own else (*table.titles, *table.notes, *table.sheet.read_me))):
+            if unit := unknown_unit(line):
+                raise self._not_understood(unit, line)
+        places = (own, units_in(table.titles), units_in(table.notes), units_in(table.sheet.read_me))
         scales = next(filter(None, places), None)
         if scales is None:
             return None
@@ -79,6 +83,27 @@ class Scales:
                 "format that hides the last digits, so its cells may hold dollars; say which under [units] in a mapping"
             )
         return scale
+
+    def _of_heading(self, heading: str) -> set[int]:
+        """A letter is a label if the one before it labels another column, and a footnote if a note begins with it."""
+        if not (letter := closing_letter(heading)) or "(" not in heading:
+            return stated_scales(heading)
+        letters = [closing_letter(other) for other in self._table.headings]
+        is_note = any(note.casefold().startswith((f"({letter})", f"{letter})")) for note in self._table.notes)
+        bare = stated_scales(heading[: heading.rindex("(")])
+        if bare or is_note or letter == "a" or (chr(ord(letter) - 1) in letters and letters.count(letter) == 1):
+            return bare
+        if letter == "b" and letters.count(letter) > 1:
+            return {MONEY_UNITS["billions"]}
+        if not (scales := stated_scales(heading)):
+            raise self._not_understood(heading[heading.rindex("(") :], heading)
+        return scales
+
+    def _not_understood(self, unit: str, line: str) -> InputError:
+        return InputError(
+            f'{self._name}: "{unit}" in "{line[:100]}" seems to be a unit, but not dollars, thousands, millions or '
+            "billions; reword it, or give the unit under [units] in a mapping"
+        )
 
     def _of_row(self, index: int, cell: str) -> int | None:
         scales = stated_scales(f"({tidy(cell)})") or stated_scales(f"in {tidy(cell)}")

@@ -31,6 +31,8 @@ class Sheet:
     delimiter: str | None = None
     """Set for delimited text, where a row of another length than the header may have slipped."""
     ends_mid_line: bool = False
+    is_code_page: bool = False
+    """Set for text that is not Unicode, and was read as Windows-1252."""
     cover: str = ""
     """The text of a PDF's first pages."""
     read_me: tuple[str, ...] = ()

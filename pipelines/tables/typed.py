@@ -14,6 +14,7 @@ from pipelines.tables.body import TextTable
 from pipelines.tables.cells import dates
 from pipelines.tables.cells.numbers import DecimalMark, decimal_mark
 from pipelines.tables.cells.values import DTYPES, Style, parse_cells, printed
+from pipelines.tables.formats.delimited import is_garbled
 from pipelines.tables.headings import says_percent
 from pipelines.tables.layout import Column, Layout
 from pipelines.tables.scales import Scales
@@ -59,6 +60,8 @@ class TypedTable:
             )
             rows = stacked.with_columns(values).filter("_is_data", values.is_not_null()).drop("_is_data")
         self._report(frame)
+        if table.sheet.is_code_page:
+            self._report_garbled_text()
         return rows
 
     def _cells_of(self, column: Column) -> list[str]:
@@ -144,6 +147,15 @@ class TypedTable:
         else:
             values = list(map(parsed.values.get, cells))
         return pl.Series(column.name, values, DTYPES[column.reads_as])
+
+    def _report_garbled_text(self) -> None:
+        columns = (zip(self._table.rows, cells, strict=False) for cells in self._of_kind("text"))
+        if garbled := [(row, cell) for column in columns for row, cell in column if is_garbled(cell)]:
+            row, cell = garbled[0]
+            detail = f"The file's code page is not known, and may garble names ({len(garbled)} here). Save it as UTF-8."
+            self._findings.add(
+                rule="unknown_code_page", action="read as Windows-1252", detail=detail, value=cell[:100], row=row.number
+            )
 
     def _report(self, frame: pl.DataFrame) -> None:
         for index, finding in self._remarks:

@@ -3,18 +3,20 @@
 import polars as pl
 
 from pipelines.core.findings import Findings
-from pipelines.sources.filings_table.headings import OPEB
+from pipelines.sources.filings_table.headings import OPEB, benefit_of_kind
 
 _NAME, _CITY = pl.col("plan_name"), pl.col("city")
 
 
 def settle_plans(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """`rows` with `plan_name`, `benefit` and `source_key`. `table_benefit` is what headings or titles say."""
+    """`rows` with `plan_name`, `benefit` and `source_key`. `table_benefit` is what the table says of the row."""
     rows = _fill_merged_names(rows.with_columns(_NAME.str.replace_all(r"\s+", " ").str.strip_chars()), findings)
     is_shared = _CITY.is_not_null() & (_CITY.drop_nulls().n_unique().over("plan_name", "state") > 1)
     stated = pl.coalesce(
-        pl.col("benefit").str.to_lowercase().str.strip_suffix("s"),
-        pl.when(pl.col("kind_of_plan").str.contains(OPEB)).then(pl.lit("opeb")),
+        benefit_of_kind(pl.col("benefit")),
+        pl.col("benefit").str.to_lowercase(),
+        # "Defined benefit" is a type of OPEB plan too, so a type never makes a plan a pension.
+        pl.when(benefit_of_kind(pl.col("kind_of_plan")) == "opeb").then(pl.lit("opeb")),
     )
     is_named_opeb = stated.is_null() & pl.col("table_benefit").ne_missing("opeb") & _NAME.str.contains(OPEB)
     detail = "is the name of an OPEB plan, and no column benefit says otherwise"

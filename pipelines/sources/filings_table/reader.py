@@ -9,7 +9,8 @@ from models.tables.filings import FILINGS_TABLE_ROWS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.core.limits import blank_out_of_range
-from pipelines.sources.filings_table.headings import NET, TOTAL, YEAR_ALONE, stated_benefit
+from pipelines.core.source import Reading
+from pipelines.sources.filings_table.headings import NET, SECTIONS, TOTAL, YEAR_ALONE, benefit_of_kind, stated_benefit
 from pipelines.sources.filings_table.plans import settle_plans
 from pipelines.sources.filings_table.triples import total_at, triple_columns
 from pipelines.sources.filings_table.years import settle_years
@@ -20,8 +21,8 @@ LAYOUT = Layout(
     (
         Column("plan_name", ("plan", "retirement system"), required=True),
         Column("state"),
-        Column("benefit", ("benefit type",)),
-        Column("kind_of_plan", ("plan type", "type"), "text"),
+        Column("benefit", ("benefit type", "type of benefit")),
+        Column("kind_of_plan", ("plan type", "type", "type of plan", "plan category", "category"), "text"),
         Column("city", ("municipality", "sponsor"), "text"),
         Column("ppd_id"),
         Column("prb_id"),
@@ -48,6 +49,7 @@ LAYOUT = Layout(
         Column("municipal_bond_rate"),
     ),
     any_of=(("fiscal_year", "measurement_date", "year_end"),),
+    sections=SECTIONS,
 )
 
 _SOUNDS_LIKE_A_TRIPLE = re.compile(r"(?<![\d.])1 ?%|sensitiv|100 ?b(?:ps?|asis)", re.IGNORECASE)
@@ -59,9 +61,15 @@ _ROUNDING_GAP = 0.0005
 
 def read_filings(document: Document, findings: Findings) -> pl.DataFrame:
     """One row out per row in, with the columns of `filings_table_rows`. Values that are unsound are null."""
-    unplaced = Findings()
-    rows = read_table(document, LAYOUT, unplaced, partial(_describe, findings=findings))
-    rows = rows.with_columns(
+    reading = read(document)
+    findings.extend(reading.findings)
+    return reading.frames[FILINGS_TABLE_ROWS]
+
+
+def read(document: Document) -> Reading:
+    findings, unplaced = Findings(), Findings()
+    as_written = read_table(document, LAYOUT, unplaced, partial(_describe, findings=findings))
+    rows = as_written.with_columns(
         fiscal_year=pl.coalesce("fiscal_year", pl.col("year_end_remark").cast(pl.Int64, strict=False)),
         measurement_date=pl.coalesce("measurement_date", "year_end"),
         liability_measure=pl.lit("gasb"),
@@ -82,7 +90,7 @@ def read_filings(document: Document, findings: Findings) -> pl.DataFrame:
     findings.extend(
         Findings(placed.join(places, on=["row", "page"], how="left", nulls_equal=True, maintain_order="left"))
     )
-    return FILINGS_TABLE_ROWS.conform(rows)
+    return Reading({FILINGS_TABLE_ROWS: FILINGS_TABLE_ROWS.conform(rows)}, findings, as_written=as_written)
 
 
 def _describe(table: TextTable, findings: Findings) -> list[pl.Expr]:
@@ -90,7 +98,10 @@ def _describe(table: TextTable, findings: Findings) -> list[pl.Expr]:
         if place not in table.places and _SOUNDS_LIKE_A_TRIPLE.search(heading):
             detail = "The heading is not one that we know. If it is a liability at another rate, a mapping can say so."
             findings.add(rule="unknown_heading", action="column not read", detail=detail, value=heading)
-    return [pl.lit(stated_benefit(table), pl.String).alias("table_benefit")]
+    of_table, section = pl.lit(stated_benefit(table), pl.String), pl.col("section")
+    # Headings say more than a title does, and less than a heading among the rows.
+    inner = pl.when(~section.is_in(table.titles)).then(section)
+    return [pl.coalesce(benefit_of_kind(inner), of_table, benefit_of_kind(section)).alias("table_benefit")]
 
 
 def _settle_asset_sign(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:

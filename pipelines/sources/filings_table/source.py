@@ -1,15 +1,7 @@
 from models.tables.filings import FILINGS_TABLE_ROWS
-from pipelines.core.document import Document
-from pipelines.core.findings import Findings
-from pipelines.core.source import Reading, Source
-from pipelines.sources.filings_table.reader import LAYOUT, read_filings
+from pipelines.core.source import Source
+from pipelines.sources.filings_table.reader import LAYOUT, read
 from pipelines.tables import matches
-
-
-def _read(document: Document) -> Reading:
-    findings = Findings()
-    return Reading({FILINGS_TABLE_ROWS: read_filings(document, findings)}, findings)
-
 
 SOURCE = Source(
     name="filings_table",
@@ -17,7 +9,7 @@ SOURCE = Source(
     credit="The plans' own financial reports, as collected in the user's tables",
     tables=(FILINGS_TABLE_ROWS,),
     recognise=lambda document: matches(document, LAYOUT),
-    read=_read,
+    read=read,
     filings=lambda tables, findings: tables[FILINGS_TABLE_ROWS],
     substance=("liability_usd",),
     # Its columns are everyday ones, which a state board's table may have too.

@@ -23,6 +23,9 @@ _MARKS = {
 }
 _END = "\x00end of file\x00"
 _SAMPLE_BYTES = 2**18
+_GARBLED = re.compile(
+    r"[^\x00-\x7f\xa0áéíóúñüàâçèêëîïôöäÁÉÍÓÚÑÜ‘’“”–—…§®°†‡]|[^\x00-\x7f\xa0]{3}|[a-z][ÁÉÍÓÚÑÜ]|[^\W\d][–—…§®°†‡“”][a-z]"
+)
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -51,7 +54,21 @@ def delimited_sheet(data: bytes, name: str) -> Sheet | None:
         return None
     limits.refuse_above(limits.MAX_ROWS, data.count(b"\n") or data.count(b"\r"), "rows", name)
     ends_mid_line = not data[-8:].rstrip(b"\x00\x1a").endswith((b"\n", b"\r"))
-    return Sheet(partial(_rows, data, delimiter, name), delimiter=delimiter, ends_mid_line=ends_mid_line)
+    rows = partial(_rows, data, delimiter, name)
+    return Sheet(rows, delimiter=delimiter, ends_mid_line=ends_mid_line, is_code_page=_is_code_page(data))
+
+
+def _is_code_page(data: bytes) -> bool:
+    try:
+        data.decode(open_text(data).encoding)
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
+def is_garbled(text: str) -> bool:
+    """Whether text that was read as Windows-1252 has characters where no Western language puts them."""
+    return not text.isascii() and bool(_GARBLED.search(text))
 
 
 def _likeliest_delimiter(sample: str) -> str | None:

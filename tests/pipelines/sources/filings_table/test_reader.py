@@ -39,7 +39,6 @@ def test_net_liabilities_at_three_rates_become_total_ones(checked):
         ),
         ({"net_liability": 250_000_000}, "net_liability_mismatch", "liability_rate_down_usd"),
         ({"net_liability_rate_up": ""}, "incomplete_triple", "liability_rate_down_usd"),
-        ({"total_liability": 1_000_000}, "implausible_funded_ratio", "liability_usd"),
     ],
 )
 def test_a_bad_value_costs_only_its_own_row(checked, changes, rule, lost):

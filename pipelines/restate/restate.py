@@ -122,11 +122,13 @@ class Book:
     def _range_ends(self) -> list[Liabilities]:
         return [_liabilities(self.rows, end) for end in ENDS[1:]]
 
+    @cached_property
+    def _printed(self) -> list[Liabilities]:
+        return [_liabilities(_as_printed(self.rows), end) for end in ENDS]
+
     def _cases(self, method: Method) -> list[Liabilities]:
         """The liabilities, then the two ends of their range."""
-        if method == "perc_2021":
-            return [_liabilities(_as_printed(self.rows), end) for end in ENDS]
-        return [self.liabilities, *self._range_ends]
+        return self._printed if method == "perc_2021" else [self.liabilities, *self._range_ends]
 
     def price(self, basis: Basis, market: Market) -> Pricing:
         """Each distinct curve is built once."""
@@ -176,17 +178,24 @@ class Book:
         # Filtering before the loop lets all methods share one copy of the columns that they have in common.
         priced = rows["reason"].is_null().to_numpy()
         rows, unpriced = rows.filter(priced), rows.filter(~priced).drop("market_duration")
-        restated, refused = [], []
+        shared, as_printed = _shaped(rows, basis), _as_printed(rows).select("convexity", "convexity_estimated")
+        refused, restated = pl.concat([_shaped(unpriced, basis), _shaped(self.refused, basis)]), []
+        value = pl.col("market_liability_usd")
         for method, cases in values.items():
-            valued = (_as_printed(rows) if method == "perc_2021" else rows).with_columns(
+            valued = shared.with_columns(
+                *(as_printed if method == "perc_2021" else ()),
+                method=pl.lit(method),
                 market_rate=market_rate(self.liabilities, curves, method)[priced].round(10),
-                market_liability_usd=cases[0, priced],
-                market_liability_low_usd=cases.min(axis=0)[priced],
-                market_liability_high_usd=cases.max(axis=0)[priced],
+                market_liability_usd=cases[0, priced].astype(np.int64),
+                market_liability_low_usd=cases.min(axis=0)[priced].astype(np.int64),
+                market_liability_high_usd=cases.max(axis=0)[priced].astype(np.int64),
             )
-            restated.append(_finish(valued, basis, method))
-            refused += [_finish(part, basis, method) for part in (unpriced, self.refused)]
-        return Outcome(pl.concat(restated), pl.concat(refused))
+            restated.append(
+                valued.with_columns(
+                    market_unfunded_usd=value - _ASSETS, market_funded_ratio=pl.when(value > 0).then(_ASSETS / value)
+                )
+            )
+        return Outcome(pl.concat(restated), pl.concat(refused.with_columns(method=pl.lit(name)) for name in methods))
 
 
 def _liabilities(rows: pl.DataFrame, end: str) -> Liabilities:
@@ -202,19 +211,16 @@ def _as_printed(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _finish(rows: pl.DataFrame, basis: str, method: Method) -> pl.DataFrame:
-    reported, restated = pl.col("reported_liability_usd"), pl.col("market_liability_usd")
+def _shaped(rows: pl.DataFrame, basis: str) -> pl.DataFrame:
+    """The columns that `restate` returns, with those that depend on the method still null."""
     named = rows.with_columns(
-        basis=pl.lit(basis), method=pl.lit(method), reported_rate=_RATE, reported_liability_usd=_LIABILITY
+        basis=pl.lit(basis),
+        reported_rate=_RATE,
+        reported_liability_usd=_LIABILITY,
+        reported_unfunded_usd=_LIABILITY - _ASSETS,
+        reported_funded_ratio=pl.when(_LIABILITY > 0).then(_ASSETS / _LIABILITY),
     )
-    return RESTATEMENTS.conform(named).with_columns(
-        reported_unfunded_usd=reported - _ASSETS,
-        market_unfunded_usd=restated - _ASSETS,
-        reported_funded_ratio=pl.when(reported > 0).then(_ASSETS / reported),
-        market_funded_ratio=pl.when(restated > 0).then(_ASSETS / restated),
-        position=rows["position"],
-        reason=rows["reason"],
-    )
+    return RESTATEMENTS.conform(named).hstack(rows.select("position", "reason"))
 
 
 def _with_nearest_inflation(rows: pl.DataFrame) -> pl.DataFrame:

@@ -44,7 +44,7 @@ def _restate_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
     )
     headline = valued.filter(basis="treasury")
     return {
-        RESTATEMENTS: pl.concat(RESTATEMENTS.conform(outcome.restated) for outcome in outcomes),
+        RESTATEMENTS: pl.concat(outcome.restated.select(RESTATEMENTS.columns) for outcome in outcomes),
         NOT_RESTATED: pl.concat(NOT_RESTATED.conform(o.refused.filter(method="cashflow")) for o in outcomes),
         KEY_RATE_DURATIONS: _key_rates(headline, payments, curves),
         PAYMENT_STREAMS: _latest_streams(valued, payments),

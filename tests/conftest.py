@@ -1,8 +1,10 @@
 import json
 import os
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from filelock import FileLock
@@ -96,8 +98,10 @@ def said(monkeypatch):
 
 @pytest.fixture
 def publisher(monkeypatch):
-    """A server on loopback, which needs no pauses between requests."""
-    monkeypatch.setattr("pipelines.core.downloads.client._sleep", lambda seconds: None)
+    """A server on loopback, which needs no pauses between requests or before a retry."""
+    clock = SimpleNamespace(sleep=lambda seconds: None, monotonic=time.monotonic)
+    for module in ("client", "http"):
+        monkeypatch.setattr(f"pipelines.core.downloads.{module}.time", clock)
     with serving() as server:
         yield server
 

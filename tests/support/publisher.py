@@ -1,5 +1,6 @@
 """A publisher on loopback."""
 
+import hashlib
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -14,9 +15,41 @@ def reply(body, status=200, **headers):
             if value is not None:
                 handler.send_header(name.replace("_", "-"), value)
         handler.end_headers()
-        handler.wfile.write(body)
+        if handler.command != "HEAD":
+            handler.wfile.write(body)
 
     return send
+
+
+def tagged(body):
+    """A reply with an ETag, or 304 to a client that has it. The server lists the paths whose body it `sent`."""
+    tag = f'"{hashlib.sha256(body).hexdigest()[:12]}"'
+
+    def send(handler):
+        if handler.headers["If-None-Match"] == tag:
+            return reply(b"", 304, Content_Length=None)(handler)
+        if handler.command == "GET":
+            handler.server.sent.append(handler.path)
+        return reply(body, ETag=tag)(handler)
+
+    return send
+
+
+def page(*links):
+    """A web page. Each link is an address, or a pair of address and text."""
+    pairs = [(link, "here") if isinstance(link, str) else link for link in links]
+    return ("<html><body>" + "".join(f'<a href="{url}">{text}</a>' for url, text in pairs) + "</body></html>").encode()
+
+
+def serve(server, replies):
+    """Answers each path of `replies`, which may change later, with its reply or its bytes; any other with 404."""
+
+    def reply_to(path):
+        found = replies.get(path, reply(b"", 404))
+        return tagged(found) if isinstance(found, bytes) else found
+
+    server.reply_to = reply_to
+    return replies
 
 
 def trickle(start):
@@ -33,16 +66,20 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.paths.append(self.path)
         self.server.reply_to(self.path)(self)
 
+    def do_HEAD(self):
+        self.server.reply_to(self.path)(self)
+
     def log_message(self, *arguments):
         pass
 
 
 @contextmanager
-def serving():
+def serving(tls=None):
     """A server that answers with `reply_to(path)`, which the test sets, and lists the `paths` asked for."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.paths, server.closing = [], threading.Event()
-        server.address = f"http://127.0.0.1:{server.server_port}"
+        server.paths, server.sent, server.closing = [], [], threading.Event()
+        server.socket = tls.wrap_socket(server.socket, server_side=True) if tls else server.socket
+        server.address = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         server.handle_error = lambda *arguments: None  # clients hang up on purpose
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         try:

@@ -13,7 +13,7 @@ from models.errors import InputError, PensionmarkError
 from pipelines.core.document import Document
 from pipelines.core.downloads.client import Client
 from pipelines.core.downloads.collector import reader_of
-from pipelines.core.downloads.errors import DownloadError, Unusable
+from pipelines.core.downloads.errors import DownloadError, Unreachable, Unusable
 from pipelines.core.downloads.fetch import downloads_of
 from pipelines.core.downloads.http import Limits
 from pipelines.core.downloads.search import SearchedSource
@@ -85,8 +85,8 @@ def _try_start(home: Home, source: SearchedSource, client: Client, item: Downloa
     assert source.probe
     try:
         return source.probe(source, client, item.url)
-    except Unusable:
-        if item.url in source.urls or source.is_on_request:
+    except DownloadError as error:
+        if item.url in source.urls or source.is_on_request or error.status or isinstance(error, Unreachable):
             raise
         return _try_file(home, source, client, item)
 

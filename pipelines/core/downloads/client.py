@@ -51,7 +51,7 @@ class Client:
     ) -> http.Reply:
         """Set `obey_robots` for an address that was found on a page, and not given by the publisher or the user."""
         host = self._hosts[host_of(url)]
-        if host.silences >= _FAILURES_IN_A_ROW:
+        if self.has_given_up(url):
             raise Unreachable(f"{url}: not asked, because {host_of(url)} has stopped answering")
         if obey_robots:
             self._check_robots(url)
@@ -76,9 +76,12 @@ class Client:
             return path.read_bytes(), reply.url
 
     def size_of(self, url: str) -> int | None:
-        if self._hosts[host_of(url)].silences >= _FAILURES_IN_A_ROW:
+        if self.has_given_up(url):
             return None
         return http.size_of(url, partial(self._before, obey_robots=True))
+
+    def has_given_up(self, url: str) -> bool:
+        return self._hosts[host_of(url)].silences >= _FAILURES_IN_A_ROW
 
     def _before(self, url: str, *, obey_robots: bool) -> None:
         if obey_robots:
@@ -86,7 +89,7 @@ class Client:
         host = self._hosts[host_of(url)]
         delay = min(host.robots.delay, _LONGEST_CRAWL_DELAY) if isinstance(host.robots, Robots) else 0
         with host.turn:
-            _sleep(host.asked_at + max(self._pause, delay) - time.monotonic())
+            time.sleep(max(0, host.asked_at + max(self._pause, delay) - time.monotonic()))
             host.asked_at = time.monotonic()
 
     def _check_robots(self, url: str) -> None:
@@ -108,7 +111,3 @@ class Client:
 
 def _is_setback(error: DownloadError) -> bool:
     return isinstance(error, Unreachable) or error.status == 429 or (error.status or 0) >= 500
-
-
-def _sleep(seconds: float) -> None:
-    time.sleep(max(seconds, 0))

@@ -60,13 +60,16 @@ def describe_staleness(source: str, status: dict[str, Any]) -> str:
 
 
 def _take_all(source: Source, collector: Collector, wanted: Sequence[Download]) -> None:
-    # Those that failed last time go last, so that addresses which hang cannot keep the others waiting for ever.
-    failed_before, failed = set(collector.log["failed"].get(source.name, ())), []
-    for item in sorted(wanted, key=lambda item: item.url in failed_before):
-        if problems := _take(source, collector, item):
-            collector.problems += problems
-            failed.append(item.url)
-    collector.log["failed"][source.name] = failed
+    # Those that have just failed go last, so that a few which hang cannot keep the others from ever being asked.
+    failed_at = collector.log["failed_at"]
+    for item in sorted(wanted, key=lambda item: failed_at.get(item.url, "")):
+        is_asked = not collector.client.has_given_up(item.url)
+        problems = _take(source, collector, item)
+        collector.problems += problems
+        if not problems:
+            failed_at.pop(item.url, None)
+        elif is_asked:
+            failed_at[item.url] = now()
 
 
 def _take(source: Source, collector: Collector, item: Download) -> list[str]:

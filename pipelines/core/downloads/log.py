@@ -8,7 +8,7 @@ from pipelines.core.home import Home
 
 
 def fetch_log(home: Home) -> dict[str, Any]:
-    """`sources` has each one's last_fetched_at, stale_since and reason, and `failed` its addresses that last failed.
+    """`sources` has each one's last_fetched_at, stale_since and reason, and `failed_at` the addresses that last failed.
 
     `urls` has when each was fetched, with the file's hash and rows or why it was passed over, and a page's links.
     """
@@ -16,7 +16,7 @@ def fetch_log(home: Home) -> dict[str, Any]:
         log = json.loads((home.root / "downloads.json").read_text())
     except (FileNotFoundError, ValueError):
         log = {}
-    return {"sources": {}, "urls": {}, "failed": {}} | (log if isinstance(log, dict) else {})
+    return {"sources": {}, "urls": {}, "failed_at": {}} | (log if isinstance(log, dict) else {})
 
 
 def save_log(home: Home, log: dict[str, Any]) -> None:

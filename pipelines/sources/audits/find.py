@@ -21,7 +21,7 @@ from pipelines.core.downloads.errors import DownloadError, Unusable
 from pipelines.core.downloads.records import as_record
 from pipelines.core.files import write_frame, write_whole
 from pipelines.core.home import Home
-from pipelines.sources.audits.index import named, read_index
+from pipelines.sources.audits.index import Audit, named, read_index
 from pipelines.sources.audits.source import SOURCE
 from pipelines.sources.report.source import SOURCE as REPORT
 
@@ -62,34 +62,38 @@ def download_audit(home: Home, name: str, state: str, year: int | None) -> tuple
     return note, collector.added
 
 
-def _find(collector: Collector, root: str, name: str, state: str, year: int | None) -> dict[str, str]:
+def _find(collector: Collector, root: str, name: str, state: str, year: int | None) -> Audit:
     """A body with a like name may file months before the government does, so it never ends the search."""
     if by_id := re.fullmatch(r"(\d{4})-\d\d-[A-Za-z]+-\d+", name.strip()):
         year = year or int(by_id[1])
     this_year = dt.date.today().year
     years = [year] if year else list(range(this_year, FIRST_YEAR - 1, -1))
     searched: list[int] = []
-    alike: list[dict[str, str]] = []
+    alike: list[Audit] = []
+    places: list[Audit] = []
     failure = None
     for each in years:
         try:
-            audits, is_same = named(_index(collector, root, each), name, state)
+            audits, match = named(_index(collector, root, each), name, state)
         except DownloadError as error:
             # A year that has not begun to be filed has no index, and file stores answer 403 for what they lack.
             if not (error.is_missing or (error.status == 403 and each == this_year)):
                 raise
             failure = failure or error
             continue
-        if is_same and len(audits) == 1:
+        if match == "name" and len(audits) == 1:
             return audits[0]
-        if is_same:
+        if match == "name":
             raise InputError(f"{len(audits)} audits fit {name}; give one's full name or its id:{_listed(audits)}")
         alike = alike or audits
+        places += audits if match == "place" else []
         searched.append(each)
         if len(searched) == _YEARS_SEARCHED:
             break
     if failure and not searched:
         raise failure
+    if len({audit["auditee_name"].casefold() for audit in places}) == 1:
+        return places[0]
     span = f"{searched[-1]} to {searched[0]}" if len(searched) > 1 else searched[0]
     hint = f" Give one of these names or ids:{_listed(alike)}" if alike else ""
     raise InputError(
@@ -113,11 +117,11 @@ def _index(collector: Collector, root: str, year: int) -> pl.DataFrame:
     return pl.read_parquet(kept)
 
 
-def _describe(audit: dict[str, str]) -> str:
+def _describe(audit: Audit) -> str:
     return f"{audit['auditee_name']}, year to {audit['fy_end_date']} ({audit['report_id']})"
 
 
-def _listed(audits: list[dict[str, str]]) -> str:
+def _listed(audits: list[Audit]) -> str:
     lines = sorted(map(_describe, audits))
     more = [f"... and {len(lines) - _MOST_LISTED:,} more"] if len(lines) > _MOST_LISTED else []
     return "".join(f"\n  {line}" for line in [*lines[:_MOST_LISTED], *more])

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
 
@@ -9,12 +10,16 @@ from models.errors import InputError
 from models.states import STATES
 from pipelines.core.files import decode_text
 
+Audit = dict[str, str]
+Match = Literal["name", "place", "words"]
+
 KEPT = ("report_id", "auditee_name", "auditee_state", "auditee_ein", "fy_end_date")
 _FILTERS = ("entity_type", "is_public")
 _YES = ("true", "t", "yes", "1")
 _SPELLINGS = {"saint": "st", "fort": "ft", "mount": "mt", "twp": "township", "dist": "district"}
 _FILLERS = frozenset("the of and inc".split())
-_KINDS = frozenset("city town village borough township county parish state commonwealth".split())
+_UNSAID = frozenset("city town village borough state commonwealth".split())
+_KINDS = _UNSAID | {"township", "county", "parish"}
 
 
 def read_index(path: Path, name: str) -> pl.DataFrame:
@@ -36,18 +41,21 @@ def read_index(path: Path, name: str) -> pl.DataFrame:
     return kept.drop_nulls(["report_id", "auditee_name"]).unique("report_id", maintain_order=True)
 
 
-def named(index: pl.DataFrame, name: str, state: str) -> tuple[list[dict[str, str]], bool]:
-    """The audits that fit the name best, and whether they have the very name and not merely its words.
+def named(index: pl.DataFrame, name: str, state: str) -> tuple[list[Audit], Match]:
+    """The audits that fit the name or id best, and how well. Word order does not count.
 
-    Word order does not count, and "Austin" is the very name of "City of Austin, Texas". An id also serves as a name.
+    "Austin" is the name of the City of Austin, the place of Austin County, and among the words of Austin Transit.
     """
     rows = index.filter(auditee_state=state).to_dicts()
     if by_id := [row for row in rows if row["report_id"].casefold() == name.strip().casefold()]:
-        return by_id, True
+        return by_id, "name"
     wanted = _words(name, state)
     near = [(row, own - wanted) for row in rows if wanted and wanted <= (own := _words(row["auditee_name"], state))]
-    same = [row for row, extra in near if not extra or (extra <= _KINDS and not wanted & _KINDS)]
-    return (same, True) if same else ([row for row, _ in near], False)
+    if same := [row for row, extra in near if not extra or (extra <= _UNSAID and not wanted & _KINDS)]:
+        return same, "name"
+    if places := [row for row, extra in near if extra <= _KINDS and not wanted & _KINDS]:
+        return places, "place"
+    return [row for row, _ in near], "words"
 
 
 def _words(name: str, state: str) -> frozenset[str]:

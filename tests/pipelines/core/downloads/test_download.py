@@ -30,7 +30,7 @@ def server(publisher):
 
 
 @pytest.fixture
-def waits(monkeypatch):
+def waits(monkeypatch, publisher):
     waits = []
     monkeypatch.setattr(module, "time", SimpleNamespace(sleep=waits.append, monotonic=time.monotonic))
     return waits
@@ -75,6 +75,11 @@ def test_a_redirect_loop_ends(get):
 def test_retries_back_off(get, waits):
     assert get(reply(status=503), reply(status=500), reply()) == BODY
     assert waits == [1, 2]
+
+
+@pytest.mark.parametrize("status", [520, 522, 524])
+def test_a_content_network_whose_publisher_is_down_is_asked_again(get, status):
+    assert get(reply(status=status), reply()) == BODY
 
 
 def test_retries_end(get, server):
@@ -165,8 +170,7 @@ def test_the_size_limit(get, large):
         get(large, limits=replace(LIMITS, max_bytes=2**20))
 
 
-def test_a_server_that_is_down(tmp_path, waits, monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
+def test_a_server_that_is_down(tmp_path, waits):
     with socket.socket() as held, pytest.raises(DownloadError, match=r"cannot connect.*tried 3 times"):
         held.bind(("127.0.0.1", 0))  # ours, and not listening
         download(f"http://127.0.0.1:{held.getsockname()[1]}/", tmp_path / "file", label="test", limits=LIMITS)

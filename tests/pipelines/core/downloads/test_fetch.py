@@ -1,22 +1,14 @@
 """Downloads, against a publisher on loopback."""
 
 import datetime as dt
-import time
-from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
 from pipelines.core.archive import Archive
-from pipelines.core.downloads import http as download
 from pipelines.orchestration.refresh import refresh_archive
 from tests.support.inputs import ppd_row, table, write_csv, write_yields
 from tests.support.publisher import point_at, reply
-
-
-@pytest.fixture(autouse=True)
-def _no_waiting(monkeypatch):
-    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=lambda seconds: None, monotonic=time.monotonic))
 
 
 @pytest.fixture

@@ -23,10 +23,19 @@ FIELDS = (
     usd("current_usd", "The amount at the rate that the plan uses. An asset is negative.", signed=True),
     usd("rate_up_usd", "The amount with the rate one point higher. An asset is negative.", signed=True),
     text("status", "Whether the row passed every check, or a person must look at its page.", "ok", "review"),
-    text("role", "Whether the row counts, or is a comparative year or a sum of other rows.", "current", "prior", "sum"),
+    text(
+        "role",
+        "Whether the row counts, or is a comparative year, a sum of other rows, or a repeat: a second figure for a plan "
+        "that counts already, such as its trust's of a year later.",
+        "current",
+        "prior",
+        "sum",
+        "repeat",
+    ),
     text(
         "owed_by",
-        "Whose debt it is: the reporting government's, its state's on its behalf, or that of all the plan's employers.",
+        "Whose debt it is: the reporting government's, its state's on its behalf, or that of all the plan's "
+        "employers or of another of them.",
         "sponsor",
         "state",
         "employers",

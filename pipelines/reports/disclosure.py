@@ -6,6 +6,9 @@ from typing import Any
 
 from pipelines.reports.text.lines import Box
 
+# How a reason begins if the statement of net position can settle it.
+UNIT_IN_DOUBT = "the unit is in doubt"
+
 
 @dataclass
 class Disclosure:
@@ -43,6 +46,8 @@ class Disclosure:
     is_tied: bool = False
     boxes: list[Box] = field(default_factory=list)
     turns: int = 0
+    holder: str | None = None
+    """The body within the government that the table names as the debtor, if it names one."""
 
     @property
     def fiscal_year(self) -> int | None:
@@ -52,11 +57,17 @@ class Disclosure:
         self.status = "review"
         self.reason = f"{self.reason}; {reason}" if self.reason else reason
 
+    def trust(self, doubted: str) -> None:
+        """Withdraws the doubts that begin with these words."""
+        self.reason = "; ".join(one for one in (self.reason or "").split("; ") if not one.startswith(doubted)) or None
+        self.status = "review" if self.reason else "ok"
+
     def record(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in COLUMNS}
 
 
-COLUMNS = (*(column.name for column in fields(Disclosure) if column.name not in ("boxes", "turns")), "fiscal_year")
+_INTERNAL = ("boxes", "turns", "holder")
+COLUMNS = (*(column.name for column in fields(Disclosure) if column.name not in _INTERNAL), "fiscal_year")
 
 
 @dataclass(frozen=True)

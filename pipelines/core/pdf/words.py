@@ -9,7 +9,7 @@ import pypdfium2.raw as raw
 
 _WORD = re.compile(r"(?:[^\s.…_]|\.(?!\.)(?<!\.\.))+")  # dot leaders and rules are no part of a word
 # One letter for one letter, so that positions in the text stay valid.
-_PLAIN = dict.fromkeys("‐‑‒–—−\xad\ufffe\x02", "-") | dict.fromkeys("’‘`", "'") | dict.fromkeys("“”", '"')
+_PLAIN = dict.fromkeys("‐‑‒–—−\u0372\xad\ufffe\x02", "-") | dict.fromkeys("’‘`", "'") | dict.fromkeys("“”", '"')
 _PLAIN |= dict.fromkeys("\xa0\t\x00\u2009\u202f\u200b", " ")
 _LIGATURES = {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi"}
 

@@ -1,14 +1,20 @@
 """Making each dollar count once: repeated tables, comparative years, sums, and a whole plan beside a share of it."""
 
+import datetime as dt
 import re
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, permutations
 
+from pipelines.reports.checking.settling import counts, is_same_size
+from pipelines.reports.meaning.filer import title_case
 from pipelines.reports.meaning.qualifiers import words_of
 from pipelines.reports.meaning.triples import Triple
-from pipelines.reports.text.numerals import YEAR
+from pipelines.reports.text.numerals import DATE, YEAR
 
 _MOST_PARTS = 12
+_YEAR_LINE = re.compile(rf"(?im)^(?:[a-z ]{{0,25}}(?:{DATE}|20\d\d)):?\s*$")
+_PART = re.compile(r"\b(?:Component|COMPONENT|Plan|PLAN|Tier|TIER|Division) (?:I{1,3}|[1-4A-D])\b(?![.,%]?\d)")
 
 
 def settle(triples: Sequence[Triple]) -> list[Triple]:
@@ -17,6 +23,7 @@ def settle(triples: Sequence[Triple]) -> list[Triple]:
     _mark_comparatives(triples)
     _mark_sums(triples)
     kept = _without_repeats(triples)
+    _mark_trust_figures(kept)
     _tell_apart(kept)
     _forget_shared_proportions(kept)
     for one in triples:
@@ -24,7 +31,7 @@ def settle(triples: Sequence[Triple]) -> list[Triple]:
             row, plan = one.row, twin.row
             row.plan_name, row.measure, row.owed_by, row.role = plan.plan_name, plan.measure, plan.owed_by, plan.role
             row.measurement_date, row.report_year = plan.measurement_date, plan.report_year
-            row.proportion = plan.proportion
+            row.proportion, row.component_unit = plan.proportion, plan.component_unit
     return kept
 
 
@@ -64,10 +71,12 @@ def _pair_shares(triples: Sequence[Triple]) -> None:
 
 
 def _year(one: Triple) -> tuple[int, int] | None:
-    """The year that the table gives the triple, and how directly: 0 in its label, up to 3 in its lead-in."""
+    """The year that the table gives the triple, and how directly: 0 in its label, and most in its lead-in."""
     printed = one.context.printed
     last_sentence = one.context.lead[-120:] if one.context.shares_lead else one.context.lead
-    for rank, text in enumerate((printed.label, printed.heading, printed.title, last_sentence)):
+    # A year on a line of its own heads every table down to the next such line.
+    over = _YEAR_LINE.findall(one.context.text, one.context.lead_start)[-1:]
+    for rank, text in enumerate((printed.label, printed.heading, printed.title, *over, last_sentence)):
         years = set(map(int, YEAR.findall(text)))
         if len(years) == 1:
             return years.pop(), rank
@@ -81,17 +90,33 @@ def _mark_comparatives(triples: Sequence[Triple]) -> None:
             same_plan = (one.qualifier, one.row.owed_by) == (other.qualifier, other.row.owed_by) and (
                 one.row.plan_name == other.row.plan_name or one.context.shares_lead or other.context.shares_lead
             )
+            # The second year's table need not name the plan again.
+            is_namesake = (one.row.plan_name, one.row.owed_by) == (other.row.plan_name, other.row.owed_by)
+            same_plan |= is_namesake and is_same_size(one.row, other.row)
+            same_plan &= one.row.holder == other.row.holder
             if not same_plan or one.row.current_usd == other.row.current_usd or not _near(one, other, 10**6):
                 continue
             lag = _lag(one, other) if _near(one, other) else 0
             if lag > 0:
-                one.row.role, one.row.plan_name = "prior", other.row.plan_name
+                one.row.role, one.row.plan_name, one.qualifier = "prior", other.row.plan_name, other.qualifier
                 if date := dates[id(other)]:
                     one.row.measurement_date = date.replace(
                         year=date.year - lag, day=min(date.day, 28) if date.month == 2 else date.day
                     )
             elif not _near(one, other, 12) and _in_older_report(one, other):
                 one.row.role = "prior"
+
+
+def _mark_trust_figures(triples: Sequence[Triple]) -> None:
+    """A plan's trust reports it at the year's end (GASB 67, 74), and its employer may carry it as of a year before."""
+    own = [one.row for one in triples if counts(one.row) and one.row.assets_usd and one.row.measurement_date]
+    for row, other in permutations(own, 2):
+        lag = (row.measurement_date or dt.date.min) - (other.measurement_date or dt.date.min)
+        sizes = [(one.liability_usd or 0, one.assets_usd or 0) for one in (row, other)]
+        is_alike = is_same_size(row, other) and all(min(pair) > 0.6 * max(pair) for pair in zip(*sizes, strict=True))
+        is_one_plan = (row.plan_name, row.benefit, row.holder) == (other.plan_name, other.benefit, other.holder)
+        if is_one_plan and is_alike and 0 < lag.days <= 366 and other.role == "current":
+            row.role = "repeat"
 
 
 def _lag(one: Triple, other: Triple) -> int:
@@ -192,10 +217,14 @@ def _forget_shared_proportions(triples: Sequence[Triple]) -> None:
 
 def _tell_apart(triples: Sequence[Triple]) -> None:
     """Two plans that the note gives one name keep a name each."""
-    seen: dict[tuple[object, ...], int] = {}
+    namesakes: dict[tuple[object, ...], list[Triple]] = defaultdict(list)
     for one in triples:
         row = one.row
-        key = row.plan_name, row.benefit, row.varies, row.owed_by, row.role, row.measurement_date
-        seen[key] = seen.get(key, 0) + 1
-        if seen[key] > 1:
-            row.plan_name += f" ({seen[key]})"
+        namesakes[row.plan_name, row.benefit, row.varies, row.owed_by, row.role, row.measurement_date].append(one)
+    for group in (group for group in namesakes.values() if len(group) > 1):
+        parts = [title_case(("", *_PART.findall(one.context.section))[-1]) for one in group]
+        for number, (one, part) in enumerate(zip(group, parts, strict=True), 1):
+            if all(parts) and len(set(parts)) == len(parts):
+                one.row.plan_name += f": {part}"
+            elif number > 1:
+                one.row.plan_name += f" ({number})"

@@ -4,6 +4,8 @@ from pipelines.reports.disclosure import Disclosure
 
 # The step up over the step down is exp(-0.01 × convexity / duration): about 0.83, and never near a half.
 _SMALLEST_STEP_RATIO = 0.55
+_USUAL_STEP_RATIOS = (0.76, 0.9)
+_ODD_STEP_RATIO = 0.68
 _DURATIONS = (2.0, 32.0)
 _HIGHEST_RATE = 0.1
 
@@ -24,6 +26,8 @@ def check(row: Disclosure, rounding: float) -> None:
         row.doubt("the triple is not convex: a point up moves the liability more than a point down")
     elif second < _SMALLEST_STEP_RATIO * first - 2 * rounding:
         row.doubt("the two steps are too unlike in size")
+    elif _has_wrong_sign(row, rounding):
+        row.doubt("the triple bends as no liability does, unless the sign of an outer amount is misprinted")
     elif row.liability_usd:
         duration = (first + second) / (0.02 * row.liability_usd)
         if not _DURATIONS[0] <= duration <= _DURATIONS[1]:
@@ -33,3 +37,14 @@ def check(row: Disclosure, rounding: float) -> None:
     elif not 0 < row.discount_rate <= _HIGHEST_RATE:
         row.doubt(f"a discount rate of {row.discount_rate:.2%} is not plausible")
         row.discount_rate = None
+
+
+def _has_wrong_sign(row: Disclosure, rounding: float) -> bool:
+    """A bracket is easily lost where the amount with the higher rate has just turned into an asset."""
+    down, current, up = row.rate_down_usd or 0, row.current_usd, row.rate_up_usd or 0
+    if current - up > _ODD_STEP_RATIO * (down - current) - 2 * rounding:
+        return False
+    least, most = _USUAL_STEP_RATIOS
+    return any(
+        least * (low - current) <= current - high <= most * (low - current) for low, high in ((down, -up), (-down, up))
+    )

@@ -22,6 +22,7 @@ from pipelines.reports.text.numerals import Numeral, Row
 
 _HEADING_LINES = 9
 _HEADS = re.compile(r"(?i)%|crease|rate|lower|higher|point|percent\b")
+_RUNNING_HEAD = re.compile(r"(?i)\bnotes? (?:to|\d)|cont(?:inue|')d|financial statements")
 _LABEL_ENDS = re.compile(r"(?i)(?:liability|assets?|position)\W*$")
 _LABEL_GOES_ON = re.compile(r"[a-z(]|(?:Net )?(?:Pension |OPEB )?(?:Liability|Asset)\W*(?:\(?Asset\)?)?$")
 
@@ -125,7 +126,8 @@ def _marked_groups(
         fitting = [i for i in middles if is_shaped([amounts[column].value for column in (down, i, up)])]
         if len(amounts) == 3 and not fitting and is_shaped([amount.value for amount in amounts]):
             down, fitting, up = (0, [1], 2) if one[1] == DOWN else (2, [1], 0)  # headings set off from their columns
-        if middles:
+        # Beside two columns at the other rates, a wide schedule may have none at the current one.
+        if fitting or (middles and (right - left == 2 or len(amounts) == 3)):
             groups.append((down, (fitting or middles)[0], up))
     return groups
 
@@ -223,6 +225,7 @@ def _label(rows: Sequence[Row], position: int, start: int, heading: _Heading) ->
     end = position + 1 + _lines_below(rows, position)
     page = rows[position].line.page
     own = [row for row in rows[start:end] if row.line.page == page and (row is rows[position] or not row.amounts)]
+    own = [row for row in own if row is rows[position] or not _RUNNING_HEAD.search(row.line.text)]
     label = " ".join(" ".join(_left_of(row, heading) for row in own).split())
     above = (row.line.text for row in reversed(rows[heading.top : start]) if not (row.amounts or row.is_prose))
     group = next((text for text in above if re.fullmatch(r"[^\t]{,45}:", text)), "")

@@ -26,6 +26,8 @@ _TOTAL = re.compile(r"(?i)(?:grand )?total")
 _MOST_PLANS = 24
 # Fewer scanned pages in a row than this are a cover, a letter or a chart, not a set of statements with notes.
 _SCANNED_STATEMENTS = 10
+_PAGES_OF_NOTE = 4
+_SHORT_PAGE = 700  # letters
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ def find_triples(report: Report) -> tuple[list[Found], list[int]]:
     found = _in_text(report)
     if _read_scans(report, has_tables=bool(found)):
         found = _in_text(report)
-    if [page for page in _pictured(report, found) if report.read_carefully(page)]:
+    pictured = [*_pictured(report, found), *_partly_scanned(report, found)]
+    if [page for page in pictured if report.read_carefully(page)]:
         found = _in_text(report)
     return found, _unanswered(report, found)
 
@@ -173,6 +176,18 @@ def _pictured(report: Report, found: Sequence[Found]) -> list[int]:
     return sorted(
         {*pages, *(page for page in unanswered if "," not in report.lowered[page].rpartition("higher")[2][40:300])}
     )
+
+
+def _partly_scanned(report: Report, found: Sequence[Found]) -> list[int]:
+    """Pages in or beside a note on benefits whose picture, which their text says nothing of, holds a table."""
+    with_tables = {one.printed.page for one in found}
+    near = {other for page in with_tables for other in report.around(page, 1, _PAGES_OF_NOTE)}
+    short = [page for page in sorted(near - with_tables - report.scans.keys()) if len(report.texts[page]) < _SHORT_PAGE]
+    return [
+        page
+        for page in short
+        if report.pdf.image_share(page) > 0.15 and report.glance(page) and _may_hold_table(report.lowered[page])
+    ]
 
 
 def _is_illegible(text: str) -> bool:

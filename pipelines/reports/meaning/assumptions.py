@@ -22,6 +22,10 @@ _DISCOUNT = re.compile(
     rf"(?:discount|interest) rate(?: assumption)?(?:(?!trend|lower|higher|from|that is)[^.%]){{0,110}}?"
     rf"(?<![\d.]){PERCENT}(?![a-z])|{PERCENT} (?:single )?discount rate"
 )
+_IN_STEPS = re.compile(
+    rf"{PERCENT}\)? (?:[a-z]+ ){{0,3}}?(?:through|until|thru|to) [a-z\d, /]{{0,22}}?20\d\d[,;]? (?:[a-z]+ ){{0,3}}?\(?"
+    rf"{PERCENT}\)? (?:[a-z]+ ){{0,3}}?(?:thereafter|after|afterwards?|beyond|from)\b"
+)
 _CHANGED = re.compile(rf"discount rate [a-z ]{{0,30}}from [\d.]+ ?(?:%|percent)[^.%]{{0,30}}? to {PERCENT}")
 
 
@@ -39,6 +43,16 @@ def discount_rate(context: Context, qualifier: str) -> float | None:
     elif changes := _CHANGED.findall(note):
         rate = float(changes[-1])
     return fraction(rate) if rate else None
+
+
+def lasting_rate(context: Context, rate: float | None) -> float | None:
+    """Of "7.25% through 2017, 7.50% after", the later rate, for it discounts nearly every payment."""
+    near = flat(f"{context.lead} {context.table_text}").lower()
+    note = "" if context.printed.rate else flat(context.section[-9000:]).lower()
+    steps = [(fraction(first), fraction(later)) for text in (near, note) for first, later in _IN_STEPS.findall(text)]
+    if rate is None and len(rungs := sorted(set(steps))) in (1, 3):
+        return rungs[len(rungs) // 2][1]
+    return next((later for first, later in steps if first == rate and abs(later - first) < 0.02), rate)
 
 
 def _rates_stated(text: str) -> list[int]:

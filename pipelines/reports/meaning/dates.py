@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from pipelines.reports.balances.schedules import places_of
 from pipelines.reports.meaning.context import Context, flat
 from pipelines.reports.meaning.plan_lists import rows_by_plan
 from pipelines.reports.meaning.wording import leaning
@@ -18,6 +19,7 @@ _MEASURED = [
         (rf"measured (?:as of|at|on) (?:the )?({DATE})", 3.0),
         (rf"measurement date\b[a-z ():,-]{{0,45}}?({DATE})", 2.0),
         (rf"measurement (?:period|year) end(?:ed|ing) ({DATE})", 1.5),
+        (rf"components of the net (?:pension|opeb) liability (?:[a-z()']+ ){{0,6}}?(?:at|as of) ({DATE})", 0.9),
         (rf"rolled[ -]forward (?:[a-z]+ ){{0,6}}?to ({DATE})", 1.0),
     )
 ]
@@ -26,6 +28,7 @@ _EARLIER = re.compile(r"(?:from|over|to) (?:its|the) (?:\S+ ){1,3}$|prior|previo
 _ROW_OF_DATES = re.compile(rf"(?: {DATE})+")
 _ROLLED = re.compile(rf"measured as of {DATE},? and (?:was |then )?rolled[ -]forward to ({DATE})")
 _NEXT_NOTE = re.compile(r"(?im)^(?:note \d|plan description|general information)|opeb|post-?employment")
+_LIABILITY_AT = re.compile(rf"(?:net|total) (?:opeb|pension) liabilit\w+ (?:as of|at) ({DATE})")
 _LONGEST_LAG = dt.timedelta(days=750)
 
 
@@ -86,11 +89,29 @@ def _stated_dates(text: str) -> Iterator[tuple[dt.date, float, str]]:
             row = _ROW_OF_DATES.match(text, found.end())
             if (date := date_of(found[1])) and not is_earlier and (not row or set(dates_in(row[0])) == {date}):
                 yield date, weight, sentence(*found.span())
-    for found in re.finditer("measurement date", text):
+    for found in re.finditer(r"measurement(?: date|[:.,])", text):
         before = text[max(0, found.start() - 45) : found.start()]
         if (dated := _BEFORE_MEASUREMENT.search(before)) and (date := date_of(dated[1])):
             yield date, 1.0, sentence(*found.span())
 
 
-def table_date(context: Context) -> dt.date | None:
-    return max(dates_in(f"{context.own_words} {context.lead}"), default=None)
+def likely_date(context: Context, rate: float | None, year_end: dt.date | None) -> dt.date | None:
+    """For a note that states no measurement date: the day of its discount rate, or of its table or liability."""
+    note = flat(context.section).lower()
+    of_rate = re.findall(rf"(?<![\d.]){100 * rate:.2f} ?(?:%|percent)[a-z ]{{0,12}} ({DATE})", note) if rate else []
+    for text in (" ".join(of_rate), context.own_words, " ".join(_LIABILITY_AT.findall(note)), context.lead):
+        dates = [date for date in dates_in(text) if not year_end or dt.timedelta() <= year_end - date <= _LONGEST_LAG]
+        if dates:
+            return max(dates)
+    return year_end
+
+
+def scheduled_date(report: Report, dollars: int, stated: dt.date | None, year_end: dt.date | None) -> dt.date | None:
+    """The supplementary schedule's date, in place of none or of one that was left in the note from last year.
+
+    GASB 68 and 75 allow no measurement before the end of the employer's previous year.
+    """
+    if year_end is None or (stated and (year_end - stated).days <= 366):
+        return stated
+    dates = (place.measurement_date for place in places_of(report, dollars))
+    return next((date for date in dates if date and 0 <= (year_end - date).days <= 366), stated)

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from models.states import STATES
 from pipelines.reports.meaning.context import flat
@@ -18,22 +19,30 @@ _BODY = re.compile(
 _NOT_A_NAME = re.compile(
     r"(?i)\bnotes?\b|statements?\b|schedule|continued|cont'd|report\b|ended|ending|section"
     r"|\d,\d{3}|[%$:]|\.$|^the following|component unit|fiduciary|liability"
+    r"|^an? |\b(?:of|and|for|the)$|auditor|exhibit|appendix|(?:governmental|proprietary|enterprise) funds|contents"
 )
 _PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan)|retiree|opeb")
 _GOVERNMENT = re.compile(r"(?i)^(?:city|town|township|village|borough|county|parish) of\b|\bdistrict\b")
+_TITLE = re.compile(r"(?i)\s*(?:notes to (?:the )?(?:basic )?financial|statements? of (?:fiduciary )?net position\b)")
 _SMALL_WORDS = {"of", "and", "for", "the", "in"}
 _STATE_NAMES = re.compile("|".join(sorted((name.lower() for name in STATES.values()), key=len, reverse=True)))
+_PAGES_OF_AUDIT = 80
 _CODES = {name.lower(): code for code, name in STATES.items()}
 
 
 def filer_name(report: Report, pages: Sequence[int]) -> str | None:
-    """The name in the running head of the notes, or else on the cover."""
+    """The name in the running head of the notes, or else over the statements, or else on the cover.
+
+    The cover may be that of a bond statement, whose issuer need not be the government that the notes are about.
+    """
     near = {other for page in pages for other in report.around(page, 4, 2)}
     heads = Counter(name for page in sorted(near) for name in _names(_margins(report.texts[page])))
     if heads and (best := heads.most_common(1)[0])[1] >= max(2, len(near) / 5):
-        return title_case(best[0])
-    front = Counter(name for page in report.around(1, 0, 5) for name in _names(report.texts[page].split("\n")))
-    return title_case(front.most_common(1)[0][0]) if front else None
+        return _as_written(report, best[0])
+    before = report.around(pages[-1], _PAGES_OF_AUDIT, 0) if pages else ()
+    over = Counter(name for page in reversed(before) for name in _over_title(report.texts[page]))
+    front = Counter(name for page in report.around(1, 0, 5) for name in _names(_unwrapped(report.texts[page])))
+    return _as_written(report, (over or front).most_common(1)[0][0]) if over or front else None
 
 
 def without_state(name: str) -> str:
@@ -103,9 +112,28 @@ def title_case(name: str) -> str:
     def spelled(word: re.Match[str]) -> str:
         if word[0].lower() in _SMALL_WORDS and word.start():
             return word[0].lower()
-        return word[0] if word[0] == "OPEB" or not re.search("[AEIOUY]", word[0]) else word[0].capitalize()
+        return (
+            word[0]
+            if re.fullmatch("OPEB|I{2,3}|[A-Z]{1,2}SD", word[0]) or not re.search("[AEIOUY]", word[0])
+            else word[0].capitalize()
+        )
 
     return re.sub(r"[A-Z]+(?:'S)?", spelled, name)
+
+
+def _as_written(report: Report, name: str) -> str:
+    """Capitals hide spellings such as "McAllen", which a sentence shows."""
+    wanted = name.lower()
+    for page in report.pages_with(wanted) if name.isupper() else ():
+        start = report.lowered[page].rfind(wanted)
+        written = report.texts[page][start : start + len(name)]
+        if written.lower() == wanted and _is_title(written) and not any(map(str.isupper, written.split()[:2])):
+            return written
+    return title_case(name)
+
+
+def _is_title(name: str) -> bool:
+    return all(word[0].isupper() or not word[0].isalpha() or word in _SMALL_WORDS for word in name.split())
 
 
 def _margins(text: str) -> list[str]:
@@ -113,17 +141,26 @@ def _margins(text: str) -> list[str]:
     return lines if len(lines) < 9 else lines[:5] + lines[-4:]
 
 
-def _names(lines: Sequence[str]) -> list[str]:
+def _over_title(text: str) -> list[str]:
+    """Standing there, a name needs no word that says what kind of body it is."""
+    lines = _unwrapped(text[:400])[:5]
+    return _names([above for above, line in pairwise(lines) if _TITLE.match(line)], needs_kind=False)
+
+
+def _unwrapped(text: str) -> list[str]:
+    return [line for line in re.sub(r"(?i)(?<= of) *\n", " ", text).split("\n") if line.strip()]
+
+
+def _names(lines: Sequence[str], *, needs_kind: bool = True) -> list[str]:
     names = []
     for line in lines:
         name = re.split(r"(?i)\s*(?:\(|\||\bnotes to\b| - )", flat(line))[0].strip(" ,-")
         words = name.split()
-        is_title = all(word[0].isupper() or not word[0].isalpha() or word in _SMALL_WORDS for word in words)
         if (
             2 <= len(words) <= 12
-            and is_title
+            and _is_title(name)
             and name[0].isalpha()
-            and _BODY.search(name)
+            and (_BODY.search(name) or not needs_kind)
             and not _NOT_A_NAME.search(name)
         ):
             names.append(name)

@@ -9,7 +9,7 @@ from pipelines.reports.disclosure import Disclosure
 from pipelines.reports.finding.printed_triple import Printed
 from pipelines.reports.meaning import assumptions, filer, wording
 from pipelines.reports.meaning.context import Context, flat
-from pipelines.reports.meaning.plan_names import plan_name_of
+from pipelines.reports.meaning.plan_names import Sought, plan_name_of
 from pipelines.reports.meaning.units import unit_of
 from pipelines.reports.text.numerals import PERCENT, Numeral, Row, dates_in, fraction
 from pipelines.reports.text.pages import Report
@@ -67,7 +67,7 @@ def schedule_pages(report: Report) -> list[int]:
     return [
         page
         for page in report.pages
-        if "accrued" in (text := report.lowered[page])
+        if ("accrued" in (text := report.lowered[page]) or "aal" in text)
         and ("unfunded" in text or "uaal" in text)
         and ("funded ratio" in text or "funding progress" in text or "uaal" in text)
         and any(
@@ -104,6 +104,8 @@ def _across(position: int, row: Row) -> Line | None:
     if not dates or not row.rates or len(row.amounts) < 2:
         return None
     first, second, *rest = row.amounts
+    if any(first.end <= rate.start < second.start for rate in row.rates):
+        return None  # a year's cost, the part of it that was paid, and the net OPEB obligation
     if first.value == second.value > 0:
         return position, dates[0], first, 0, second
     for liability, assets in permutations((first, second)) if rest else ():
@@ -154,10 +156,10 @@ def _disclosure(report: Report, context: Context, line: Line, filer_name: str | 
     rates = [
         rate for text in texts for found in _RATE.findall(text) if 1.5 <= (rate := float(found[0] or found[1])) <= 9
     ]
-    plan_type = wording.plan_type_of(context, "", has_components=True)
+    plan_type = wording.plan_type_of(context, "opeb", "", has_components=True)
     row = Disclosure(
         page,
-        plan_name_of(report, context, "opeb", "", filer_name, is_pooled=False),
+        plan_name_of(report, context, Sought("opeb", "", filer_name)),
         "opeb",
         measure="funding",
         discount_rate=fraction(rates[0]) if rates else None,

@@ -26,6 +26,8 @@ def settle_measure(
     """
     if row.measure == "share":
         _settle_share(context, row)
+    elif not is_of_state and wording.is_states_total(context):
+        row.owed_by, row.plan_type = "employers", "cost_sharing"
     elif is_own_report or context.is_schedule_total or _is_collective(context, row):
         row.owed_by = "employers"
     elif _is_share(report, context, row):
@@ -53,6 +55,9 @@ def _is_collective(context: Context, row: Disclosure) -> bool:
     if row.measure != "net" or row.plan_type != "cost_sharing":
         return False
     if _COLLECTIVE.search(f"{context.own_words} {context.lead}".lower()):
+        return True
+    # No employer prints the total liability and the net position of its share without calling it one.
+    if row.liability_usd and "proportion" not in f"{context.section} {context.table_text}".lower():
         return True
     above = context.table_text.split("\n")[:-1]
     if row.liability_usd and any(wording.SHARE.search(line) for line in above):

@@ -16,6 +16,9 @@ _STATED = re.compile(
     r"(?:(?!increase|decrease|discount|calculated|would|net position|payroll)[^.%]){0,130}?"
     rf"\b(?:was|were|is|of) (?={PERCENT})"
 )
+_DECIMAL = re.compile(
+    r"(?i)proportion\b(?:(?!crease)[^.%]){0,130}?\b(?:was|is) (0?\.\d{4,14})(?!\d|\s?\)?\s?(?:%|per\s?cent))"
+)
 _ANOTHER_SHARE = re.compile(r"(?i)reported an? (?:liability|asset|net \w+ \w+) of \$ ?\(?([\d,]{5,})")
 _AMOUNT_BEFORE = re.compile(r"\d,\d{3}\)?,? and $")
 _NAMES_IT = re.compile(r"(?i)portion|\bshare\b|allocation")
@@ -35,6 +38,7 @@ def proportion_in_note(report: Report, context: Context, qualifier: str) -> floa
         or _agreed(_by_amount(report.rows(page), printed.amounts[1]) for page in pages if page in near)
         or _in_named_table(report, context, qualifier)
         or _only_one_stated(context, qualifier)
+        or _as_decimal(context)
     )
 
 
@@ -64,6 +68,12 @@ def _only_one_stated(context: Context, qualifier: str) -> float | None:
     starts = [found.end() for found in _STATED.finditer(text) if is_alone or is_list(text, found.end())]
     stated = {own_percent(text, start, context, qualifier) for start in starts}
     return stated.pop() if len(stated) == 1 else None
+
+
+def _as_decimal(context: Context) -> float | None:
+    """A proportion with no percent sign, as in "was 0.0007125". Of several, the first is this year's."""
+    found = _DECIMAL.search(flat(context.section))
+    return round(100 * float(found[1]), 12) if found and len(context.labels) == 1 else None
 
 
 def _agreed(tables: Iterator[Iterator[list[_Candidate]]]) -> float | None:

@@ -15,7 +15,7 @@ _IN_EVERY_TABLE = """
     financial statements basic balance npl nol tol tpl assumption analysis position fiduciary valuation baseline point
     lower higher minus plus unfunded funded surplus excess end table impact using prior previous resulting amount
     effect medical s fy march june july august september december obligation reported description calculated
-    different
+    different npa noa nopeb
 """
 COMMON_WORDS = frozenset(_IN_EVERY_TABLE.split())
 _HOLDER = re.compile(
@@ -24,6 +24,10 @@ _HOLDER = re.compile(
 )
 _PART_OF_NAME = re.compile(r"(?i)(?:retirement|pension|opeb|benefits?|plan|system|fund|program|trust|[\d/]+)$")
 _NOT_A_TITLE = re.compile(r"(?i)\bnotes?\b|continued|sensitiv|^\W*\d+\W*$")
+_NOT_IN_A_NAME = re.compile(
+    r"(?i)proportionate|liabilit|continued|\bnotes? (?:to|on)|\b(?:is|are|was|were|would|that|which)\b|(?:de|in)crease"
+)
+_LONGEST_NAME = 12
 _HEADS_COLUMNS = re.compile(r"(?i)%|crease|rate|sensitiv|current|trend")
 
 
@@ -65,4 +69,8 @@ def _distinctive(text: str) -> str:
             break
         end += 1
     name = " ".join(words[own[0] : end]).strip(" -,").removesuffix("'s")
+    # A name holds no sentence and no caption; but an abbreviation among them is the plan's.
+    if _NOT_IN_A_NAME.search(name) or len(name.split()) > _LONGEST_NAME:
+        shorts = [word for word in re.findall(r"\b(?:Cal)?[A-Z]{3,7}\b", name) if word.lower() not in COMMON_WORDS]
+        return shorts[0] if len(shorts) == 1 else ""
     return title_case(name) if len(name) > 14 else name

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pipelines.reports.checking.triple_rules import check
-from pipelines.reports.disclosure import Disclosure
+from pipelines.reports.disclosure import UNIT_IN_DOUBT, Disclosure
 from pipelines.reports.meaning import assumptions, filer, wording
 from pipelines.reports.meaning.components import Components, Ledger
 from pipelines.reports.meaning.context import Context
-from pipelines.reports.meaning.dates import measurement_date, table_date
+from pipelines.reports.meaning.dates import likely_date, measurement_date, scheduled_date
+from pipelines.reports.meaning.holders import holder_of, is_component_unit
 from pipelines.reports.meaning.measures import settle_measure
-from pipelines.reports.meaning.plan_names import plan_name_of
+from pipelines.reports.meaning.plan_names import Sought, plan_name_of
 from pipelines.reports.meaning.qualifiers import qualifier_of
 from pipelines.reports.meaning.shares import share_facts
 from pipelines.reports.meaning.units import unit_of
@@ -21,6 +22,7 @@ from pipelines.reports.text.pages import Report
 _OF_THE_PLAN = (
     "plan_name", "measure", "owed_by", "plan_type", "measurement_date", "date_estimated", "liability_usd", "assets_usd",
     "proportion", "plan_funded_ratio", "inflation_rate", "municipal_bond_rate", "report_year",
+    "holder", "component_unit",
 )  # fmt: skip
 
 
@@ -40,7 +42,7 @@ class Triple:
         return self.row.rate_down_usd or 0, self.row.current_usd, self.row.rate_up_usd or 0
 
 
-def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | None) -> list[Triple]:
+def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | None, state: str | None) -> list[Triple]:
     contexts = [
         context for context in contexts if wording.is_about_benefits(context) and not wording.is_change_row(context)
     ]
@@ -65,7 +67,9 @@ def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | No
                 for one in before
                 if not context.shares_lead and not _same_middle(one.context, context)
             }
-            _describe(report, triple, ledger, totals.get(id(context)), filer_name, taken)
+            _describe(report, triple, ledger, totals.get(id(context)), filer_name)
+            _name(report, triple, filer_name, state, taken)
+            _date(report, triple, filer_name)
         check(triple.row, _rounding(triple))
         triples[index] = triple
     return [triples[index] for index in sorted(triples)]
@@ -151,11 +155,12 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
     down, current, up = (round(sign * value * unit) for value in printed.values)
     qualifier = twin.qualifier if twin else qualifier_of(context)
     rate = None if printed.rate is None else fraction(printed.rate)
+    stated_rate = rate or (assumptions.discount_rate(context, qualifier) if varies == "discount" else None)
     row = Disclosure(
         printed.page,
         benefit="opeb" if varies == "trend" else wording.benefit_of(context),
         varies=varies,
-        discount_rate=(rate or assumptions.discount_rate(context, qualifier)) if varies == "discount" else None,
+        discount_rate=assumptions.lasting_rate(context, stated_rate) if varies == "discount" else None,
         trend_rate=rate if varies == "trend" and rate and rate < 0.2 else None,
         rate_down_usd=down,
         current_usd=current,
@@ -168,7 +173,7 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
     if unit_doubt:
         row.doubt(unit_doubt)
     if twin and twin.row.reason and "thousands" in twin.row.reason:
-        row.doubt("the unit is in doubt, as for the discount rate's table")
+        row.doubt(f"{UNIT_IN_DOUBT}, as for the discount rate's table")
     if printed.step != 1 and varies == "discount":
         row.doubt(f"the rates are {printed.step:g} points apart, not one")
     if report.is_doubtful(printed.page, row.boxes):
@@ -176,14 +181,13 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
     return Triple(row, context, qualifier, sign, twin)
 
 
-def _describe(
-    report: Report, triple: Triple, ledger: Ledger, total: Context | None, filer_name: str | None, taken: set[str]
-) -> None:
+def _describe(report: Report, triple: Triple, ledger: Ledger, total: Context | None, filer_name: str | None) -> None:
     row, context = triple.row, triple.context
     row.measure = "net" if context.is_schedule_total else wording.stated_measure(context)
     if parts := _components(report, triple, ledger, total):
         row.liability_usd, row.assets_usd = round(parts.liability), round(parts.assets)
-    row.plan_type = wording.plan_type_of(context, triple.qualifier, has_components=parts is not None)
+        row.measurement_date = parts.date
+    row.plan_type = wording.plan_type_of(context, row.benefit, triple.qualifier, has_components=parts is not None)
     beside = None if parts else ledger.assets_beside(row.current_usd / row.printed_unit_usd, row.page)
     settle_measure(
         report,
@@ -198,19 +202,46 @@ def _describe(
         row.proportion = None if row.owed_by == "state" else proportion
     if row.liability_usd and row.assets_usd is not None:
         row.plan_funded_ratio = round(row.assets_usd / row.liability_usd, 6)
-    qualifier = "" if row.owed_by == "state" or context.is_schedule_total else triple.qualifier
+    row.inflation_rate = assumptions.inflation_rate(context)
+    row.municipal_bond_rate = assumptions.municipal_bond_rate(context)
+
+
+def _name(report: Report, triple: Triple, filer_name: str | None, state: str | None, taken: set[str]) -> None:
+    row, context = triple.row, triple.context
+    is_states = row.owed_by == "state" or wording.is_states_total(context)
+    if row.owed_by == "sponsor" and (holder := holder_of(report, context, filer_name)):
+        row.holder = holder
+        row.component_unit = holder if is_component_unit(report, holder) else None
     is_pooled = row.plan_type == "cost_sharing"
-    row.plan_name = plan_name_of(report, context, row.benefit, qualifier, filer_name, is_pooled=is_pooled, taken=taken)
+    sought = Sought(
+        row.benefit,
+        "" if is_states or context.is_schedule_total else triple.qualifier,
+        filer_name,
+        row.holder,
+        is_pooled=is_pooled,
+        is_own=row.owed_by == "sponsor"
+        and not is_pooled
+        and (row.plan_type == "single_employer" or row.measure == "total"),
+        is_plans_report=filer.is_plan(report, filer_name),
+        state=wording.state_named(context, state) if is_states else None,
+    )
+    row.plan_name = plan_name_of(report, context, sought, taken)
     if row.plan_type == "agent" and not wording.states_plan_type(context):
         described = wording.described_type(context, row.plan_name.partition(" (")[0])
         row.plan_type = described if described == "single_employer" else row.plan_type
+
+
+def _date(report: Report, triple: Triple, filer_name: str | None) -> None:
+    """The row comes with the date of its components' balance, if they have one."""
+    row, context = triple.row, triple.context
+    qualifier = "" if row.owed_by == "state" or context.is_schedule_total else triple.qualifier
     year_end = filer.year_end(report, row.page)
-    stated = measurement_date(report, context, row.benefit, qualifier, year_end, parts.date if parts else None)
-    row.measurement_date = stated or table_date(context) or year_end
+    stated = measurement_date(report, context, row.benefit, qualifier, year_end, row.measurement_date)
+    if row.owed_by == "sponsor":
+        stated = scheduled_date(report, row.current_usd, stated, year_end)
+    row.measurement_date = stated or likely_date(context, row.discount_rate, year_end)
     row.date_estimated = stated is None and not filer.is_plan(report, filer_name)
     row.report_year = year_end.year if year_end else None
-    row.inflation_rate = assumptions.inflation_rate(context)
-    row.municipal_bond_rate = assumptions.municipal_bond_rate(context)
 
 
 def _components(report: Report, triple: Triple, ledger: Ledger, total: Context | None) -> Components | None:

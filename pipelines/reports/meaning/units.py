@@ -2,6 +2,7 @@
 
 import re
 
+from pipelines.reports.disclosure import UNIT_IN_DOUBT
 from pipelines.reports.meaning.context import Context, flat
 from pipelines.reports.text.numerals import UNITS
 from pipelines.reports.text.pages import Report
@@ -15,7 +16,10 @@ _EVERYWHERE = re.compile(
     r"(?:all|tabular) (?:\w+ ){0,3}(?:amounts|dollars|figures|tables).{0,80}?in thousands"
     r"|in thousands.{0,25}(?:unless|except) (?:as |where )?otherwise"
 )
+_TABLE_LINE = re.compile(r"\d,\d{3}\)?[\s$(]+\d+,\d{3}\)?[ \t]*\n")
 _HEADER_LINES = 7
+# Few governments have a plan that two points move by more, so a larger swing needs more than a general remark.
+_LARGE_SWING = 1e9
 # No plan's liability, in dollars, moves by more than this for one point.
 _LARGEST_SWING = 2e11
 
@@ -35,7 +39,9 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
     if any(amount.has_unit for amount in printed.amounts):
         return 1, None
     under = next((line for line in context.after.split("\n")[: len(context.labels)] if line.count("\t") < 2), "")
-    own = stated_unit(f"{context.lead} {context.own_words} {context.table_text} {under if len(under) < 50 else ''}")
+    # A unit that stands above another table is that table's.
+    lead = context.lead if context.shares_lead else _TABLE_LINE.split(context.text[context.lead_start :])[-1]
+    own = stated_unit(f"{lead} {context.own_words} {context.table_text} {under if len(under) < 50 else ''}")
     unit = own or _in_header(report, printed.page)
     swing = abs(printed.values[0] - printed.values[2])
     if unit and swing * unit > 2 * _LARGEST_SWING:
@@ -47,21 +53,24 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
         doubted = own > 1 and witnessed == {1}
         return (
             own,
-            "the table says that it is in thousands, but the report gives this amount in dollars" if doubted else None,
+            f"{UNIT_IN_DOUBT}: the table says thousands, but the report gives this amount in dollars"
+            if doubted
+            else None,
         )
     if len(witnessed) == 1:
         return witnessed.pop(), None
     if unit or witnessed:
         return unit or 1, None
     if _in_thousands_throughout(report, printed.page):
-        return 1000, None
+        doubt = f"{UNIT_IN_DOUBT}: the notes are in thousands unless they say otherwise, but that makes the plan vast"
+        return 1000, doubt if swing * 1000 > _LARGE_SWING else None
     if all(amount.precision < 1 for amount in printed.amounts):
         return 1, "no unit is printed, but amounts with one decimal are not dollars"
     if _dwarfed_by_other_years(report, printed.values[1], swing):
         return 1, "no unit is printed, and the amounts of other years are so much larger that it may be thousands"
     near = [page for page in report.around(printed.page, 3, 1) if stated_unit(report.lowered[page]) == 1000]
     if len(near) >= 2 and max(map(abs, printed.values)) < 1e6:
-        return 1, "no unit is printed, and the tables around this one are in thousands"
+        return 1, f"{UNIT_IN_DOUBT}: none is printed, and the tables around this one are in thousands"
     return 1, None
 
 

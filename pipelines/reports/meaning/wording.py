@@ -2,6 +2,7 @@
 
 import re
 
+from models.states import STATES
 from pipelines.reports.meaning.context import Context, flat
 
 _OPEB = re.compile(
@@ -28,6 +29,7 @@ _UNFUNDED = re.compile(
 )
 _ON_BEHALF = re.compile(r"(?i)(?:state|commonwealth|non-?employer).{0,90}(?:associated with|on.behalf|attributable to)")
 _STATES_OWN = re.compile(r"(?i)(?:the )?(?:state|commonwealth)(?: of [a-z ]+)?'s ")
+_STATES_TOTAL = re.compile(r"(?i)total non-?employer")
 _FOR_EMPLOYER = re.compile(r"(?i)(?:associated with|on behalf of) the \w+(?<!s)\b")
 _PLAN_TYPES = {
     "agent": re.compile(r"\bagent,?[\s-]+(?:multi|plan|defined)|multiple[\s-]+employer,?\s+agent"),
@@ -35,6 +37,10 @@ _PLAN_TYPES = {
     "cost_sharing": re.compile(
         r"cost[\s-]*shar(?:ing|ed)[\s,-]+(?:multi|defined|plan|pension)|employer,?\s+cost[\s-]*sharing"
     ),
+}
+_OF_OTHER_BENEFIT = {
+    benefit: re.compile(rf"(?:single.?|cost.?sharing,? multiple.?)employer,? (?:defined.benefit )?(?:{other}) plan")
+    for benefit, other in (("pension", r"opeb|health\s?care"), ("opeb", "pension"))
 }
 
 
@@ -137,6 +143,17 @@ def is_on_behalf(context: Context) -> bool:
     return bool(_STATES_OWN.match(label) and _FOR_EMPLOYER.search(flat(context.section)))
 
 
+def is_states_total(context: Context) -> bool:
+    """Whether this is all that a state owes for its local employers."""
+    return bool(_STATES_TOTAL.search(context.printed.label)) and not _ON_BEHALF.search(context.printed.label)
+
+
+def state_named(context: Context, code: str | None) -> str:
+    """As in "State of Ohio"."""
+    found = re.search(rf"(?:State|Commonwealth) of (?:{'|'.join(STATES.values())})\b", flat(context.text[-4000:]))
+    return found[0] if found else f"State of {STATES[code]}" if code else "State"
+
+
 def prints_assets_positive(context: Context) -> bool:
     """Whether the words allow that the table shows assets as positive amounts, or liabilities as negative ones."""
     return "asset" in f"{context.own_words} {context.lead}".lower() or all(
@@ -144,11 +161,13 @@ def prints_assets_positive(context: Context) -> bool:
     )
 
 
-def plan_type_of(context: Context, qualifier: str, *, has_components: bool) -> str | None:
+def plan_type_of(context: Context, benefit: str, qualifier: str, *, has_components: bool) -> str | None:
     """Where one note covers plans of several types, the answer is one that keeps the plan out of the totals."""
     if qualifier and (described := described_type(context, qualifier)):
         return described
-    named = _types_in(context.section.lower()) or _types_in(context.text.lower())
+    named = types_in(context.section.lower()) or types_in(context.text.lower())
+    if len(named) > 1:  # "a single-employer OPEB plan" says nothing of a pension plan
+        named = types_in(_OF_OTHER_BENEFIT[benefit].sub("", flat(context.section).lower())) or named
     if {"cost_sharing", "single_employer"} <= set(named):
         return "agent" if "agent" in named else None if has_components else "cost_sharing"
     return next(iter(named), None)
@@ -158,14 +177,14 @@ def described_type(context: Context, name: str) -> str | None:
     """As in "the Police Plan, a single-employer plan"."""
     own = re.compile(rf"\b{re.escape(name.lower())}\b[^.;]{{0,45}}?\b(?:an?|this) ([^.;]{{0,60}})")
     for found in own.finditer(flat(context.text).lower()):
-        if len(named := _types_in(found[1])) == 1:
+        if len(named := types_in(found[1])) == 1:
             return named[0]
     return None
 
 
 def states_plan_type(context: Context) -> bool:
-    return bool(_types_in(context.section.lower()))
+    return bool(types_in(context.section.lower()))
 
 
-def _types_in(text: str) -> list[str]:
+def types_in(text: str) -> list[str]:
     return [name for name, pattern in _PLAN_TYPES.items() if pattern.search(text)]

@@ -1,0 +1,42 @@
+"""Everything in a report that witnesses the amounts in its notes."""
+
+from collections.abc import Iterator
+
+from pipelines.reports.balances.balance import Balance
+from pipelines.reports.balances.behind_statement import long_term_note, reconciliation
+from pipelines.reports.balances.schedules import places_of
+from pipelines.reports.balances.statement import Statement
+from pipelines.reports.text.pages import Report
+
+
+class Accounts:
+    """Pages are laid out only when asked for, and most reports need no more than the statement."""
+
+    def __init__(self, report: Report, statement: Statement) -> None:
+        self._report = report
+        self.statement = statement
+
+    def balances(self, benefit: str) -> Iterator[Balance]:
+        """What the statement carries: by its own lines first, and then by the tables behind its long-term debt."""
+        if shown := self.statement.balances.get(benefit):
+            yield shown
+        yield from long_term_note(self._report, self.statement, benefit)
+        yield from reconciliation(self._report, self.statement, benefit)
+
+    def is_newest_in_schedule(self, dollars: int) -> bool | None:
+        """None if no supplementary schedule prints the amount."""
+        places = list(places_of(self._report, dollars))
+        return any(place.is_newest for place in places) if places else None
+
+    def pages_printing(self, dollars: int) -> list[int]:
+        """The pages about benefits that print this amount, in dollars or in the statement's unit."""
+        report = self._report
+        forms = {form for form in (abs(dollars), abs(dollars) / self.statement.unit) if form >= 1000}
+        return sorted(
+            {
+                page
+                for form in forms
+                for page in report.pages_with_amount(form)
+                if "pension" in report.lowered[page] or "opeb" in report.lowered[page]
+            }
+        )

@@ -1,0 +1,82 @@
+"""Setting the plans found against one balance."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from pipelines.reports.balances.balance import Balance
+from pipelines.reports.disclosure import Disclosure
+
+TOLERANCE = 0.01
+# Beyond rounding, for a digit that slipped. More would let some choice among many rows add up by chance.
+_SLIP = 1e-5
+_MOST_IN_GROUP = 3
+_MOST_COLUMNS = 6
+
+
+@dataclass(frozen=True)
+class Match:
+    balance: Balance
+    rows: Sequence[Disclosure]
+    units: dict[int, str]
+    """The heading of the column of component units that carries a row, by the row's place in `rows`."""
+    carried: int
+    """The government's own total, and that of each column whose plans were found."""
+    left_out: int
+    """What the other columns carry."""
+
+    @property
+    def difference(self) -> int:
+        return self.carried - sum(row.current_usd for row in self.rows)
+
+    @property
+    def is_exact(self) -> bool:
+        return abs(self.difference) <= rounding(self.balance, self.rows)
+
+    @property
+    def is_close(self) -> bool:
+        return self.is_exact or abs(self.difference) <= TOLERANCE * self.balance.gross
+
+
+def match(balance: Balance, rows: Sequence[Disclosure]) -> Match:
+    """A column of component units counts only as far as rows equal it, for most units publish their own notes."""
+    of_units = sum(map(sum, balance.of_units.values()))
+    alone = Match(balance, rows, {}, balance.total, of_units)
+    if alone.difference == 0 or not balance.of_units:
+        return alone
+    units: dict[int, str] = {}
+    for name, lines in balance.of_units.items():
+        for amount in dict.fromkeys((sum(lines), *lines)):
+            if group := _adding_up_to(amount, balance, rows, [i for i in range(len(rows)) if i not in units]):
+                units |= dict.fromkeys(group, name)
+                if amount == sum(lines):
+                    break
+    found = sum(rows[i].current_usd for i in units)
+    others = [sum(lines) for name, lines in balance.of_units.items() if name not in units.values()]
+    apart = Match(balance, rows, units, balance.total + found, of_units - found)
+    # A unit may also be a member of the government's own plan, and then has no row of its own.
+    joined = (
+        Match(balance, rows, units, apart.carried + sum(group), apart.left_out - sum(group))
+        for group in groups_of(others[:_MOST_COLUMNS], _MOST_COLUMNS)
+    )
+    exact = [one for one in joined if one.is_exact]
+    return min((apart, alone, *exact), key=lambda one: abs(one.difference))
+
+
+def rounding(balance: Balance, rows: Sequence[Disclosure]) -> float:
+    units = balance.unit * (len(balance.lines) + 1) + sum(row.printed_unit_usd for row in rows)
+    return min(units + _SLIP * balance.gross, max(balance.unit, TOLERANCE * balance.gross))
+
+
+def groups_of(items: Sequence[int], largest: int = _MOST_IN_GROUP) -> Iterator[tuple[int, ...]]:
+    """The smallest first."""
+    for size in range(1, largest + 1):
+        yield from combinations(items, size)
+
+
+def _adding_up_to(amount: int, balance: Balance, rows: Sequence[Disclosure], free: Sequence[int]) -> tuple[int, ...]:
+    for group in groups_of(free):
+        slack = min(sum(max(balance.unit, rows[i].printed_unit_usd) for i in group), TOLERANCE * abs(amount))
+        if abs(sum(rows[i].current_usd for i in group) - amount) <= slack:
+            return group
+    return ()

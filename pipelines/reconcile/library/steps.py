@@ -41,7 +41,7 @@ def _link(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
             links.append({"source_key": found["source_key"], "ppd_id": entry["ppd_id"], "evidence": evidence})
         elif plans:
             inputs.findings.add(
-                rule="report_of_another_plan",
+                rule="report_not_linked",
                 action="not linked",
                 detail=f"the PPD's library lists it for {history[-1]['plan_name']}, but its names and amounts do not "
                 f"bear that out: it reports {', '.join(sorted({plan['full_name'] for plan in plans}))}",

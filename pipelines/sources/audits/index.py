@@ -1,6 +1,7 @@
 """The Clearinghouse's index of one audit year, cut down to governments' public audits and the columns that we use."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Literal
 
@@ -24,12 +25,12 @@ _KINDS = _UNSAID | {"township", "county", "parish"}
 
 def read_index(path: Path, name: str) -> pl.DataFrame:
     """The index also names people, with their telephones and addresses. None of that is read."""
+    text = decode_text(path.read_bytes())
     try:
-        rows = pl.scan_csv(path, infer_schema=False, encoding="utf8-lossy", with_column_names=_tidy)
+        rows = pl.scan_csv(text.encode(), infer_schema=False, with_column_names=_tidy)
         columns = rows.collect_schema().names()
         if lacking := [column for column in (*KEPT, *_FILTERS) if column not in columns]:
-            with path.open("rb") as file:
-                start = " ".join(decode_text(file.read(80)).split())
+            start = " ".join(text[:80].split())
             raise InputError(f"{name}: is not the audits' index: it has no column {lacking[0]}, and begins {start!r}")
         keep = _word("entity_type").is_in(["state", "local"]) & _word("is_public").is_in(_YES)
         if "resubmission_status" in columns:
@@ -60,7 +61,7 @@ def named(index: pl.DataFrame, name: str, state: str) -> tuple[list[Audit], Matc
 
 def _words(name: str, state: str) -> frozenset[str]:
     """Without the state's name at the end, unless it is the government's own: "State of Ohio", "City of New York"."""
-    text = re.sub(r"['’.]", "", name.casefold()).strip()
+    text = re.sub("['’.\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold()).strip()
     bare = re.sub(rf"(?<!\bof)[\s,]+(?:state of )?(?:{STATES[state].casefold()}|{state.casefold()})$", "", text)
     return frozenset(_SPELLINGS.get(word, word) for word in re.findall(r"[^\W_]+", bare)) - _FILLERS
 

@@ -63,7 +63,7 @@ def test_the_library_gives_texas_teachers_a_reported_duration_and_the_boards_the
         WHERE basis = 'fixed_4pct' AND method = 'cashflow' AND duration_source = 'reported'""",
     ) == [(TEXAS_TEACHERS, 2024, 271_627_434_294)]
     assert query(home, "SELECT ppd_id FROM report_links") == [(TEXAS_TEACHERS,)]
-    assert query(home, "SELECT value FROM data_issues WHERE rule = 'report_of_another_plan'") == [("105",)]
+    assert query(home, "SELECT value FROM data_issues WHERE rule = 'report_not_linked'") == [("105",)]
     assert query(home, "SELECT count(*) FROM quarterly_returns") == [(65,)]
     assert query(home, "SELECT files FROM source_status WHERE source = 'texas_prb'") == [(1,)]
 

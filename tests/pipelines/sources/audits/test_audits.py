@@ -39,7 +39,7 @@ AUDITS = [
     audit(8, "Village of Saint Oakby"),
     audit(9, "State of Ohio", entity_type="state"),
     audit(10, "Town of St Oakby"),
-    audit(11, "Ashby Township"),
+    audit(11, "Cañada Township"),
 ]
 
 
@@ -50,7 +50,7 @@ AUDITS = [
         ("city of elmford, OH", [1], "name"),
         ("Elmford Port", [3], "words"),
         ("St Oakby", [8, 10], "name"),
-        ("Ashby", [11], "place"),
+        ("Canada", [11], "place"),
         ("County of St. Oakby", [7], "name"),
         ("Ohio", [9], "name"),
         (AUDITS[2]["report_id"], [3], "name"),

@@ -135,4 +135,4 @@ def test_a_link_needs_the_reports_own_figures(home, name, year, liability, asset
     }
     inputs = StepInput(frames, Settings(), home)
     assert STEPS[0].compute(inputs)[REPORT_LINKS]["ppd_id"].to_list() == [1] * is_linked
-    assert inputs.findings.frame()["rule"].to_list() == ["report_of_another_plan"] * (not is_linked)
+    assert inputs.findings.frame()["rule"].to_list() == ["report_not_linked"] * (not is_linked)

@@ -40,7 +40,7 @@ def fault_at_our_end(url: str, error: httpx.TransportError) -> str | None:
     cause: BaseException | None = error
     while cause and not isinstance(cause, ssl.SSLCertVerificationError):
         cause = cause.__cause__ or cause.__context__
-    if cause:
+    if isinstance(cause, ssl.SSLCertVerificationError):
         return f"the server's certificate is not trusted ({cause.verify_message}). {_CERTIFICATE_ADVICE}"
     if isinstance(error, httpx.ProxyError) or _proxy_variable(str(error.request.url)):
         return proxy_fault(url, str(error))

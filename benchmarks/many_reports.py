@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks._commands import INBOX, Cost, run
 from benchmarks._race import REAL_DATA, verdict
 from pipelines.reports.extract import extract
-from tests.support.dask import cluster
+from tests.support.dask import dask_cluster
 
 _GROWTH = 1.1
 _FLAT = 1.5
@@ -19,7 +19,7 @@ _FLAT = 1.5
 
 def measure(reports: list[Path], count: int) -> tuple[Cost, Cost]:
     """The whole load, and the same without extraction: a second run, from the stored extractions."""
-    with tempfile.TemporaryDirectory() as name, cluster(2) as (address, _):
+    with tempfile.TemporaryDirectory() as name, dask_cluster(Path(name)) as (address, _):
         inputs, home = Path(name) / "inputs", Path(name) / "home"
         inputs.mkdir()
         home.mkdir()
@@ -40,7 +40,7 @@ def measure(reports: list[Path], count: int) -> tuple[Cost, Cost]:
 
 def main(fewer: int, more: int) -> None:
     small = (path for path in sorted((REAL_DATA / "reports" / "pdf").iterdir()) if path.stat().st_size < 2**20)
-    reports = [path for path in small if (found := extract(path)).disclosures and not found.scanned_pages]
+    reports = [path for path in small if (found := extract(path)).disclosures and not found.ocr_pages]
     (few, few_after), (many, many_after) = measure(reports, fewer), measure(reports, more)
     memory, time, most = many.megabytes / few.megabytes, many_after.seconds / few_after.seconds, _GROWTH * more / fewer
     print(f"Memory: {memory:.2f} times, target {_FLAT}: {verdict(memory <= _FLAT)}")

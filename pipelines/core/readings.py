@@ -1,11 +1,13 @@
 """Reads each file once, and keeps the result until the code or the user's mappings change."""
 
 import datetime as dt
+import io
 import json
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 import polars as pl
 
@@ -13,7 +15,6 @@ from models.errors import InputError, PensionmarkError
 from models.table import Table
 from pipelines.core import fingerprint
 from pipelines.core.document import Document
-from pipelines.core.files import write_frame, write_whole
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
 from pipelines.core.limits import keep_sound_rows
@@ -65,18 +66,28 @@ class Readings:
         folder = self._folder / source.name / document.sha256
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        for table, frame in reading.frames.items():
-            write_frame(folder / f"{table.name}.parquet", frame)
-        write_frame(folder / "findings.parquet", reading.findings.frame())
-        if reading.as_written is not None:
-            write_frame(folder / "as_written.parquet", reading.as_written)
+        frames = {table.name: frame for table, frame in reading.frames.items()}
+        for name, frame in (frames | {"findings": reading.findings.frame(), "as_written": reading.as_written}).items():
+            if frame is not None:
+                content = io.BytesIO()
+                frame.write_parquet(content, compression="lz4", statistics=False)
+                _write(folder / f"{name}.parquet", content.getvalue())
         summary = {
             "file": document.name,
             "released": reading.released and reading.released.isoformat(),
             "standing": reading.standing,
             "as_written": reading.as_written is not None,
         }
-        write_whole(folder / "summary.json", json.dumps(summary))
+        _write(folder / "summary.json", json.dumps(summary).encode())
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Without waiting for the disk: a file that a crash cuts short fails to load, and its input is read again."""
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        error.filename = str(path)  # a failed write names no file by itself
+        raise
 
 
 def _read_one(source: Source, document: Document) -> tuple[Document, Reading | InputError]:

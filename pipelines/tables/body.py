@@ -257,7 +257,7 @@ def tables_in(
         if body is None:
             titles = [*(titles[-20:] if row.page == title_page else []), _text(row)]
             title_page = row.page
-        elif len(places) == 1 or (NOTE.match(_text(row)) and not has_figures(row.cells)):
+        elif len(places) == 1 or (not has_figures(row.cells) and NOTE.match(_text(row))):
             if len(ahead) == 1 and sheet.ends_mid_line and has_figures(row.cells):
                 raise InputError(f"{name}, {row.place}: the file is cut off: its last row has only one cell")
             body.hold(row)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import chain, islice
 
 from pipelines.tables.headings import meant_words, says_dollars, says_percent, spellings
 from pipelines.tables.layout import Column, Layout
@@ -151,17 +152,16 @@ def has_heading_words(text: str, layout: Layout, mappings: Sequence[TableMapping
 
 
 def could_be_header(cells: Sequence[str], layout: Layout) -> bool:
-    places = filled(cells)
-    if not places or places == [0]:
-        return False
     if not has_figures(cells):
-        return True
+        return any(map(str.strip, cells[1:]))
     # Figures can be headings only in a wide layout, and there the row still begins with a word.
     if layout.wide is None:
         return False
-    if has_figures([cells[places[0]]]):  # or else with an empty cell, and years that stand over their months
-        return places[0] > 0 and all(_YEAR.fullmatch(tidy(cells[place])) for place in places)
-    return any(_look_up(tidy(cells[place]), layout) for place in places[:3])
+    texts = (tidy(cell) for cell in cells if cell.strip())
+    first = list(islice(texts, 3))
+    if has_figures(first[:1]):  # or else with an empty cell, and years that stand over their months
+        return len(cells) > 1 and not cells[0].strip() and all(map(_YEAR.fullmatch, chain(first, texts)))
+    return any(_look_up(text, layout) for text in first)
 
 
 def candidates(rows: Sequence[Row], layout: Layout, mappings: Sequence[TableMapping]) -> Iterator[tuple[int, Header]]:

@@ -12,7 +12,7 @@ from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.tables.body import TextTable, tables_in
 from pipelines.tables.formats.by_content import aligned_sheets, open_pdf, sheets
-from pipelines.tables.header import MAX_LINES, has_heading_words, header_at, match_header
+from pipelines.tables.header import MAX_LINES, could_be_header, has_heading_words, header_at, match_header
 from pipelines.tables.layout import LAYOUTS, Layout
 from pipelines.tables.mappings import TableMapping, mappings_for
 from pipelines.tables.sheet import HEAD_ROWS, Row, Sheet
@@ -23,7 +23,7 @@ _REPORT_ROWS = 20_000
 
 
 def _has_header(rows: Sequence[Row], layout: Layout, mappings: Sequence[TableMapping], *, mapped: bool = False) -> bool:
-    starts = (rows[start : start + MAX_LINES] for start in range(len(rows)))
+    starts = (rows[start : start + MAX_LINES] for start, row in enumerate(rows) if could_be_header(row.cells, layout))
     headers = (found[1] for rows in starts if (found := header_at(rows, layout, mappings)))
     return any(header.mapping or not mapped for header in headers)
 

@@ -3,19 +3,18 @@
 import codecs
 import datetime as dt
 import re
-from contextlib import suppress
 from functools import lru_cache
-from xml.sax import SAXParseException
-from xml.sax.handler import ContentHandler
-from xml.sax.xmlreader import AttributesImpl
+from typing import TYPE_CHECKING
 
 import polars as pl
-from defusedxml import DefusedXmlException, sax
 
 from models.errors import InputError
 from models.tables.curves import LONG_TERM_MATURITY
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
+
+if TYPE_CHECKING:
+    from lxml import etree
 
 # A year of yields is 0.4 MB, nested five deep.
 MAX_BYTES = 50 * 2**20
@@ -43,22 +42,51 @@ def is_feed(document: Document) -> bool:
 
 def read_feed(document: Document, findings: Findings) -> pl.DataFrame:
     """Columns of `treasury_yields`; `row` counts the entries."""
+
+    def report(entry: int, field: str, value: str, action: str, detail: str) -> None:
+        findings.add(rule="unreadable", action=action, detail=detail, field=field, value=value[:100], row=entry)
+
+    rows = []
+    for entry, properties in enumerate(_parse(document).iter("{*}properties"), 1):
+        values = [(_local_name(child.tag), (child.text or "").strip()) for child in properties]
+        written = next((text for element, text in values if element in _DATES), "")
+        try:
+            day = dt.date.fromisoformat(written[:10])
+        except ValueError:
+            report(entry, "curve_date", written, "day ignored", "is not a date")
+            continue
+        for element, text in values:
+            if (meaning := _meaning(element)) and text not in _UNPUBLISHED:
+                try:
+                    rows.append((meaning[0], day, meaning[1], float(text + "e-2"), entry))
+                except ValueError:
+                    report(entry, "par_yield", text, "value ignored", f"{element} is not a number")
+    return pl.DataFrame(list(zip(*rows, strict=True)) or None, _SCHEMA, orient="col")
+
+
+def _parse(document: Document) -> "etree._Element":
+    from lxml import etree
+
     if document.path.stat().st_size > MAX_BYTES:
         raise InputError(f"{document.name}: is over the limit of {MAX_BYTES // 2**20} MB for XML")
-    entries = _Entries(document.name, findings)
+    if b"<!DOCTYPE" in document.data.replace(b"\0", b""):
+        raise InputError(f"{document.name}: declares a DTD or entities, which Treasury's XML never does")
+    parser = etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True, remove_blank_text=True)
+    too_deep = InputError(f"{document.name}: the XML is nested more than {MAX_DEPTH} deep")
     try:
-        sax.parseString(document.data.lstrip(), entries, forbid_dtd=True)
-    except DefusedXmlException:
-        raise InputError(f"{document.name}: declares a DTD or entities, which Treasury's XML never does") from None
-    except SAXParseException as error:
-        raise InputError(
-            f"{document.name}, line {error.getLineNumber()}: the XML is cut off or damaged: {error.getMessage()}"
-        ) from None
-    except (LookupError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{document.name}: the XML's encoding cannot be read: {error}") from None
-    return pl.DataFrame(entries.rows, _SCHEMA, orient="row")
+        root = etree.fromstring(document.data.lstrip(), parser)
+    except etree.XMLSyntaxError as error:
+        if "Excessive depth" in error.msg:
+            raise too_deep from None
+        raise InputError(f"{document.name}, line {error.lineno}: the XML is cut off or damaged: {error.msg}") from None
+    if root.xpath("/*" * (MAX_DEPTH + 1)):
+        raise too_deep
+    return root
+
+
+@lru_cache(maxsize=256)
+def _local_name(tag: str) -> str:
+    return tag.rpartition("}")[2]
 
 
 @lru_cache(maxsize=256)
@@ -70,51 +98,3 @@ def _meaning(element: str) -> tuple[str, float] | None:
         length = float(tenor[2].replace("_", "."))
         return "nominal" if tenor[1] == "B" else "real", length / 12 if tenor[3] == "MONTH" else length
     return None
-
-
-class _Entries(ContentHandler):
-    """Collects yields as they stream past. Building a tree first takes three times as long."""
-
-    def __init__(self, name: str, findings: Findings) -> None:
-        super().__init__()
-        self.rows: list[tuple[str, dt.date, float, float, int]] = []
-        self._name, self._findings = name, findings
-        self._depth = self._entry = 0
-        self._text: list[str] = []
-        self._values: list[tuple[str, str]] = []
-        vars(self)["characters"] = self._text.append
-
-    def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        self._depth += 1
-        if self._depth > MAX_DEPTH:
-            raise InputError(f"{self._name}: the XML is nested more than {MAX_DEPTH} deep")
-        self._text.clear()
-
-    def endElement(self, name: str) -> None:
-        self._depth -= 1
-        element = name.rpartition(":")[2]
-        if element == "properties":
-            self._entry += 1
-            self._end_entry()
-            self._values.clear()
-        elif element in _DATES or _meaning(element):
-            self._values.append((element, "".join(self._text).strip()))
-
-    def _end_entry(self) -> None:
-        written = next((text for element, text in self._values if element in _DATES), "")
-        try:
-            day = dt.date.fromisoformat(written[:10])
-        except ValueError:
-            self._report("curve_date", written, "day ignored", "is not a date")
-            return
-        for element, text in self._values:
-            if (meaning := _meaning(element)) and text not in _UNPUBLISHED:
-                with suppress(ValueError):
-                    self.rows.append((meaning[0], day, meaning[1], float(text + "e-2"), self._entry))
-                    continue
-                self._report("par_yield", text, "value ignored", f"{element} is not a number")
-
-    def _report(self, field: str, value: str, action: str, detail: str) -> None:
-        self._findings.add(
-            rule="unreadable", action=action, detail=detail, field=field, value=value[:100], row=self._entry
-        )

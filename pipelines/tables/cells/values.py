@@ -84,6 +84,11 @@ def printed(cell: str) -> Printed | None:
 
 def parse_cells(cells: Collection[str], column: Column, style: Style) -> Parsed:
     kind = column.reads_as
+    if kind in ("money", "number") and style.decimal_mark == "." and style.stated_mark != ",":
+        # Most columns that a program wrote hold nothing that needs a second look.
+        plain = {cell: float(cell) * style.scale for cell in filter(_PLAIN.fullmatch, cells)}
+        if len(plain) + ("" in cells) == len(cells) and max(map(abs, plain.values()), default=0) <= MAX_USD:
+            return Parsed({cell: round(value) if kind == "money" else value for cell, value in plain.items()})
     if kind in ("money", "rate", "number", "integer"):
         return _Numbers(cells, column, style).parsed
     parsers: dict[Kind, Callable[[str], object]] = {

@@ -8,15 +8,18 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import TYPE_CHECKING
 
-import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from models.errors import InputError
 from pipelines.core.workers.isolation import Failure, Worker, cap_memory
 from pipelines.tables import limits
 from pipelines.tables.sheet import Row, Sheet, tidy
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 _CELL_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
 _SCALING_FORMAT = re.compile(rb'formatCode="[^"]*[0#],(?![0#?])')
@@ -66,8 +69,10 @@ def check_parts(archive: zipfile.ZipFile, name: str) -> None:
                 rest = chunk[-20:]
 
 
-def _depths(xml: bytes) -> NDArray[np.int64]:
+def _depths(xml: bytes) -> "NDArray[np.int64]":
     """How many elements are open at the start, and after each tag."""
+    import numpy as np  # every command that lists the sources imports this file
+
     codes = np.frombuffer(xml, np.uint8)
     this, following = codes[:-1], codes[1:]
     opens = (this == ord("<")) & (following >= ord("A"))

@@ -18,6 +18,7 @@ from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
 from pipelines.core.limits import keep_sound_rows
+from pipelines.core.merging.extracts import recording
 from pipelines.core.source import Reading, Source
 
 
@@ -92,10 +93,14 @@ def _write(path: Path, content: bytes) -> None:
 
 def _read_one(source: Source, document: Document) -> tuple[Document, Reading | InputError]:
     try:
-        with blaming(document):
-            return document, source.read(document)
+        with blaming(document), recording() as tables:
+            reading = source.read(document)
     except InputError as error:
         return document, error
+    # A curve's rows are as they were written, and must compare with those of a feed.
+    if tables and reading.as_written is None and not source.curve_key:
+        reading = replace(reading, as_written=pl.concat(tables, how="diagonal_relaxed"))
+    return document, reading
 
 
 @contextmanager

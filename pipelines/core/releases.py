@@ -50,9 +50,11 @@ def _oldest_first(source: Source, inputs: StepInput) -> list[Reading]:
 
 def merge_releases(source: Source, readings: list[Reading], findings: Findings) -> dict[Table, pl.DataFrame]:
     """`readings` run from oldest to newest. Findings about superseded rows go with them."""
-    readings = sorted(without_extracts(readings), key=lambda reading: reading.standing)
-    readings = source.link(readings) if source.link else readings
     merged, conflicts = {}, Findings()
+    # Each download of a year's curves repeats the last one, which is not worth a finding.
+    readings = without_extracts(readings, Findings() if source.curve_key else conflicts)
+    readings = sorted(readings, key=lambda reading: reading.standing)
+    readings = source.link(readings) if source.link else readings
     found = pl.concat([DATA_ISSUES.frame(), *(reading.findings.frame() for reading in readings)])
     for table in source.tables:
         frames = [reading.frames[table] for reading in readings] or [table.frame()]

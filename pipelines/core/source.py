@@ -27,7 +27,10 @@ class Reading:
     standing: int = 0
     """Outranks `released`. It is below 0 for what shows itself to be a copy of the publisher's file."""
     as_written: pl.DataFrame | None = None
-    """The file's cells before anything was inferred from them. They show whether it is an extract of another file."""
+    """The file's cells before anything was inferred from them. They show whether it is an extract of another file.
+
+    By default, the tables that `read` got from `pipelines.tables`.
+    """
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import polars as pl
 from models.errors import InputError
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
+from pipelines.core.merging.extracts import record
 from pipelines.tables.body import TextTable, tables_in
 from pipelines.tables.formats.by_content import aligned_sheets, open_pdf, sheets
 from pipelines.tables.header import MAX_LINES, could_be_header, has_heading_words, header_at, match_header
@@ -72,7 +73,10 @@ def find_tables(document: Document, layout: Layout, findings: Findings | None = 
 
 def type_table(table: TextTable, layout: Layout, findings: Findings, name: str) -> pl.DataFrame:
     """One of the tables from `find_tables`, as `read_table` gives them all."""
-    return TypedTable(table, layout, name, findings).frame()
+    rows = TypedTable(table, layout, name, findings).frame()
+    title = " ".join(title for title in table.titles if not re.fullmatch(r"Sheet\d+", title))
+    record(rows.with_columns(_layout=pl.lit(layout.name), _title=pl.lit(title or None, pl.String)))
+    return rows
 
 
 def read_table(
@@ -104,13 +108,13 @@ def read_records(
     """As `read_table`, for records that are already split, such as JSON objects. `row` counts the records."""
     if not records:
         raise InputError(f"{name}: holds no records")
-    keys = list(dict.fromkeys(key for record in records for key in record))
+    keys = list(dict.fromkeys(key for fields in records for key in fields))
     header = match_header([keys], layout)
     if header.lacks:
         raise InputError(f"{name}: the records lack {', '.join(header.lacks)}")
     table = TextTable(header, [], Sheet(list))
-    for number, record in enumerate(records, 1):
-        values = (record.get(keys[place]) for place in table.places)
+    for number, fields in enumerate(records, 1):
+        values = (fields.get(keys[place]) for place in table.places)
         table.rows.append(Row(["" if value is None else str(value) for value in values], number))
         table.sections.append(None)
     return type_table(table, layout, findings, name)

@@ -151,6 +151,26 @@ def _releases(kind):
         rows[1]["net_liability"] *= 2
         rows[11]["fiscal_year"] += 1
         return [*rows, filing("Plan 1", 2018, 5000, 4000)], [filing("Plan 2", 2021, 9000, 7000)]
+    if kind == "sponsors":
+        header = (
+            "state.abb",
+            "state.name",
+            "id",
+            "year",
+            "name",
+            "category",
+            "net_pension_liability",
+            "net_opeb_liability",
+            "total_liabilities",
+            "revenues",
+        )
+        rows = [
+            dict(
+                zip(header, ("OH", "Ohio", n, 2023, f"town {n}", "General Purpose", 100 * n, 50, 900, 70), strict=True)
+            )
+            for n in range(1, 7)
+        ]
+        return rows, [rows[0] | {"net_pension_liability": 150}]
     headings = TENORS.strip().split(",")[1:] if kind == "treasury" else ["0.5", "5", "10", "25", "40", "60"]
     rows = [{"Date": f"2021-06-{day}", **dict.fromkeys(headings, day / 10)} for day in range(21, 26)]
     return rows, [rows[-1] | {headings[-1]: 2.75}]
@@ -173,7 +193,7 @@ def assert_subsets_change_nothing(merged, folder, loaded, header, rows, seed, tr
     assert accepted >= 3
 
 
-@pytest.mark.parametrize("kind", ["ppd", "filings", "treasury", "spot"])
+@pytest.mark.parametrize("kind", ["ppd", "filings", "sponsors", "treasury", "spot"])
 def test_no_subset_of_a_loaded_file_changes_its_sources_table(merged, tmp_path, kind):
     """Every total is computed from these tables, so none can change."""
     rows, revised = _releases(kind)

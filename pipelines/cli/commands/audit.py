@@ -4,8 +4,19 @@ import typer
 
 from models.errors import InputError
 from models.states import state_code
-from pipelines.cli.output import Format, FormatOption, tell
+from pipelines.cli.output import Format, FormatOption, dollars, print_rows, tell
 from pipelines.core.home import Home
+
+_HEADINGS = {
+    "sponsor_name": "Government",
+    "plan_name": "Plan",
+    "benefit": "Benefit",
+    "measurement_date": "Measured",
+    "reported_unfunded_usd": "Reported debt",
+    "market_unfunded_usd": "Market debt",
+    "page": "Page",
+    "reason": "Note",
+}
 
 
 def register(app: typer.Typer) -> None:
@@ -45,12 +56,11 @@ def audit(
             execute("refresh", home, refresh)
         with Warehouse(home.warehouse) as warehouse:
             run_report.tell_findings(warehouse, refresh)
-            from pipelines.cli.output import print_rows
-
             columns, rows = warehouse.rows(
-                """SELECT sponsor_name, plan_name, benefit, measurement_date, reported_unfunded_usd,
-                    market_unfunded_usd, reason, page
-                FROM sponsor_restatements WHERE file_sha256 = ? AND basis = ? ORDER BY disclosure""",
+                f"""SELECT {", ".join(_HEADINGS)} FROM sponsor_restatements
+                WHERE file_sha256 = ? AND basis = ? ORDER BY disclosure""",
                 [report.file_sha256, basis],
             )
-            print_rows(columns, rows, format)
+    if not rows:
+        raise InputError(f"{report.file} gives no debt that can be used; see: pensionmark sql 'FROM data_issues'")
+    print_rows(columns, rows, format, {name: dollars for name in columns if name.endswith("_usd")}, _HEADINGS)

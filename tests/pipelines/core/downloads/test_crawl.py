@@ -3,6 +3,7 @@
 import pytest
 
 from pipelines.core.downloads import crawl
+from pipelines.core.downloads.links import Link, links_in
 from pipelines.orchestration.refresh import refresh_archive
 from tests.support.publisher import page, point_at, reply, serve, serving
 
@@ -20,6 +21,12 @@ def follow(home, publisher):
         return refresh_archive(home, to_fetch=["texas_prb"])
 
     return follow
+
+
+@pytest.mark.parametrize("before", ["<div>" * 500, "</html>", "<a name=top>", "<script>'<a href=b>'</script>"])
+def test_links_are_found_in_untidy_pages(before):
+    untidy = f'<base href="/files/">{before}<A HREF=" a.pdf#page=2 ">The <b>2024</b>\n report</A> and more'
+    assert links_in(untidy.encode(), "http://localhost/") == [Link("http://localhost/files/a.pdf", "The 2024 report")]
 
 
 def test_a_site_is_searched_and_what_was_passed_over_is_said(publisher, follow, said):

@@ -88,6 +88,13 @@ class _Body:
     def is_section(self, text: str) -> bool:
         return bool(self._layout.sections and re.search(self._layout.sections, text, re.IGNORECASE))
 
+    def as_section(self, row: Row) -> Row | None:
+        """A section's heading that has a remark beside it in a column that is not read, or is repeated across."""
+        if not self._layout.sections or has_figures(row.cells):
+            return None
+        texts = {tidy(row.cells[place]) for place in self.table.places if place < len(row.cells)} - {""}
+        return row._replace(cells=[*texts]) if len(texts) == 1 and self.is_section(*texts) else None
+
     def hold(self, row: Row) -> None:
         """Keep a row of one cell until the next row shows what it is."""
         self._lone.append(row)
@@ -261,6 +268,8 @@ def tables_in(
             if len(ahead) == 1 and sheet.ends_mid_line and has_figures(row.cells):
                 raise InputError(f"{name}, {row.place}: the file is cut off: its last row has only one cell")
             body.hold(row)
+        elif section_row := body.as_section(row):
+            body.hold(section_row)
         elif may_be_codes and _is_code_row(row, filled(row.cells), body.table, layout):
             detail = "The row under the header was taken for the codes of the fields."
             body.report(row, "field_codes", "row skipped", detail, _text(row))

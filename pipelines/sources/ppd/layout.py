@@ -84,7 +84,7 @@ LAYOUT = Layout(
     foreign=("discount rate",),
     marks=(
         *("ppd_id", "ppd id", "ppdid", "ppd-id", "StateAbbrev", "BlendedDiscountRate", "MktAssets_net"),
-        *("InvestmentReturnAssumption_GASB", "ActAssets_GASB", "ActLiabilities_GASB"),
+        *("InvestmentReturnAssumption_GASB", "ActAssets_GASB", "Act Liabilities GASB", "ActLiabilities_GASB"),
     ),
     key="ppd_id",
     has_totals=False,

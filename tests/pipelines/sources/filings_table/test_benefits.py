@@ -20,6 +20,11 @@ def test_a_section_of_retiree_health_lasts_until_the_next(tmp_path, section):
     assert benefits(tmp_path / "a") == ["pension", "opeb", "pension"]
 
 
+def test_a_section_may_have_a_remark_beside_it(tmp_path):
+    (tmp_path / "a").write_text(f"{HEADER},remark\nA,2022,7%,540,410,\nOPEB plans,,,,,checked\nB,2022,3%,96,4,\n")
+    assert benefits(tmp_path / "a") == ["pension", "opeb"]
+
+
 def test_a_plan_without_figures_is_no_section(tmp_path):
     (tmp_path / "a").write_text(f"{HEADER}\nTown of Finch Hollow OPEB Trust,,,,\nA,2022,7%,540,410\n")
     assert benefits(tmp_path / "a") == ["pension"]

@@ -8,6 +8,7 @@ from models.overrides import Corrections, Crosswalk
 from models.parameters import Parameters
 from models.settings import Settings
 from models.table import Table
+from models.tables.downloads import REPORT_LINKS
 from models.tables.economy import STATE_GDP
 from models.tables.filings import FILINGS, PLAN_YEARS, PLANS, SOURCE_FILINGS
 from models.tables.identity import DOUBTFUL_MATCHES, PLAN_RELATIONS, PLAN_SOURCES
@@ -21,6 +22,7 @@ from pipelines.reconcile.choice import choose, plan_years_of
 from pipelines.reconcile.corrections import apply_corrections
 from pipelines.reconcile.evidence import Evidence, name_similarity
 from pipelines.reconcile.levels import mark_levels
+from pipelines.reconcile.library.steps import with_linked_ids
 from pipelines.reconcile.matching import Identities
 from pipelines.reconcile.register import assign_ids
 from pipelines.reconcile.relations import Relation, find_relations
@@ -40,7 +42,7 @@ def _gather(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
         if rows.height:
             frames.append(keep_sound_rows(rows.with_columns(source=pl.lit(source.name)), SOURCE_FILINGS, found))
         inputs.findings.extend(Findings(found.frame().with_columns(source=pl.lit(source.name))))
-    return {SOURCE_FILINGS: pl.concat(frames)}
+    return {SOURCE_FILINGS: with_linked_ids(pl.concat(frames), inputs[REPORT_LINKS])}
 
 
 def _reconcile(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
@@ -173,7 +175,7 @@ STEPS = (
     Step(
         "source_filings",
         "reconcile",
-        tuple(table for source in _FILING_SOURCES for table in source.tables),
+        (*(table for source in _FILING_SOURCES for table in source.tables), REPORT_LINKS),
         (SOURCE_FILINGS,),
         _gather,
     ),

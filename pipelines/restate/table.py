@@ -15,7 +15,7 @@ from pipelines.reconcile.witnesses import hear_witnesses
 from pipelines.restate.market import Market
 from pipelines.restate.restate import restate
 from pipelines.sources.filings_table.reader import LAYOUT, read_filings
-from pipelines.tables import matches
+from pipelines.tables import explain_unknown, matches
 
 # What the user's table calls the fields that checks know by the warehouse's names.
 _HEADINGS = {
@@ -58,7 +58,7 @@ def restate_table(
 ) -> RestatedTable:
     """One row out per row in. Durations are carried between the rows of one plan, from this table alone."""
     if not matches(document, LAYOUT):
-        raise InputError(_not_a_filings_table(document))
+        raise InputError(explain_unknown(document, LAYOUT))
     findings = Findings()
     filings = check_filings(read_filings(document, findings), findings).with_columns(
         plan_id=pl.col("source_key").str.to_lowercase().str.replace_all(r"\W+", "-").str.strip_chars("-"),
@@ -104,14 +104,6 @@ def restate_table(
     return RestatedTable(
         rows.select("plan_name", "state", "benefit", *RESTATEMENTS.columns, "row", "reason"),
         remarks.select(pl.format("{}: {}", place, "text")).to_series().to_list(),
-    )
-
-
-def _not_a_filings_table(document: Document) -> str:
-    needed = [column.name for column in LAYOUT.columns if column.required] + [" or ".join(g) for g in LAYOUT.any_of]
-    return (
-        f"{document.name}: is not a filings table, which has the columns {', '.join(needed)}; for a table with other "
-        "headings, `pensionmark run --input` prints a mapping to start from"
     )
 
 

@@ -105,9 +105,12 @@ def _alike(filings: pl.DataFrame) -> pl.DataFrame:
 
 
 def _decisive(pairs: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
-    plans = filings.unique("_plan")
-    in_state = plans.group_by("state", "benefit").len("plans")
-    crowd = pl.when(_STATE.eq_missing(pl.col("other_state"))).then("plans").otherwise(plans.height)
+    # The larger the plan, the fewer there are to agree with by chance.
+    larger = pl.col("liability_usd").rank("dense", descending=True)
+    crowds = filings.select(
+        "_index", in_state=larger.over("benefit", _YEAR, _STATE), in_nation=larger.over("benefit", _YEAR)
+    )
+    crowd = 1 + pl.when(_STATE.eq_missing(pl.col("other_state"))).then("in_state").otherwise("in_nation")
     # Any of the plans' years may hold the coincidence.
     chances = crowd.cast(pl.Float64) ** 2 / 2 * pl.col("years")
     needed = (chances.log10() + _DIGITS_BEYOND_CHANCE).clip(_LEAST_DIGITS_IN_ALL)
@@ -116,6 +119,6 @@ def _decisive(pairs: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
     return (
         pairs.sort("digits", "_index", descending=[True, False])
         .unique([*_PAIR, "fiscal_year"], keep="first", maintain_order=True)
-        .join(in_state, on=["state", "benefit"], nulls_equal=True, maintain_order="left")
+        .join(crowds, on="_index", maintain_order="left")
         .filter(fresh.sum().over(_PAIR) + (_LEAST_DIGITS - 1) >= needed)
     )

@@ -67,7 +67,7 @@ def _against_economy(rows: pl.DataFrame, state_gdp: pl.DataFrame, findings: Find
     for field in (*_SIDE_AMOUNTS, "contributions_usd", "service_cost_usd") if rows["_wrong_unit"].any() else ():
         why = "is in a row whose liability and assets are in the wrong unit"
         rows = findings.blank(rows, field, pl.col("_wrong_unit"), rule=rule, detail=why)
-    too_large = (pl.col("sponsor_level") == "local") & (_LIABILITY > _LARGEST_LOCAL_SHARE * economy)
+    too_large = (pl.col("sponsor_level") == "local") & (_LARGEST_LOCAL_SHARE * economy < _LIABILITY)
     detail = pl.format("is more than a local plan can owe in an economy the size of {}'s; check the unit", "state")
     rows = _doubt(rows, findings, "liability_usd", too_large, rule, detail)
     too_large = economy.is_null() & (_LIABILITY > _LARGEST_PLAN)

@@ -78,3 +78,9 @@ def test_no_two_counted_plans_of_a_state_have_the_same_dollars(real_home):
             AND abs(a.assets_usd / b.assets_usd - 1) < 0.002""",
     )
     assert twins == []
+
+
+@pytest.mark.parametrize(("ppd_id", "year", "rate"), [(9, 2021, 0.068), (41, 2017, 0.0532), (41, 2018, 0.0532)])
+def test_calpers_and_kentucky_are_at_the_rates_of_their_valuations(real_home, ppd_id, year, rate):
+    sql = "SELECT reported_rate FROM market_values WHERE ppd_id = ? AND fiscal_year = ?"
+    assert query(real_home, sql, ppd_id, year) == [(pytest.approx(rate, abs=0.00005),)]

@@ -1,12 +1,16 @@
 """The curve that a basis sets for a plan."""
 
-from models.bases import Basis
+from typing import TYPE_CHECKING
+
 from models.errors import InputError
 from valuation.curves import ZeroCurve
 
+if TYPE_CHECKING:
+    from models.bases import Basis
+
 
 def basis_curve(
-    basis: Basis,
+    basis: "Basis",
     quoted: ZeroCurve | None = None,
     *,
     inflation: float | None = None,

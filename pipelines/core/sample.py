@@ -8,14 +8,18 @@ from pipelines.core.document import Document
 
 SAMPLE_ORIGIN = "built-in sample"
 _FOLDER = Path(__file__).parents[1] / "sources" / "sample"
-SAMPLE_FILES = {"published": _FOLDER / "sample-filings.csv", "treasury": _FOLDER / "sample-yields.csv"}
+SAMPLE_FILES = {
+    "published": _FOLDER / "sample-filings.csv",
+    "treasury": _FOLDER / "sample-yields.csv",
+    "index_returns": _FOLDER / "sample-prices.csv",
+}
 
 
 def sample_notes(archived: list[Note]) -> list[Note]:
-    """The sample's plans yield to any source of filings, and its yields to any Treasury file."""
+    """The sample's plans and prices yield to any source of filings, and each file to a real one of its source."""
     present = {note.source for note in archived}
     if any(source.filings and source.name in present for source in sources()):
-        present.add("published")
+        present |= {"published", "index_returns"}
     return [
         Note(Document(path, path.name).sha256, path.name, source, SAMPLE_ORIGIN, "", path.stat().st_size)
         for source, path in SAMPLE_FILES.items()

@@ -72,6 +72,10 @@ class Market:
     def from_warehouse(cls, warehouse: Warehouse) -> Self:
         return cls(warehouse.frame("FROM treasury_yields"), warehouse.frame("FROM spot_rates"))
 
+    def dates(self, name: CurveName) -> list[dt.date]:
+        """The days on which the curve was quoted, in order."""
+        return self._histories[name].dates
+
     def quote(self, name: CurveName, day: dt.date) -> Quote:
         """The curve of the last trading day on or up to 7 days before `day`; `tips` is in real terms.
 

@@ -1,0 +1,49 @@
+import datetime as dt
+from typing import Annotated
+
+import typer
+
+from models.errors import InputError
+from pipelines.cli.output import Format, FormatOption, print_rows
+from pipelines.cli.rates import rate_option
+from pipelines.core.home import Home
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(value)
+
+
+def value(
+    name: Annotated[
+        list[str] | None, typer.Argument(help="A state, US, or part of a plan's name. By default, every state.")
+    ] = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Such as 2025-06-30. By default, the newest that data allows.")
+    ] = None,
+    basis: Annotated[str, typer.Option(help="The rates to value at.")] = "treasury",
+    shift: Annotated[float | None, rate_option(help="Added to every rate of the basis, such as 1% or -0.5%.")] = None,
+    plans: Annotated[bool, typer.Option("--plans", help="One row a plan, in place of totals.")] = False,
+    format: FormatOption = Format.table,
+) -> None:
+    """What is owed today, or on another date: the newest filings, rolled forward and priced at that day's rates."""
+    from pipelines.cli.today import print_value
+    from pipelines.restate.today import query
+    from warehouse.lookup import Plan, find
+    from warehouse.reader import Warehouse
+
+    home, day = Home.from_environment(), _date(as_of) if as_of is not None else None
+    bases = None if basis == "treasury" else home.settings().all_bases
+    with Warehouse(home.warehouse) as warehouse:
+        subject = find(warehouse, " ".join(name)) if name else None
+        rows = query.value(warehouse, subject, as_of=day, basis=basis, shift=shift or 0.0, plans=plans, bases=bases)
+    if format is Format.table:
+        print_value(rows, as_list=plans and not isinstance(subject, Plan))
+    else:
+        print_rows(list(rows[0]), (list(row.values()) for row in rows), format)
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"--as-of must be a date such as 2025-06-30 (found {text})") from None

@@ -1,0 +1,1 @@
+"""What every plan owes today: its newest evidence, rolled forward and priced on the day's curve."""

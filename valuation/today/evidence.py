@@ -1,0 +1,108 @@
+"""What is known of plans, and the flows and habits that follow from it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from valuation.curves import Floats
+from valuation.sensitivities import Flags
+from valuation.today.model import Habit, RollModel
+from valuation.today.timeline import Timeline
+
+# A year's flow that is further than this factor from the plan's usual one is not expected again.
+_ONE_OFF = 1.25
+# Benefits now being earned are paid much later than those already earned, whose duration is about 12.
+_SERVICE_COST_DURATION = 20
+# Assumed, as shares of the liability: we have no history of retiree-health plans to fit them on.
+_OPEB_BENEFITS = _OPEB_SERVICE_COST = 0.035
+_LARGEST_FLOW = 0.5
+_FASTEST_GROWTH = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """A row for each plan and day on which something was measured; NaN where it was not. Flows are for the year past."""
+
+    timeline: Timeline
+    is_opeb: Flags
+    liability: Floats
+    rate: Floats
+    duration: Floats
+    market_assets: Floats
+    smoothed_assets: Floats
+    own_return: Floats
+    mix: Floats
+    """A column for each of `ASSET_CLASSES`."""
+    benefits: Floats
+    contributions: Floats
+    service_cost: Floats
+    service_cost_rate: Floats
+    """The discount rate at which the service cost was measured."""
+    payroll: Floats
+
+
+class Flow(NamedTuple):
+    yearly: Floats
+    """Its yearly rate on the row's day."""
+    growth: Floats
+    since: Floats
+    """Its sum since the row before."""
+    is_estimated: Flags
+    observed_growth: Floats
+
+
+class Flows(NamedTuple):
+    service_cost: Flow
+    benefits: Flow
+    contributions: Flow
+
+
+def expect(habit: Habit, timeline: Timeline, observed: Floats) -> Floats:
+    own, credence = timeline.record(observed)
+    return habit.usual + habit.persistence * credence * (own - habit.usual)
+
+
+def flows_of(evidence: Evidence, model: RollModel) -> Flows:
+    """A flow that the plan has never reported is the usual one for a plan of its size and funding."""
+    line, usual, is_opeb = evidence.timeline, model.usual_flows, evidence.is_opeb
+    liability, rate, payroll = map(line.latest, (evidence.liability, evidence.rate, evidence.payroll))
+    assets = line.latest(np.where(np.isnan(evidence.market_assets), evidence.smoothed_assets, evidence.market_assets))
+
+    def flow(name: str, reported: Floats, otherwise: Floats) -> Flow:
+        is_credible = (reported >= 0) & ~(reported > _LARGEST_FLOW * liability)
+        return _flow(line, np.where(is_credible, reported, np.nan), otherwise, model.habits[name])
+
+    # The service cost is followed as it would be at a rate of zero, so that a change of rate moves it.
+    cost = evidence.service_cost * np.exp(_SERVICE_COST_DURATION * evidence.service_cost_rate)
+    cost = np.where(np.isnan(cost), _share(line, cost, evidence.payroll) * evidence.payroll, cost)
+    to_rate = np.exp(-_SERVICE_COST_DURATION * rate)
+    of_pension = np.where(payroll > 0, usual["cost_of_payroll"] * payroll, usual["service_cost"] * liability)
+    cost = np.where(cost * to_rate <= _LARGEST_FLOW * liability, cost, np.nan)
+    otherwise = np.where(is_opeb, _OPEB_SERVICE_COST * liability, of_pension) / to_rate
+    earned = _flow(line, cost, otherwise, model.habits["service_cost"])
+    earned = earned._replace(yearly=earned.yearly * to_rate, since=earned.since * line.previous(to_rate))
+
+    paid = flow("benefits", evidence.benefits, np.where(is_opeb, _OPEB_BENEFITS, usual["benefits"]) * liability)
+    funding = usual["funding_of_cost"] * earned.yearly + usual["funding_of_debt"] * np.maximum(liability - assets, 0)
+    pays_as_it_goes = is_opeb | (assets == 0)
+    contributed = flow("contributions", evidence.contributions, np.where(pays_as_it_goes, paid.yearly, funding))
+    return Flows(earned, paid, contributed._replace(growth=np.where(pays_as_it_goes, paid.growth, contributed.growth)))
+
+
+def _flow(line: Timeline, reported: Floats, otherwise: Floats, habit: Habit) -> Flow:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        observed = np.log(reported / line.earlier(reported)) / (line.previous(line.age(reported)) + line.years)
+    observed = np.clip(observed, -_FASTEST_GROWTH, _FASTEST_GROWTH)
+    growth, middle = expect(habit, line, observed), line.median_of_three(reported)
+    steady = np.clip(reported, middle / _ONE_OFF, middle * _ONE_OFF)
+    yearly = line.latest(steady) * np.exp(growth * (line.age(reported) + 0.5))
+    is_estimated = np.isnan(yearly)
+    yearly = np.where(is_estimated, otherwise, yearly)
+    last_year = np.where(np.isnan(reported), yearly * np.exp(-growth / 2), reported)
+    before = np.maximum(line.years - 1, 0) * (line.previous(yearly) + last_year) / 2
+    return Flow(yearly, growth, np.minimum(line.years, 1) * last_year + before, is_estimated, observed)
+
+
+def _share(line: Timeline, part: Floats, whole: Floats) -> Floats:
+    return line.latest(part / np.where(whole > 0, whole, np.nan))

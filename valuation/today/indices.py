@@ -1,0 +1,73 @@
+"""Market indices by day, and the factors that explain a plan's return."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from valuation.curves import Floats
+
+Days = NDArray[np.int64]
+"""Days since 1970."""
+
+YEAR = 365.25
+
+# Private assets are appraised late, so their return follows what stocks did 3 and 12 months before.
+FACTORS = ("us_stocks", "foreign_stocks", "bonds", "stocks_3m_before", "stocks_12m_before", "steady")
+_LAGS = (91, 365)
+_US_SHARE_OF_STOCKS = 0.65
+
+
+@dataclass(frozen=True, eq=False)
+class Indices:
+    """Logarithms of total-return indices, a value for each day from `first_day`; flat before and after.
+
+    `unpriced_years` adds up the time for which there are no index prices, and all three earn what bills do.
+    """
+
+    first_day: int
+    bills: Floats
+    us_stocks: Floats
+    foreign_stocks: Floats
+    bonds: Floats
+    unpriced_years: Floats
+
+    def factors(self, days: ArrayLike) -> Floats:
+        """A column for each of `FACTORS`: the return so far above that of bills. `steady` grows by 1 a priced year."""
+        days = np.asarray(days, dtype=np.int64)
+        stocks = _US_SHARE_OF_STOCKS * self.us_stocks + (1 - _US_SHARE_OF_STOCKS) * self.foreign_stocks - self.bills
+        now = [self._on(index - self.bills, days) for index in (self.us_stocks, self.foreign_stocks, self.bonds)]
+        before = [self._on(stocks, days - lag) for lag in _LAGS]
+        return np.stack([*now, *before, days / YEAR - self.unpriced(days)], axis=-1)
+
+    def growth(self, loadings: Floats, start: Days, end: Days) -> Floats:
+        """What a dollar becomes: exp(return of bills + Σ loading · return of factor)."""
+        above_bills = np.einsum("pk,pk->p", loadings, self.factors(end) - self.factors(start))
+        return np.asarray(np.exp(self.bill_level(end) - self.bill_level(start) + above_bills))
+
+    def bill_level(self, days: ArrayLike) -> Floats:
+        return self._on(self.bills, days)
+
+    def unpriced(self, days: ArrayLike) -> Floats:
+        """`unpriced_years`, which goes on growing outside the days that the indices have."""
+        since = np.asarray(days, dtype=np.int64) - self.first_day
+        outside = since - np.clip(since, 0, len(self.bills) - 1)
+        return np.asarray(self._on(self.unpriced_years, days) + outside / YEAR)
+
+    def _on(self, series: Floats, days: ArrayLike) -> Floats:
+        return series.take(np.asarray(days, dtype=np.int64) - self.first_day, mode="clip")
+
+
+def bond_returns(par_yields: Floats, maturity: float) -> Floats:
+    """Daily log returns of a par bond that is kept at one maturity: its coupon, less duration · rise in yield."""
+    before = np.concatenate([par_yields[:1], par_yields[:-1]])
+    half_years = np.arange(1, round(2 * maturity) + 1)
+    duration = ((1 + par_yields[:, None] / 2) ** -half_years).sum(axis=1) / 2
+    return np.asarray(2 * np.log1p(before / 2) / YEAR + np.log1p(duration * (before - par_yields)))
+
+
+def month_ends(first: int, last: int) -> Days:
+    """Those from `first` to `last`, both included."""
+    months = np.array([first, last], dtype="datetime64[D]").astype("datetime64[M]")
+    ends = (np.arange(months[0], months[1] + 1) + 1).astype("datetime64[D]").astype(np.int64) - 1
+    return np.asarray(ends[ends <= last])

@@ -120,17 +120,26 @@ class Collector:
 
 
 def reader_of(document: Document, readers: Sequence[Source]) -> Source:
-    """The first source that recognises the reply. Raises InputError if none does."""
-    problem = None
-    for source in readers if document.head else ():
+    """The source whose data the reply is. Raises InputError if it is nobody's."""
+    if document.head and (source := first_to_recognise(document, readers)):
+        return source
+    start = " ".join(document.head[:120].decode(errors="replace").split())
+    raise InputError(f"the reply is not {readers[0].name} data; it begins {start!r}")
+
+
+def first_to_recognise(document: Document, candidates: Sequence[Source]) -> Source | None:
+    """The error of a source that cannot even look at the file is raised only if all the others decline it."""
+    problems = []
+    for source in candidates:
         try:
             with blaming(document):
                 if source.recognise(document):
                     return source
         except InputError as error:
-            problem = problem or error
-    start = " ".join(document.head[:120].decode(errors="replace").split())
-    raise problem or InputError(f"the reply is not {readers[0].name} data; it begins {start!r}")
+            problems.append(error)
+    if problems:
+        raise problems[0]
+    return None
 
 
 def _rows_with_substance(source: Source, reading: Reading) -> int:

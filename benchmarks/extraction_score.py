@@ -3,23 +3,38 @@
     python -m benchmarks.extraction_score [development|held-out]
 
 A triple is found if a row of its file has its three amounts, to the dollar. A row with the status ok is right if the
-key has such a triple. Exits with 1 if a target is missed.
+key has such a triple, with the same role, benefit, year and debtor. Exits with 1 if a target is missed.
+
+The amounts are in the key that comes with the reports. `extraction_key.csv`, also model-labelled, adds each current
+plan's name, year of measurement and debtor, its government's name, and whether the report has a statement of net
+position. A name is right if it has every distinctive word of the key's, save those in brackets, and no word from
+outside the key's names for the plan and its government.
 """
 
 import csv
 import hashlib
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 
 from benchmarks._race import REAL_DATA
 from models.errors import InputError
 from pipelines.cli.output import Format, print_rows
 from pipelines.core.document import Document
 from pipelines.reports.batch import extract_all
-from pipelines.reports.disclosure import Disclosure
+from pipelines.reports.disclosure import Disclosure, Extraction
 
 REPORTS = REAL_DATA / "reports"
-TARGETS = {"triples found": 0.97, "ok rows right": 0.99, "benefit, kind and rate right": 0.95}
+TARGETS = {
+    "triples found": 0.97,
+    "ok rows right": 1.0,
+    "benefit, kind and rate right": 0.95,
+    "plan names right": 0.95,
+    "government names right": 0.95,
+    "tied out": 0.9,
+}
+_IN_ANY_NAME = {"and", "of", "the", "a", "s", "plan", "pension", "opeb", "component", "unit"}
 
 Key = Mapping[str, str]
 
@@ -30,8 +45,48 @@ def held_out(names: Iterable[str]) -> set[str]:
     return set(ordered[: len(ordered) // 3])
 
 
-def marks(rows: Sequence[Disclosure], keys: Sequence[Key]) -> Iterator[tuple[str, bool, str]]:
+def read_keys(reports: Path) -> list[Key]:
+    """A row for each triple. Those of current plans have the columns of both keys."""
+    with Path(__file__).with_name("extraction_key.csv").open(encoding="utf-8") as file:
+        facts = {(row["file"], row["current_amount"]): row for row in csv.DictReader(file)}
+    with (reports / "key.csv").open(encoding="utf-8") as file:
+        return [row | facts.get((row["file"], row["current_amount"]), {}) for row in csv.DictReader(file)]
+
+
+def marks(found: Extraction, keys: Sequence[Key]) -> Iterator[tuple[str, bool, str]]:
     """For one report: each thing scored, whether it is right, and what it was."""
+    rows = found.disclosures
+    yield from _triple_marks(rows, keys)
+    unclaimed = {_amounts(key): key for key in keys}
+    for row in rows:
+        if row.varies and row.status == "ok":
+            key = unclaimed.pop((row.rate_down_usd, row.current_usd, row.rate_up_usd), None)
+            what = f"page {row.page}: {row.current_usd}, {row.role}, {row.fiscal_year}, owed by {row.owed_by}"
+            yield "ok rows right", key is not None and _is_right(row, key), what
+    if rows and (key := next((key for key in keys if "government" in key), None)):
+        name = rows[0].sponsor_name or ""
+        yield "government names right", _is_named(name, key["government"]), name
+        if key["has_statement"] == "1":
+            yield "tied out", bool(found.tie.tied_out), str(found.tie.reason)
+        else:
+            yield "no tie without a statement", found.tie.tied_out is None, f"page {found.tie.page}"
+
+
+def _is_right(row: Disclosure, key: Key) -> bool:
+    if (row.role, row.benefit) != (key["role"], key["benefit"]):
+        return False
+    facts = str(row.fiscal_year), row.owed_by, str(int(bool(row.component_unit)))
+    return row.role != "current" or facts == (key["fiscal_year"], key["owed_by"], key["is_component_unit"])
+
+
+def _is_named(name: str, label: str, government: str = "") -> bool:
+    def words(text: str) -> set[str]:
+        return set(re.findall(r"[a-z\d]+", text.lower())) - _IN_ANY_NAME
+
+    return words(re.sub(r"\[.*?\]", "", label)) <= words(name) <= words(f"{label} {government}")
+
+
+def _triple_marks(rows: Sequence[Disclosure], keys: Sequence[Key]) -> Iterator[tuple[str, bool, str]]:
     by_amounts = {(row.rate_down_usd, row.current_usd, row.rate_up_usd): row for row in rows if row.varies}
     for key in keys:
         row = by_amounts.get(_amounts(key))
@@ -56,12 +111,12 @@ def marks(rows: Sequence[Disclosure], keys: Sequence[Key]) -> Iterator[tuple[str
         if key["total_liability"]:
             same = row.liability_usd is not None and abs(row.liability_usd - int(key["total_liability"])) <= 1000
             yield "total liability right", same, f"{what}: {row.liability_usd}"
-    unclaimed = set(map(_amounts, keys))
-    for row in rows:
-        if row.varies and row.status == "ok":
-            amounts = row.rate_down_usd, row.current_usd, row.rate_up_usd
-            yield "ok rows right", amounts in unclaimed, f"page {row.page}: {amounts}"
-            unclaimed.discard(amounts)
+        if key["varies"] == "discount":
+            yield (
+                "plan names right",
+                _is_named(row.plan_name, key["plan"], key["government"]),
+                f"{what}: {row.plan_name}",
+            )
 
 
 def _amounts(key: Key) -> tuple[int | None, int, int | None]:
@@ -72,15 +127,14 @@ def main(wanted: Sequence[str]) -> None:
     paths = {path.name: path for path in sorted((REPORTS / "pdf").glob("*.pdf"))}
     if not paths:
         sys.exit(f"no reports at {REPORTS}; set PENSIONMARK_REAL_DATA")
-    with (REPORTS / "key.csv").open(encoding="utf-8") as file:
-        keys = list(csv.DictReader(file))
+    keys = read_keys(REPORTS)
     parts = {"development": paths.keys() - held_out(paths), "held-out": held_out(paths)}
     parts = {part: names for part, names in parts.items() if part in wanted or not wanted}
     documents = [Document(paths[name], name) for names in parts.values() for name in names]
     scored: list[tuple[str, str, bool]] = []
     for document, result in sorted(extract_all(documents), key=lambda pair: pair[0].name):
-        rows = [] if isinstance(result, InputError) else result.disclosures
-        for measure, is_right, what in marks(rows, [key for key in keys if key["file"] == document.name]):
+        found = Extraction([], []) if isinstance(result, InputError) else result
+        for measure, is_right, what in marks(found, [key for key in keys if key["file"] == document.name]):
             scored.append((document.name, measure, is_right))
             if not is_right:
                 print(f"not {measure}: {document.name}, {what}")

@@ -1,5 +1,7 @@
 """Reading one report."""
 
+import copy
+import datetime as dt
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from itertools import groupby
@@ -8,7 +10,7 @@ from pathlib import Path
 from models.field import MAX_USD
 from pipelines.core.pdf.file import Pdf
 from pipelines.reports.balances.accounts import Accounts
-from pipelines.reports.balances.statement import statement_of
+from pipelines.reports.balances.statement import Statement, glance_at_statements, statement_of
 from pipelines.reports.checking.counting_once import settle
 from pipelines.reports.checking.tie import tie_out
 from pipelines.reports.disclosure import Disclosure, Extraction, Remark, Tie
@@ -58,10 +60,20 @@ def tie_to_statement(report: Report, rows: Sequence[Disclosure]) -> Tie:
         return Tie(reason="a plan's own report carries none of the plan's debt")
     page = max(current, key=lambda row: (row.report_year or 0, row.page)).page
     year_end = filer.year_end(report, page)
-    statement = statement_of(report, year_end.year if year_end else None, page)
+    year = year_end.year if year_end else None
+    glance_at_statements(report)
+    statement = statement_of(report, year, page)
+    if statement and statement.page in report.scans and not _ties(report, statement, rows, year_end):
+        for scanned in range(statement.page, statement.last_page + 1):  # the glance may have misread a figure
+            report.read_carefully(scanned)
+        statement = statement_of(report, year, page)
     if statement is None:
         return Tie(reason="no statement of net position was found")
     return tie_out(Accounts(report, statement), rows, year_end)
+
+
+def _ties(report: Report, statement: Statement, rows: Sequence[Disclosure], year_end: dt.date | None) -> bool:
+    return bool(tie_out(Accounts(report, statement), copy.deepcopy(rows), year_end).tied_out)
 
 
 def _remarks(report: Report, rows: Sequence[Disclosure], unanswered: Sequence[int]) -> list[Remark]:

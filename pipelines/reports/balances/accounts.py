@@ -1,12 +1,16 @@
 """Everything in a report that witnesses the amounts in its notes."""
 
+import re
 from collections.abc import Iterator
 
 from pipelines.reports.balances.balance import Balance
 from pipelines.reports.balances.behind_statement import long_term_note, reconciliation
+from pipelines.reports.balances.entries import benefit_named, entries_of
 from pipelines.reports.balances.schedules import places_of
 from pipelines.reports.balances.statement import Statement
 from pipelines.reports.text.pages import Report
+
+_OWN_LIABILITY = re.compile(r"^(?!.*(?:state|commonwealth|associated|non-?employer|percent)).*(?:net|ending)")
 
 
 class Accounts:
@@ -27,6 +31,17 @@ class Accounts:
         """None if no supplementary schedule prints the amount."""
         places = list(places_of(self._report, dollars))
         return any(place.is_newest for place in places) if places else None
+
+    def schedule_page(self, benefit: str) -> int | None:
+        """The first supplementary schedule of a liability of the government's own."""
+        report = self._report
+        for page in report.pages[self.statement.last_page :]:
+            text = report.lowered[page]
+            if benefit in text and "payroll" in text and "schedule of" in text:
+                labels = (entry.label for entry in entries_of(report.rows(page)) if entry.amounts)
+                if any(_OWN_LIABILITY.search(label) and benefit_named(label) == benefit for label in labels):
+                    return page
+        return None
 
     def pages_printing(self, dollars: int) -> list[int]:
         """The pages about benefits that print this amount, in dollars or in the statement's unit."""

@@ -9,12 +9,14 @@ from pipelines.reports.text.numerals import Numeral, Row
 _OPEB = re.compile(
     r"opeb|post\W?\s?(?:employ|retire)|retiree (?:health|medical|insurance|benefit)|\bnol\b|health ?care (?:liab|oblig)"
 )
-_PENSION = re.compile(r"pension|\bnpl\b|losap|service award|(?:retirement|stipend) (?:\w+ )?(?:liabilit|asset)")
+_PENSION = re.compile(
+    r"pension|\bnpl\b|losap|service award|separation allowance|(?:retirement|stipend) (?:\w+ )?(?:liabilit|asset)"
+)
 _BUT_PENSIONS = re.compile(r"(?<=benefits) other than pensions?|(?<=benefit) other than pensions?|non-?pension")
 _SOMETHING_ELSE = re.compile(
     r"deferr|flows?\b|related|contribution|expense|\bbonds?\b|\bnotes? payable|\bloan|restricted for|reserve|receivable"
     r"|other than|exclud|except|prepaid|due (?:to|from)|payables? (?:to|for)|payroll|investment|cash|differen|change"
-    r"|asset retirement|early retirement|stabiliz|115|certificates"
+    r"|asset retirement|early retirement|stabiliz|115|certificates|transition|installment|amortiz"
 )
 _NOTE_REFERENCE = re.compile(r"(?i)\W*(?:notes? [\w ,.&]+|\d*)\W*")
 _IS_TOTAL = re.compile(r"(?:sub)?total")

@@ -12,10 +12,11 @@ from pipelines.reports.text.numerals import YEAR, Row, dates_in
 from pipelines.reports.text.pages import Report
 
 _TITLE = re.compile(r"statements?of(?:financial|net)(?:position|assets)|balancesheets?")
-_NOT_THE_WHOLE = re.compile(
-    r"fiduciary|combining|condensed|summar|reconcil|internalservice|governmentalfunds|trustfunds?|nonmajor"
-)
+_NOT_THE_WHOLE = re.compile(r"combining|condensed|summary|reconcil|internalservice|governmentalfunds")
+_OF_OTHERS = re.compile(r"fiduciary|trustfund|nonmajor")
 _OF_FUNDS = re.compile(r"proprietary|enterprise")
+_OF_UNITS = re.compile(r"component|discrete|primary|total\b.*\b(?:authority|board|district|foundation)", re.DOTALL)
+_FOLLOWS_STATEMENT = re.compile(r"statementofactivities|statements?ofnetposition\W*cont")
 _AUDITED = re.compile(r"integralpart|accompanyingnotes|seenotes|notesto(?:the)?(?:basic)?financial")
 _SECTIONS = {
     "deferred": re.compile(r"(?:total )?deferred (?:in|out)\s?flows?(?: of resources)?\W*(?:\(.*)?$"),
@@ -52,6 +53,14 @@ def statement_of(report: Report, year: int | None, before: int) -> Statement | N
     return next(filter(None, (_read(report, page) for _, page in ranked if _is_titled(report, page, year))), None)
 
 
+def glance_at_statements(report: Report) -> None:
+    """Of a scan, only every other page has been looked at."""
+    for page in list(report.scans):
+        text = _squeezed(report.lowered[page])
+        if page > 1 and len(report.texts[page - 1]) < 200 and _FOLLOWS_STATEMENT.search(text[:300]):
+            report.glance(page - 1)
+
+
 def _squeezed(text: str) -> str:
     """Some fonts lose their spaces, and others gain some."""
     return "".join(text.split())
@@ -76,9 +85,12 @@ def _is_titled(report: Report, page: int, year: int | None) -> bool:
     titles = _squeezed(" ".join(row.line.text for row in head if not row.is_prose).lower())
     if not _TITLE.search(titles) or _NOT_THE_WHOLE.search(titles):
         return False
-    if _OF_FUNDS.search(titles) and "governmental" not in titles and len(report.pages_with("governmental funds")) > 2:
-        return False
-    if _OF_FUNDS.search(titles) and "funds" in titles and "governmental" in titles:
+    if "governmental" in titles:
+        if _OF_FUNDS.search(titles):
+            return False
+    elif _OF_OTHERS.search(titles) or (
+        (_OF_FUNDS.search(titles) or "componentunits" in titles) and len(report.pages_with("governmental funds")) > 2
+    ):
         return False
     text = " ".join(row.line.text for row in head)
     years = {date.year for date in dates_in(text)} | set(map(int, YEAR.findall(text)))
@@ -111,7 +123,7 @@ def _read(report: Report, first: int) -> Statement | None:
             section = placed[-1][1] if placed and not side else section
             for entry, where in placed:
                 if columns and (benefit := _benefit(entry, where)):
-                    cells = _cells(entry, columns, -unit if where == "assets" else unit)
+                    cells = _cells(entry, columns, -unit if _is_asset(entry.label, where) else unit)
                     own[benefit].append(sum(cells.get(column, 0) for column in columns.own))
                     for column, name in columns.units.items():
                         of_units[benefit][name].append(cells.get(column, 0))
@@ -169,6 +181,11 @@ def _benefit(entry: Entry, section: str) -> str | None:
     return None if is_due and benefit != "opeb" else benefit
 
 
+def _is_asset(label: str, section: str) -> bool:
+    """A heading such as "payable from restricted assets" can mislead; a label that names only a liability cannot."""
+    return section == "assets" and ("asset" in label or not re.search("liabilit|obligation", label))
+
+
 def _cells(entry: Entry, columns: _Columns, scale: int) -> dict[int, int]:
     if len(entry.amounts) == len(columns.edges):
         return {column: round(scale * amount.value) for column, amount in enumerate(entry.amounts)}
@@ -193,7 +210,7 @@ def _columns(head: Sequence[Row], entries: Sequence[Entry], before: _Columns | N
     years = [max(map(int, YEAR.findall(heading)), default=0) for heading in headings]
     current = [column for column, year in enumerate(years) if year in (0, max(years))]
     values = [foot.amounts[column].value for column in current]
-    sums = [i for i in range(1, len(values)) if abs(sum(values[:i]) - values[i]) <= 2]
+    sums = [i for i in range(1, len(values)) if abs(sum(values[:i]) - values[i]) <= 2 + 1e-5 * values[i]]
     words = " ".join(row.line.text for row in head).lower()
     if sums and ("business" in words or "component" not in words or sums[0] < len(values) - 1):
         own, rest = [sums[0]], range(sums[0] + 1, len(values))
@@ -202,7 +219,7 @@ def _columns(head: Sequence[Row], entries: Sequence[Entry], before: _Columns | N
         rest = range(len(own), len(values))
     whole = sum(values[i] for i in own)
     units = {}
-    for i in rest:
+    for i in rest if _OF_UNITS.search(words) else ():
         others = sum(values[rest[0] : i])
         if i == rest[0] or min(abs(values[i] - others), abs(values[i] - others - whole)) > 2:
             units[current[i]] = _unit_name(headings[current[i]]) or "Component unit"

@@ -1,5 +1,6 @@
 """Setting the plans found against one balance."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -12,6 +13,8 @@ TOLERANCE = 0.01
 _SLIP = 1e-5
 _MOST_IN_GROUP = 3
 _MOST_COLUMNS = 6
+_MOST_ROWS = 16
+_OF_MANY_UNITS = re.compile(r"(?i)component|other|major")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,16 @@ class Match:
     @property
     def is_close(self) -> bool:
         return self.is_exact or abs(self.difference) <= TOLERANCE * self.balance.gross
+
+    @property
+    def on_own_lines(self) -> list[Disclosure]:
+        """The rows that a line or a column bears out, whatever the total does."""
+        found = set(self.units)
+        lines = self.balance.lines
+        for amount in (*lines, sum(line for line in lines if line > 0), sum(line for line in lines if line < 0)):
+            free = [i for i, row in enumerate(self.rows) if i not in found and row.current_usd * amount > 0]
+            found.update(_adding_up_to(amount, self.balance, self.rows, free))
+        return [self.rows[i] for i in sorted(found)]
 
 
 def match(balance: Balance, rows: Sequence[Disclosure]) -> Match:
@@ -63,6 +76,37 @@ def match(balance: Balance, rows: Sequence[Disclosure]) -> Match:
     return min((apart, alone, *exact), key=lambda one: abs(one.difference))
 
 
+def rows_left_out(found: Match) -> list[Disclosure]:
+    """The fewest rows without which the others tie."""
+    for group in groups_of(range(len(found.rows)), min(2, len(found.rows) - 1)):
+        if match(found.balance, [row for i, row in enumerate(found.rows) if i not in group]).is_exact:
+            return [found.rows[i] for i in group]
+    return []
+
+
+def with_named_units(found: Match) -> Match | None:
+    """One column may hold many component units, of which the notes describe a few, each under its own name."""
+    named = [i for i, row in enumerate(found.rows) if row.holder and i not in found.units]
+    column = next(filter(_OF_MANY_UNITS.search, found.balance.of_units), None)
+    for group in (*groups_of(named), tuple(named)) if column and named else ():
+        amount = sum(found.rows[i].current_usd for i in group)
+        units = found.units | dict.fromkeys(group, column or "")
+        wider = Match(found.balance, found.rows, units, found.carried + amount, found.left_out - amount)
+        if wider.is_exact and amount <= sum(abs(line) for lines in found.balance.of_units.values() for line in lines):
+            return wider
+    return None
+
+
+def rows_unshown(found: Match | None, counted: Sequence[Disclosure]) -> list[Disclosure]:
+    """The rows for which the statement has no line: all, or the liabilities or the assets while the others tie."""
+    if found is None:
+        return list(counted)
+    signs = {line > 0 for line in found.balance.lines}
+    shown = [row for row in counted if (row.current_usd > 0) in signs]
+    is_sound = shown and match(found.balance, shown).is_exact
+    return [row for row in counted if (row.current_usd > 0) not in signs] if is_sound else []
+
+
 def rounding(balance: Balance, rows: Sequence[Disclosure]) -> float:
     units = balance.unit * (len(balance.lines) + 1) + sum(row.printed_unit_usd for row in rows)
     return min(units + _SLIP * balance.gross, max(balance.unit, TOLERANCE * balance.gross))
@@ -75,7 +119,7 @@ def groups_of(items: Sequence[int], largest: int = _MOST_IN_GROUP) -> Iterator[t
 
 
 def _adding_up_to(amount: int, balance: Balance, rows: Sequence[Disclosure], free: Sequence[int]) -> tuple[int, ...]:
-    for group in groups_of(free):
+    for group in (*groups_of(free[:_MOST_ROWS]), tuple(free)):
         slack = min(sum(max(balance.unit, rows[i].printed_unit_usd) for i in group), TOLERANCE * abs(amount))
         if abs(sum(rows[i].current_usd for i in group) - amount) <= slack:
             return group

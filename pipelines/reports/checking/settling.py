@@ -7,7 +7,7 @@ from pipelines.reports.checking.matching import groups_of
 from pipelines.reports.disclosure import Disclosure
 
 _AMOUNTS = ("rate_down_usd", "current_usd", "rate_up_usd", "liability_usd", "assets_usd")
-_MOST_ROWS = 24
+_MOST_ROWS = 16
 
 Changes = dict[int, Disclosure]
 """Rows as they would be, by their place among the rows given."""
@@ -94,7 +94,9 @@ def _is_same_plan(row: Disclosure, other: Disclosure) -> bool:
     if row.current_usd == other.current_usd:
         return True
     names = {one.plan_name.removesuffix(" (2)") for one in (row, other)}
-    return len(names) == 1 and row.holder == other.holder and is_same_size(row, other)
+    sizes = [one.liability_usd or 0 for one in (row, other)]
+    is_alike = len(names) == 1 or (min(sizes) > 0.85 * max(sizes) and row.page != other.page)
+    return is_alike and row.holder == other.holder and is_same_size(row, other)
 
 
 def _plan(row: Disclosure) -> str:

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 from pipelines.reports.balances.accounts import Accounts
-from pipelines.reports.balances.balance import Balance
-from pipelines.reports.checking.matching import Match, groups_of, match, rounding
+from pipelines.reports.checking.matching import Match, match, rounding, rows_left_out, rows_unshown, with_named_units
 from pipelines.reports.checking.settling import Changes, counts, other_readings, rescaled
 from pipelines.reports.disclosure import UNIT_IN_DOUBT, Disclosure, Tie
 
@@ -56,16 +55,18 @@ def _tie(accounts: Accounts, benefit: str, rows: Sequence[Disclosure]) -> _Outco
             return _tied(matches[-1], rows)
     for changes in other_readings(triples) if matches else ():
         changed = [row for i, one in enumerate(triples) if counts(row := changes.get(i, one))]
-        if changed and (settled := next((one for one in matches if match(one.balance, changed).is_exact), None)):
+        settled = next((one for one in matches if changed and match(one.balance, changed).is_exact), None)
+        # A row shrunk to the size of the rounding would tie whatever it was.
+        if settled and all(abs(row.current_usd) > 3 * rounding(settled.balance, changed) for row in changes.values()):
             _apply(changes, triples, rows)
             return _tied(match(settled.balance, list(filter(counts, triples))), rows)
     for one in matches:
-        if of_units := _with_named_units(one):
+        if of_units := with_named_units(one):
             return _tied(of_units, rows)
     if close := next((one for one in matches if one.is_close and counted), None):
         return _tied(close, rows)
     firm = next((one for one in matches if one.balance.is_complete and one.balance.lines), None)
-    unshown = _unshown(firm, counted)
+    unshown = rows_unshown(firm, counted)
     if unshown and _are_scheduled(accounts, unshown):
         _bear_out(counted, rows)
         remark = "not all are shown apart in the statement; the supplementary schedules agree with the plans found"
@@ -74,12 +75,16 @@ def _tie(accounts: Accounts, benefit: str, rows: Sequence[Disclosure]) -> _Outco
         return _broken(accounts, firm, rows)
     if counted:
         return _Outcome(False, remarks=("neither the statement nor a supplementary schedule shows the amounts found",))
+    if page := accounts.schedule_page(benefit):
+        return _Outcome(
+            False, remarks=(f"the schedule on page {page} gives a liability, but no table was read for it",)
+        )
     return _Outcome(True)
 
 
 def _tied(found: Match, rows: Sequence[Disclosure]) -> _Outcome:
     _name_units(found, rows)
-    _bear_out(found.rows if found.is_exact else _on_own_lines(found), rows)
+    _bear_out(found.rows if found.is_exact else found.on_own_lines, rows)
     remarks = [] if found.is_exact else [_difference(found)]
     if found.left_out:
         remarks.append(f"component units carry a further {_dollars(found.left_out)}, for which no table was read")
@@ -88,12 +93,12 @@ def _tied(found: Match, rows: Sequence[Disclosure]) -> _Outcome:
 
 def _broken(accounts: Accounts, found: Match, rows: Sequence[Disclosure]) -> _Outcome:
     _name_units(found, rows)
-    borne_out = _on_own_lines(found)
+    borne_out = found.on_own_lines
     _bear_out(borne_out, rows)
     doubted = [row for row in found.rows if not row.is_tied]
     remark = _difference(found)
     total = found.carried - found.difference
-    if left_out := _left_out(found):
+    if left_out := rows_left_out(found):
         doubted = left_out
         remark += f", and ties without {' and '.join(row.plan_name for row in left_out)}"
     elif found.difference > 0 and (pages := accounts.pages_printing(found.difference)):
@@ -122,56 +127,10 @@ def _dollars(amount: int) -> str:
     return f"${amount:,}" if amount >= 0 else f"an asset of ${-amount:,}"
 
 
-def _left_out(found: Match) -> list[Disclosure]:
-    """The fewest rows without which the others tie."""
-    for group in groups_of(range(len(found.rows)), min(2, len(found.rows) - 1)):
-        if match(found.balance, [row for i, row in enumerate(found.rows) if i not in group]).is_exact:
-            return [found.rows[i] for i in group]
-    return []
-
-
-def _with_named_units(found: Match) -> Match | None:
-    """One column may hold many component units, of which the notes describe a few, each under its own name."""
-    named = [i for i, row in enumerate(found.rows) if row.holder and i not in found.units]
-    column = next(iter(found.balance.of_units), None)
-    for group in (*groups_of(named), tuple(named)) if column and named else ():
-        amount = sum(found.rows[i].current_usd for i in group)
-        units = found.units | dict.fromkeys(group, column or "")
-        wider = Match(found.balance, found.rows, units, found.carried + amount, found.left_out - amount)
-        if wider.is_exact and amount <= sum(abs(line) for lines in found.balance.of_units.values() for line in lines):
-            return wider
-    return None
-
-
-def _unshown(found: Match | None, counted: Sequence[Disclosure]) -> list[Disclosure]:
-    """The rows for which the statement has no line: all, or the liabilities or the assets while the others tie."""
-    if found is None:
-        return list(counted)
-    signs = {line > 0 for line in found.balance.lines}
-    shown = [row for row in counted if (row.current_usd > 0) in signs]
-    is_sound = shown and match(found.balance, shown).is_exact
-    return [row for row in counted if (row.current_usd > 0) not in signs] if is_sound else []
-
-
 def _are_scheduled(accounts: Accounts, rows: Sequence[Disclosure]) -> bool:
     """A schedule cannot tell the unit, so that must be the statement's."""
     amounts = {row.current_usd for row in rows if row.printed_unit_usd == accounts.statement.unit}
     return len(amounts) == len(rows) and all(map(accounts.is_newest_in_schedule, amounts))
-
-
-def _on_own_lines(found: Match) -> list[Disclosure]:
-    lines, rows = list(found.balance.lines), []
-    for i, row in enumerate(found.rows):
-        line = next((one for one in lines if abs(one - row.current_usd) <= _slack(found.balance, row, one)), None)
-        if line is not None:
-            lines.remove(line)
-        if line is not None or i in found.units:
-            rows.append(row)
-    return rows
-
-
-def _slack(balance: Balance, row: Disclosure, line: int) -> float:
-    return rounding(replace(balance, lines=(line,)), [row])
 
 
 def _bear_out(tied: Sequence[Disclosure], rows: Sequence[Disclosure]) -> None:

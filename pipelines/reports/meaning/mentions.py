@@ -38,6 +38,7 @@ _DESCRIBED = re.compile(
 )
 _PAID_BY_OTHERS = re.compile(r"[^.]{0,160}\b100 ?(?:%|percent) of the (?:\w+ )?contributions")
 _DEFINED = re.compile(r"""[^.;|]{0,30}?(?:,|\bis|\bare) (?:an? |the )?([^.;|]{0,60})""")
+_ALIAS = re.compile(rf""" *\((?:the )?"?((?:[A-Z][\w']* )+{_NOUN})"?\)""")
 _RUN_BY = re.compile(r"(?i)(?:administered|managed|held|invested) (?:by|in) (?:the )?$|those used")
 
 
@@ -57,6 +58,7 @@ def mentions_in(text: str) -> Iterator[Mention]:
     lines = _once_each(text.replace("\t", " ").split("\n"))
     joined = "".join(line + (" " if len(line) > 60 else "|") for line in lines)
     spellings: dict[frozenset[str], str] = {}
+    aliases: dict[str, str] = {}
     for found in _NAME.finditer(joined):
         name = _OPENERS.sub("", flat(found["name"]))
         before, after = joined[max(0, found.start() - 70) : found.start()], joined[found.end() : found.end() + 130]
@@ -68,18 +70,27 @@ def mentions_in(text: str) -> Iterator[Mention]:
         weight = 1.0 + 2 * bool(found["short"]) + 2 * is_title + 2 * bool(_DESCRIBED.search(before)) + 4 * bool(types)
         if _PAID_BY_OTHERS.match(joined, found.end()):
             weight *= 0.3
-        name = spellings.setdefault(words_of(name) - {"s"}, title_case(name))
+        name = aliases.get(name) or spellings.setdefault(words_of(name) - {"s"}, title_case(name))
+        if (alias := _ALIAS.match(after)) and len(alias[1]) < len(name):
+            aliases[alias[1]] = name
         plan_type = types[0] if len(types) == 1 else None
         yield Mention(found.start(), name, found["short"], weight, plan_type, bool(_RUN_BY.search(before)))
 
 
 def defined_elsewhere(report: Report, short: str) -> str | None:
+    """The first name that the report gives this abbreviation; or a later one, if its initials fit better."""
+    first = None
     for text in report.texts:
         if (end := text.find(f"{short})")) > 0 or (end := text.find(f'{short}")')) > 0:
             for one in mentions_in(flat(text[max(0, end - 150) : end + len(short) + 1])):
-                if one.short == short:
+                if one.short == short and abbreviates(short, one.name):
                     return one.name
-    return None
+                first = first or (one.name if one.short == short else None)
+    return first
+
+
+def abbreviates(short: str, name: str) -> bool:
+    return short[-1] in {word[0] for word in name.split()[1:]}
 
 
 def _is_name(name: str, after: str) -> bool:

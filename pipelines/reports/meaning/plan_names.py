@@ -12,6 +12,7 @@ from pipelines.reports.meaning.mentions import (
     OF_BENEFITS,
     OF_OPEB,
     Mention,
+    abbreviates,
     defined_elsewhere,
     mentions_in,
 )
@@ -87,11 +88,18 @@ def _name(report: Report, context: Context, sought: Sought, taken: Collection[st
     if sought.is_pooled and not sought.state and max(scores.values(), default=0) < _FAINT:
         scores = _scores(report, context, mentions, shorts, sought, "pension")  # a retirement system's health plan
     best, score = max(scores.items(), key=lambda pair: pair[1], default=("", 0.0))
-    if score < _FAINT or (qualifier and score < 0.5 * sum(scores.values())):
+    # A label that narrows no name of the government's own is a plan of its own, such as a stipend.
+    is_apart = sought.is_own and sought.benefit == "pension" and not _is_local(best, sought, mentions)
+    if score < _FAINT or (qualifier and (is_apart or score < 0.5 * sum(scores.values()))):
         name = sought.plain_name
     else:
         name = _of_benefit(_with_short(best, shorts), sought)
     return f"{name}: {qualifier}" if qualifier else name
+
+
+def _is_local(name: str, sought: Sought, mentions: list[Mention]) -> bool:
+    is_described = any(one.name == name and one.plan_type == "single_employer" for one in mentions)
+    return is_described or bool(words_of(name) & words_of(sought.filer or "") - COMMON_WORDS - _PLAIN_WORDS)
 
 
 def _of_benefit(name: str, sought: Sought) -> str:
@@ -102,8 +110,9 @@ def _abbreviations(report: Report, context: Context, mentions: list[Mention], qu
     shorts = {one.short: one.name for one in mentions if one.short}
     used = Counter(ABBREVIATION.findall(context.section))
     wanted = {short for short, count in used.most_common(2) if count > 2} | {*re.findall(r"\b[A-Z]{3,7}\b", qualifier)}
-    for short in sorted((wanted | {*ABBREVIATION.findall(qualifier)}) - shorts.keys()):
-        if name := defined_elsewhere(report, short):
+    fitting = {short for short, name in shorts.items() if abbreviates(short, name)}
+    for short in sorted((wanted | {*ABBREVIATION.findall(qualifier)}) - fitting):
+        if (name := defined_elsewhere(report, short)) and (short not in shorts or abbreviates(short, name)):
             shorts[short] = name
     return shorts
 

@@ -200,3 +200,11 @@ def test_no_subset_of_a_loaded_file_changes_its_sources_table(merged, tmp_path, 
     loaded = write_csv(tmp_path / "whole.csv", rows), write_csv(tmp_path / "revised.csv", revised)
     header, *lines = csv.reader(loaded[0].read_text().splitlines())
     assert_subsets_change_nothing(merged, tmp_path, loaded, header, lines, seed=14, tries=10)
+
+
+def test_an_extract_is_reported_as_not_used(home, tmp_path):
+    rows = [filing(year=2018), filing()]
+    paths = write_csv(tmp_path / "whole.csv", rows), write_csv(tmp_path / "part.csv", rows[:1])
+    source, findings = recognise(document(paths[0])), Findings()
+    merge_releases(source, [reading for _, reading in Readings(home).of(source, list(map(document, paths)))], findings)
+    assert findings.frame().select("rule", "file").rows() == [("repeated_file", "part.csv")]

@@ -1,6 +1,7 @@
 """Governments' names, reduced to what tells one from another."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from models.states import STATES
@@ -30,7 +31,7 @@ class Name(NamedTuple):
 
 
 def parse(name: str, state: str | None, government_type: str | None = None) -> Name:
-    text = name.casefold()
+    text = unaccented(name).casefold()
     own_state = STATES[state].casefold() if state else None
     if own_state:
         text = text.removesuffix(f", {own_state}")
@@ -74,5 +75,11 @@ def proper(name: str) -> str:
     return _CAPITALS.sub(lambda letters: letters[0].upper(), name)
 
 
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
+
+
 def slug(text: str) -> str:
-    return "-".join(_WORD.findall(text.casefold().replace("&", " and ")))
+    return "-".join(_WORD.findall(unaccented(text).casefold().replace("&", " and ")))

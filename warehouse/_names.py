@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from models.government_names import unaccented
 from models.states import STATES
 from warehouse._sql import literal
 
@@ -49,7 +50,7 @@ def _prefixes(place: list[str]) -> tuple[str, ...]:
 
 
 def words_of(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub("['’]", "", text.casefold()))
+    return re.findall(r"[^\W_]+", re.sub("['’]", "", unaccented(text).casefold()))
 
 
 def abbreviations(words: list[str], place: list[str]) -> set[str]:

@@ -1,7 +1,7 @@
 """Finds the plan, government or state that a user means."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from models.errors import InputError
@@ -26,7 +26,7 @@ WITH names AS (
     ) WHERE name IS NOT NULL GROUP BY plan_id
 ), sizes AS (SELECT plan_id, max(liability_usd) AS size FROM plan_years GROUP BY plan_id)
 SELECT plan_id, plan_name, state, benefit, list_prepend(plan_name, names) AS names, is_from_report, size FROM (
-    SELECT *, translate(lower(concat_ws(' ', plan_name, array_to_string(names, ' '))), '''’', '') AS text
+    SELECT *, translate(lower(strip_accents(concat_ws(' ', plan_name, array_to_string(names, ' ')))), '''’', '') AS text
     FROM plans LEFT JOIN names USING (plan_id) LEFT JOIN sizes USING (plan_id)
 ) WHERE {} ORDER BY size DESC NULLS LAST, plan_id
 """
@@ -34,7 +34,8 @@ _GOVERNMENTS = """
 SELECT government_id, government_name, state, government_type, other_name, population,
     government_id IN (SELECT government_id FROM sponsor_restatements WHERE government_id IS NOT NULL)
 FROM (
-    SELECT *, translate(lower(concat_ws(' ', government_name, other_name)), '''’', '') AS text FROM governments
+    SELECT *, translate(lower(strip_accents(concat_ws(' ', government_name, other_name))), '''’', '') AS text
+    FROM governments
 ) WHERE {} ORDER BY population DESC NULLS LAST, government_id
 """
 
@@ -65,7 +66,7 @@ class Government:
     state: str | None
     government_type: str
     namesakes: tuple["Government", ...] = field(default=(), compare=False)
-    """Lesser known governments that the name fits as well."""
+    """Its school district, and lesser known governments that the name fits as well."""
 
     @property
     def name(self) -> str:
@@ -110,7 +111,8 @@ def find_subject(warehouse: Warehouse, text: str) -> Plan | Area | Government:
     """As `find`, with governments. A government's whole name wins over words in the names of its plans."""
     if area := _area(text):
         return area
-    plans, governments = _best(_plans(warehouse, text)), _best(_governments(warehouse, text))
+    alike = list(_governments(warehouse, text))
+    plans, governments = _best(_plans(warehouse, text)), _best(alike)
     plan_fit, government_fit = (found[0].fit if found else 0 for found in (plans, governments))
     if plan_fit == government_fit == WHOLE:
         # A report's plan often has no name but its government's, and initials may spell a town.
@@ -124,7 +126,7 @@ def find_subject(warehouse: Warehouse, text: str) -> Plan | Area | Government:
         plan: Plan = plans[0].subject
         return plan
     if not is_plan and (government := _best_known(governments)):
-        return government
+        return replace(government, namesakes=(*_its_schools(government, alike), *government.namesakes))
     if not plans and not governments:
         raise InputError(
             f"no plan or government has {text!r} in its name; `pensionmark sql 'FROM plans'` and "
@@ -151,7 +153,7 @@ def _area(text: str) -> Area | None:
     return Area(code) if (code := state_code(text)) else None
 
 
-def _best(matches: Iterator[_Match]) -> list[_Match]:
+def _best(matches: Iterable[_Match]) -> list[_Match]:
     found = [match for match in matches if match.fit]
     best = max((match.fit for match in found), default=0)
     return [match for match in found if match.fit == best]
@@ -166,9 +168,18 @@ def _best_known(matches: list[_Match]) -> Government | None:
         chosen = reported if len(reported) == 1 else matches[:1] if is_by_far else matches
     if len(chosen) != 1:
         return None
-    one = chosen[0].subject
+    one: Government = chosen[0].subject
     others = tuple(match.subject for match in matches if match.subject != one)
-    return Government(one.government_id, one.government_name, one.state, one.government_type, others)
+    return replace(one, namesakes=others)
+
+
+def _its_schools(government: Government, alike: list[_Match]) -> list[Government]:
+    """A city's school district is a government of its own."""
+    if government.government_type == "school_district":
+        return []
+    place = parse(government.government_name, government.state, government.government_type).stems[0]
+    own = (match.subject for match in alike if match.subject.state == government.state)
+    return [one for one in own if parse(one.government_name, one.state).stems[0] == f"{place} schools"]
 
 
 def _ambiguous(text: str, plans: Sequence[Plan], governments: Sequence[Government]) -> InputError:

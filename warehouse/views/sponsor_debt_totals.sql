@@ -1,5 +1,6 @@
 -- Each reporting government's pension and OPEB debt together, by report year and basis. A surplus in one plan offsets
 -- the debt of another. Plans without a market value are left out of both sides, and counted apart.
+-- Component units are in it; government_totals leaves them out.
 SELECT
     state,
     sponsor_name,

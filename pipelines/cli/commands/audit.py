@@ -32,6 +32,7 @@ def audit(
 ) -> None:
     """Download a government's audit from the Federal Audit Clearinghouse, and print its debt."""
     from pipelines.cli import run_report
+    from pipelines.cli.governments import print_loaded
     from pipelines.orchestration.refresh import refresh_archive, sole_writer
     from pipelines.orchestration.warehouse_file import is_up_to_date
     from pipelines.sources.audits.find import download_audit
@@ -56,6 +57,8 @@ def audit(
             execute("refresh", home, refresh)
         with Warehouse(home.warehouse) as warehouse:
             run_report.tell_findings(warehouse, refresh)
+            if (basis, format) == ("treasury", Format.table) and print_loaded(warehouse, [report.file_sha256]):
+                return
             columns, rows = warehouse.rows(
                 f"""SELECT {", ".join(_HEADINGS)} FROM sponsor_restatements
                 WHERE file_sha256 = ? AND basis = ? ORDER BY disclosure""",

@@ -1,5 +1,6 @@
 """Which known plan an employer's share is of, and how much of it."""
 
+import re
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ _SAME_RATE, _SAME_NAME, _SAME_FUNDING = 0.0006, 0.6, 0.01
 # the name picks. Near full funding the net amount is a small difference, so the last is of the liability.
 _PICKS, _CONFIRMS, _CONFIRMS_OF_LIABILITY = 0.01, 0.05, 0.02
 _FIGURES = ("liability_usd", "assets_usd", "discount_rate")
+_OWNER = re.compile(r" \([^()]*component unit\)$")
 _LINKS = {"debt": pl.Int64, "whole_plan_id": pl.String, "plan_share": pl.Float64, "share_by_plan_usd": pl.Int64}
 
 
@@ -58,7 +60,7 @@ class _Plans:
         state, place = share["state"], (share["state"], share["benefit"], share["fiscal_year"])
         if not state or place not in self._years:
             return []
-        own, seen = words(share["plan_name"], state), self._alike[place]
+        own, seen = words(_OWNER.sub("", share["plan_name"]), state), self._alike[place]
         if own not in seen:
             plans = self._years[place].iter_rows(named=True)
             scored = ((similarity(own, words(plan["plan_name"], state)), plan) for plan in plans)

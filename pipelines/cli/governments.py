@@ -141,7 +141,7 @@ def _sentence(total: Record) -> str:
     plans = total["plans_covered"] + total["plans_missing"]
     covered = f", for {total['plans_covered']} of the {plans} rows below" if total["plans_missing"] else ""
     kind = "an estimated " if total["is_estimate"] else "about "
-    owed = f"{kind}{dollars(today)}" if today >= 0 else f"a surplus of {kind}{dollars(-today)}"
+    owed = f"{kind}{dollars(today)}{', a surplus,' * (today < 0)}"
     today = f"{owed} at market value on {total['as_of']}{f' ({ends})' if ends else ''}{covered}"
     return f"{name[0].upper()}{name[1:]}: {today}. {reported}."
 
@@ -215,7 +215,7 @@ def _check_lines(ties: Sequence[Record], findings: Sequence[Record]) -> Iterator
             True: "the plans tie out to the statement of net position",
             False: "THE PLANS DO NOT TIE OUT to the statement of net position"
             + (f", which shows {' and '.join(gaps)}" if gaps else ""),
-            None: "the plans could not be checked against a statement of net position",
+            None: "the plans are not tied out",
         }[tie["tied_out"]]
         yield f"{place(tie | {'row': None})}: " + "; ".join(filter(None, [verdict, tie["reason"]])) + "."
     for finding in findings:

@@ -10,8 +10,9 @@ from models.errors import InputError
 from pipelines.core.archive import Archive, Note, now
 from pipelines.core.discovery import sources
 from pipelines.core.document import Document
+from pipelines.core.downloads.collector import first_to_recognise
 from pipelines.core.home import Home
-from pipelines.core.readings import Readings, blaming
+from pipelines.core.readings import Readings
 from pipelines.core.source import Source
 from pipelines.tables import explain_unknown
 
@@ -88,16 +89,10 @@ def open_input(path: Path, home: Home) -> Document:
 
 
 def recognise(document: Document) -> Source:
-    """The source whose file this is. A source that cannot even look at it does not speak for the others."""
-    problem = None
-    for source in sources():
-        try:
-            with blaming(document):
-                if source.recognise(document):
-                    return source
-        except InputError as error:
-            problem = problem or error
-    raise problem or InputError(explain_unknown(document))
+    """The source whose file this is."""
+    if source := first_to_recognise(document, sources()):
+        return source
+    raise InputError(explain_unknown(document))
 
 
 def _meet_again(archive: Archive, note: Note, document: Document, intake: Intake) -> None:

@@ -1,56 +1,63 @@
-"""The contributions that a plan can expect again: without bonds' proceeds, transfers and other lump sums."""
+"""The contributions that a plan can expect again: without bonds' proceeds and other lump sums."""
 
 import statistics
 from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
 
 import polars as pl
 
-_TRANSFER = 1.15
-_JUMP = 1.4
-_ABOVE_REQUIRED = 1.25
-_MOST_LUMPS_IN_A_ROW = 2
+# How far above the usual a year must leap. Without the actuary's figure, a required rise looks like a lump sum too.
+_LEAP = 1.25
+_LEAP_UNWITNESSED = 1.4
 _YEARS_COMPARED = 3
 
-_PAID, _PAYROLL = pl.col("contributions_usd"), pl.col("payroll_usd")
+
+class _Year(NamedTuple):
+    plan_id: str
+    fiscal_year: int
+    paid: int
+    payroll: int
+    required_share: float | None
 
 
 def with_lasting_contributions(plans: pl.DataFrame, plan_years: pl.DataFrame, ppd: pl.DataFrame) -> pl.DataFrame:
-    """`plan_years` with `lasting_contributions_usd`, which differ from those paid only in a year with a lump sum."""
-    employer = pl.col("employer_contributions_usd")
-    facts = ppd.select(
-        "ppd_id",
-        "fiscal_year",
-        _payroll=_PAYROLL,
-        _regular=pl.col("employee_contributions_usd") + employer,
-        _was_required=employer <= _ABOVE_REQUIRED * pl.col("required_contribution_usd"),
-    )
+    """`plan_years` with `lasting_contributions_usd`, which differ from those paid only in a year with a lump sum.
+
+    Who pays makes no difference, and no year is judged by a later one. Rows of `ppd` are a plan's by their `plan_id`
+    if they have that column, and else by their `ppd_id`.
+    """
+    key = ["plan_id", "fiscal_year"]
+    if "plan_id" not in ppd.columns:
+        ppd = ppd.join(plans.select("plan_id", "ppd_id"), on="ppd_id", maintain_order="left")
+    required = pl.col("required_contribution_usd") + pl.col("employee_contributions_usd").fill_null(0)
+    facts = ppd.filter(pl.col("payroll_usd") > 0).select(*key, _required=required / pl.col("payroll_usd"))
     rows = (
-        plan_years.join(plans.select("plan_id", "ppd_id"), on="plan_id")
-        .join(facts, on=["ppd_id", "fiscal_year"], how="left")
-        .sort("plan_id", "fiscal_year")
+        plan_years.join(plans, on="plan_id", how="semi")
+        .join(facts.unique(key, keep="first"), on=key, how="left")
+        .sort(key)
     )
-    same_members = (pl.col("_payroll") / _PAYROLL).is_between(0.8, 1.25)
-    has_transfer = (_TRANSFER * pl.col("_regular") < _PAID).fill_null(True)
-    paid = pl.coalesce(pl.when(same_members & has_transfer).then("_regular"), _PAID)
-    rows = rows.with_columns(_paid=paid, _rate=pl.when(_PAYROLL > 0).then(paid / _PAYROLL))
-    by_plan = rows.select("plan_id", "_rate", "_was_required").partition_by("plan_id", include_key=False)
-    earlier = pl.Series(
-        [rate for years in by_plan for rate in _rates_before_lumps(years.iter_rows())], dtype=pl.Float64
+    judged = rows.filter(pl.col("payroll_usd") > 0, pl.col("contributions_usd").is_not_null())
+    years = map(_Year._make, judged.select(*key, "contributions_usd", "payroll_usd", "_required").iter_rows())
+    lasting = [amount for _, own in groupby(years, lambda year: year.plan_id) for amount in _lasting(own)]
+    found = judged.select(key).with_columns(_lasting=pl.Series(lasting, dtype=pl.Int64))
+    return rows.join(found, on=key, how="left", maintain_order="left").select(
+        *plan_years.columns, lasting_contributions_usd=pl.coalesce("_lasting", "contributions_usd")
     )
-    lasting = pl.coalesce((earlier * _PAYROLL).round().cast(pl.Int64), "_paid")
-    return rows.select(*plan_years.columns, lasting_contributions_usd=lasting)
 
 
-def _rates_before_lumps(years: Iterable[tuple[float | None, bool | None]]) -> Iterator[float | None]:
-    """For a year whose share of pay leaps beyond what the actuary asked for, the last usual share. Else None."""
-    usual: list[float] = []
-    lumps = 0
-    for rate, was_required in years:
-        if rate is None:
-            yield None
-            continue
-        leaps = len(usual) > 1 and rate > _JUMP * max(usual[-1], statistics.median(usual[-_YEARS_COMPARED:]))
-        lumps = lumps + 1 if leaps and not was_required and lumps < _MOST_LUMPS_IN_A_ROW else 0
-        if not lumps:
-            usual.append(rate)
-        yield usual[-1] if lumps else None
+def _lasting(years: Iterable[_Year]) -> Iterator[int]:
+    """What was paid, unless it leaps above all that explains it. Then the largest of those explanations."""
+    paid_shares: dict[int, float] = {}
+    shares: list[float] = []
+    amount = 0
+    for year in years:
+        paid_shares[year.fiscal_year] = year.paid / year.payroll
+        recurring = min(paid_shares.get(year.fiscal_year - ago, float("inf")) for ago in range(_YEARS_COMPARED))
+        usual = max(shares[-1], statistics.median(shares[-_YEARS_COMPARED:])) if shares else 0.0
+        # Last year's dollars count too: where payroll shrinks, the same payment is a larger share of it.
+        explained = max(max(recurring, usual, year.required_share or 0.0) * year.payroll, amount)
+        leap = _LEAP_UNWITNESSED if year.required_share is None else _LEAP
+        amount = round(explained) if year.paid > leap * explained else year.paid
+        shares.append(amount / year.payroll)
+        yield amount

@@ -116,9 +116,11 @@ def _reconciled(rows: pl.DataFrame, gdp: pl.DataFrame) -> _Outcome:
         )
         .sort(pl.all())
     )
+    # A conflict of rates is logged on the filing that loses, and its wording holds the rate that wins.
+    rival = pl.when(rule="rate_conflict").then("detail")
     return _Outcome(
         sums.rows_by_key("state"),
-        set(given.findings.frame().select("plan_id", _YEAR, "rule", "field", "value", "action").iter_rows()),
+        set(given.findings.frame().select("plan_id", _YEAR, "rule", "field", "value", rival, "action").iter_rows()),
         {
             (source, key): plan
             for source, key, plan in made[PLAN_SOURCES].select("source", "source_key", "plan_id").rows()

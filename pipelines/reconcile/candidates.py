@@ -117,4 +117,4 @@ def _near(key: _Positions, value: Floats, within: float) -> tuple[_Positions, _P
 
 
 def _pair(one: _Positions, other: _Positions, count: int) -> _Positions:
-    return np.minimum(one, other) * count + np.maximum(one, other)
+    return np.asarray(np.minimum(one, other) * count + np.maximum(one, other))

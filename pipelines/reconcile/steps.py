@@ -167,7 +167,7 @@ def _doubtful_matches(
 
 def _as_evidence(identities: Identities, copy: Mapping[str, str]) -> Evidence:
     one, other = (identities.series(f"{copy[f'{side}source']}:{copy[f'{side}source_key']}") for side in ("other_", ""))
-    wording = "the liabilities are the same dollars, which totals count once"
+    wording = "the two have the same liability"
     return Evidence(one, other, False, wording, 2, name_similarity(one, other, one.state or other.state), 0.0)
 
 

@@ -67,7 +67,7 @@ def _pools(places: list[Words], liabilities: Floats) -> _Positions:
             ranks += kin[word][(first := bisect_left(kin[word], start)) : first + _KIN_FOR_A_WORD]
         ranks += range(first := min(start, count - _POOL), first + _POOL)
         pools.append(list(dict.fromkeys(ranks))[:_POOL])
-    return by_size[np.array(pools)]
+    return np.asarray(by_size[np.array(pools)])
 
 
 def _adding_up(liabilities: Floats, pools: _Positions, wholes: _Positions) -> Iterator[_Positions]:

@@ -14,7 +14,10 @@ _DESCRIBED = ("plan_id", "plan_name", "source", "source_key")
 # Two plans are copies if their amounts agree to more digits than chance would give once in 1,000 to any two plans
 # of the state. Agreement in fewer digits than the least is between round numbers, and counts for nothing.
 _DIGITS_BEYOND_CHANCE, _LEAST_DIGITS, _LEAST_DIGITS_IN_ALL = 3.5, 4, 6
+# A pair that falls short by less than this is flagged, and both count.
+_DIGITS_OF_DOUBT = 1.5
 _NEIGHBOURS_IN_SIZE = (1, 2)
+_IN_ONE_STATE = (pl.col("other_state") == _STATE).fill_null(True)
 
 
 def find_copies(
@@ -54,7 +57,7 @@ def find_copies(
     pairs = _decisive(_alike(filings), filings)
     apart = [f"{one} {other}" for pair in known_apart for one, other in (pair, pair[::-1])]
     pairs = pairs.filter(~pl.concat_str(_PAIR, separator=" ").is_in(apart), ~pl.col("is_confirmed"))
-    pairs = pairs.with_columns(is_copy=(pl.col("other_state") == _STATE).fill_null(True))
+    pairs = pairs.with_columns(is_copy=_IN_ONE_STATE & (pl.col("lacking") <= 0))
 
     marks = pairs.sort(~pl.col("is_copy"), "other_plan_id").unique(["_plan", "fiscal_year"], keep="first")
     marks = marks.select("_plan", _YEAR, "is_copy", "other_plan_name", "other_state")
@@ -62,10 +65,10 @@ def find_copies(
     detail = pl.format("is also the liability of {}", "other_plan_name")
     for where, action, words in (
         (pl.col("is_copy"), "left out of totals", detail),
-        (~pl.col("is_copy"), "kept", pl.format("{}, in {}", detail, "other_state")),
+        (~pl.col("is_copy"), "kept", pl.concat_str(detail, "other_state", separator=", in ", ignore_nulls=True)),
     ):
         findings.flag(rows.filter(where), "liability_usd", rule="counted_twice", action=action, detail=words)
-    named = pairs.filter("is_copy").select(*_DESCRIBED, *(f"other_{name}" for name in _DESCRIBED))
+    named = pairs.filter(_IN_ONE_STATE).select(*_DESCRIBED, *(f"other_{name}" for name in _DESCRIBED))
     rows = rows.with_columns(pl.col("is_copy").fill_null(False)).drop("other_plan_name", "other_state")
     return rows, named.sort(pl.all()).unique(_PAIR, keep="first", maintain_order=True)
 
@@ -120,5 +123,6 @@ def _decisive(pairs: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
         pairs.sort("digits", "_index", descending=[True, False])
         .unique([*_PAIR, "fiscal_year"], keep="first", maintain_order=True)
         .join(crowds, on="_index", maintain_order="left")
-        .filter(fresh.sum().over(_PAIR) + (_LEAST_DIGITS - 1) >= needed)
+        .with_columns(lacking=needed - (fresh.sum().over(_PAIR) + _LEAST_DIGITS - 1))
+        .filter(pl.col("lacking") <= _DIGITS_OF_DOUBT)
     )

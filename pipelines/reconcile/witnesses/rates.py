@@ -115,10 +115,11 @@ def _against_assumed_return(measured: pl.DataFrame, findings: Findings) -> pl.Se
     # The share of the gap that shows between this liability and the funding valuation's, which is at the return.
     shown = (pl.col("funding_liability_usd") / _LIABILITY).log() / (TYPICAL_DURATION * gap)
     return_holds = (pl.col("expected_return_after") <= _RETURN + SAME_RATE).fill_null(True)
-    highest = pl.col("expected_return_before").clip(_RETURN, _RETURN + _YEARS_CUT).fill_null(_RETURN)
+    last_return = pl.col("expected_return_before").clip(upper_bound=_RETURN + _YEARS_CUT)
+    highest = pl.max_horizontal(_RETURN + _FAR_ABOVE, last_return + _EXPENSES)
     cases = {
         "is_equal": (gap > _EXPENSES) & (shown.abs() < _NO_SHARE) & return_holds,
-        "is_above": (highest + _FAR_ABOVE < _RATE) & (shown < _NO_SHARE).fill_null(True),
+        "is_above": (highest < _RATE) & (shown < _NO_SHARE).fill_null(True),
     }
     is_open = (_RETURN > 0) & ~_IS_VOUCHED_FOR & ~seconded(measured) & pl.col("liability_measure").ne_missing("funding")
     years = (

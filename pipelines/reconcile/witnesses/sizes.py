@@ -17,8 +17,8 @@ _WITH_THE_LIABILITY = ("liability_rate_down_usd", "liability_rate_up_usd", "seco
 
 # Three times the largest plan. A row with no state may be a sum of plans, which can be restated but not added again.
 _LARGEST_PLAN = 2 * 10**12
-# Three times the share of its state's GDP that the largest city's plan owes.
-_LARGEST_LOCAL_SHARE = 0.2
+# Of their state's GDP, the largest plan owes two fifths, and the largest city's plan a twentieth.
+_LARGEST_SHARE, _LARGEST_LOCAL_SHARE = 0.6, 0.12
 # Factors between a figure and the plan's other years. A merger can triple a plan, but a lost digit is ten. Retiree
 # health, a young plan, and payroll in a closed one can move that far too, and are held only to a slip of the unit.
 _APART, _LOST_DIGIT, _WRONG_UNIT = 3, 6, 100
@@ -67,8 +67,9 @@ def _against_economy(rows: pl.DataFrame, state_gdp: pl.DataFrame, findings: Find
     for field in (*_SIDE_AMOUNTS, "contributions_usd", "service_cost_usd") if rows["_wrong_unit"].any() else ():
         why = "is in a row whose liability and assets are in the wrong unit"
         rows = findings.blank(rows, field, pl.col("_wrong_unit"), rule=rule, detail=why)
-    too_large = (pl.col("sponsor_level") == "local") & (_LARGEST_LOCAL_SHARE * economy < _LIABILITY)
-    detail = pl.format("is more than a local plan can owe in an economy the size of {}'s; check the unit", "state")
+    share = pl.when(sponsor_level="local").then(_LARGEST_LOCAL_SHARE).otherwise(_LARGEST_SHARE)
+    too_large = share * economy < _LIABILITY
+    detail = pl.format("is more than such a plan owes in an economy the size of {}'s; check the unit", "state")
     rows = _doubt(rows, findings, "liability_usd", too_large, rule, detail)
     too_large = economy.is_null() & (_LIABILITY > _LARGEST_PLAN)
     detail = pl.lit("is more than any one plan owes; check the unit, unless the row is a sum of plans")
@@ -108,8 +109,8 @@ def _strays(rows: pl.DataFrame) -> pl.DataFrame:
         .unique(["_index", "field"], keep="first", maintain_order=True)
     )
     gap = pl.col("level") - pl.col("level_other")
-    # A plan may start small, a fund may run dry, and one that holds less than a year's flows swings widely.
-    may_be_small = (gap < 0) & (pl.col("is_first") | (pl.col("is_last") & ~is_liability))
+    # A plan may start small, and a fund that holds less than a year's flows swings widely.
+    may_be_small = (gap < 0) & pl.col("is_first") & (pl.col("owed") < pl.col("owed_other") / 2).fill_null(False)
     is_float = ~is_liability & (pl.max_horizontal("value", "value_other") < _YEARS_FLOW * pl.col("owed"))
     is_steady = pl.col("pension") & pl.col("field").is_in(_ESSENTIAL) & ~may_be_small & ~is_float.fill_null(False)
     is_between = ~pl.col("is_first") & ~pl.col("is_last")

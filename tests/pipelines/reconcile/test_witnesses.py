@@ -72,6 +72,7 @@ def test_every_state_has_its_seats():
         ([2019, 2020, 2021], {"times": 0.001}),
         ([2021], {"owed": 10}),
         ([2018], {"assets_usd": 900_000_000_000}),
+        ([2021], {"assets_usd": 1_100_000}),
         ([2018], {"assets_usd": 0}),
         ([2019, 2020, 2021], {"assets_usd": 0}),
     ],
@@ -107,7 +108,7 @@ def test_what_real_plans_do_passes(reconcile):
 
 def test_a_plan_larger_than_its_states_economy_is_not_restated(reconcile):
     assert reconcile(series(size=31_450_000_000_000, years=[2015], state="WY")).counted == []
-    large = series(size=60_000_000_000, years=[2015], state="WY")
+    large = series(size=50_000_000_000, years=[2015], state="WY")
     assert reconcile(large).counted == [2015]
     outcome = reconcile(large, gdp=[{"state": "WY", "data_year": 2014, "gdp_usd": 40_000_000_000}])
     assert (outcome.counted, outcome.failed) == ([], [(2015, "exceeds_economy")])

@@ -5,13 +5,16 @@ import sys
 from collections import Counter
 from typing import Any
 
+from pipelines.cli.governments import print_loaded, print_opeb_headline
 from pipelines.cli.output import Format, dollars, percent, print_rows, tell
+from pipelines.cli.today import print_headline
 from pipelines.core.downloads.fetch import describe_staleness
 from pipelines.orchestration.refresh import Refresh
 from warehouse.reader import Warehouse
 
 _MOST_FINDINGS = 12
 _MOST_DOUBTS = 5
+_MOST_CONFLICTS = 3
 _FULL_COVERAGE = 0.95
 _MOST_PLANS_LISTED = 12
 _STATES_LISTED = 10
@@ -47,15 +50,16 @@ def tell_intake(refresh: Refresh) -> None:
 def tell_findings(warehouse: Warehouse, refresh: Refresh) -> None:
     """The new files' findings: all if they are few, or else the first of each rule before the second of any."""
     found = warehouse.records(
-        """SELECT * FROM data_issues WHERE file_sha256 IN (SELECT unnest(?::VARCHAR[]))
+        """SELECT * FROM data_issues WHERE file_sha256 IN (SELECT unnest(?::VARCHAR[])) AND rule != 'files_disagree'
         ORDER BY row_number() OVER (PARTITION BY rule ORDER BY file, page, row, field),
-            action NOT LIKE '%ignored', file, page, row, rule""",
+            coalesce(row, page) IS NOT NULL, action NOT LIKE '%ignored', file, page, row, rule""",
         [[note.file_sha256 for note in refresh.added]],
     )
     for finding in found[:_MOST_FINDINGS]:
         tell(f"warning: {describe_finding(finding)}")
     if len(found) > _MOST_FINDINGS:
         tell(f"... and {len(found) - _MOST_FINDINGS:,} more findings: pensionmark sql 'FROM data_issues'")
+    _tell_conflicts(warehouse, refresh)
     for finding in warehouse.records("FROM data_issues WHERE rule = 'correction_unused'"):
         place = ", ".join(str(finding[name]) for name in ("plan_id", "source", "fiscal_year", "field"))
         tell(f"warning: corrections.toml: {place}: not applied: {finding['detail']}")
@@ -83,6 +87,19 @@ def tell_findings(warehouse: Warehouse, refresh: Refresh) -> None:
         tell(f"... and {lost[0]['total'] - len(lost):,} more like these: pensionmark sql 'FROM not_restated'")
 
 
+def _tell_conflicts(warehouse: Warehouse, refresh: Refresh) -> None:
+    """A conflict is filed under one of its two files, which may be the older, and names both."""
+    found = warehouse.records(
+        """FROM data_issues WHERE rule = 'files_disagree'
+        AND EXISTS (FROM unnest(?::VARCHAR[]) AS new(name) WHERE contains(detail, name)) ORDER BY ALL""",
+        [[note.file for note in refresh.added]],
+    )
+    for finding in found[:_MOST_CONFLICTS]:
+        tell(f"warning: {describe_finding(finding)}")
+    if len(found) > _MOST_CONFLICTS:
+        tell(f"... and {len(found) - _MOST_CONFLICTS:,} more conflicts between files, under the rule files_disagree")
+
+
 def describe_finding(finding: dict[str, Any]) -> str:
     subject = " ".join(str(finding[name]) for name in ("field", "value") if finding[name] is not None)
     return ": ".join(filter(None, [_place(finding), subject, finding["detail"]])) + f" ({finding['action']})"
@@ -92,7 +109,24 @@ def _place(row: dict[str, Any]) -> str:
     return ", ".join(filter(None, [row["file"], *(f"{name} {row[name]}" for name in ("page", "row") if row[name])]))
 
 
-def print_summary(warehouse: Warehouse, format: Format) -> None:
+def print_result(warehouse: Warehouse, refresh: Refresh, format: Format) -> None:
+    """Today's value and then the filed years; but to whoever gave only reports, their governments."""
+    if format is not Format.table:
+        return _print_filed(warehouse, format)
+    given = [*refresh.added, *refresh.met_again]
+    reports = [note.file_sha256 for note in given if note.source == "report"]
+    if reports and len(reports) == len(given) and print_loaded(warehouse, reports):
+        return None
+    print()
+    print_headline(warehouse)
+    if print_opeb_headline(warehouse):
+        print()
+    _print_filed(warehouse, format)
+    print_loaded(warehouse, reports)
+    return None
+
+
+def _print_filed(warehouse: Warehouse, format: Format) -> None:
     """A few plans are listed. Of many, the nation and the largest states, in the last year with nearly all plans."""
     restated = dict(
         warehouse.rows(
@@ -101,7 +135,9 @@ def print_summary(warehouse: Warehouse, format: Format) -> None:
     )
     on_curve = 2 * restated.get("treasury", 0) >= restated.get("fixed_4pct", 0)
     basis = "treasury" if on_curve else "fixed_4pct"
-    title = "Debt (liability less assets) as reported, and at " + ("Treasury yields" if on_curve else "a flat 4%")
+    title = "Debt (liability less assets) when it was filed: as reported, and at " + (
+        "that day's Treasury yields" if on_curve else "a flat 4%"
+    )
     columns, rows = warehouse.rows(
         f"""SELECT plan_name AS name, fiscal_year, benefit, 1 AS plans_covered, {_FIGURES}
         FROM restatements JOIN plans USING (plan_id) WHERE basis = ? AND method = 'cashflow' AND in_totals
@@ -112,7 +148,7 @@ def print_summary(warehouse: Warehouse, format: Format) -> None:
     if len(rows) > _MOST_PLANS_LISTED:
         columns, rows = _largest_totals(warehouse, basis)
     if format is Format.table:
-        print(f"\n{title}\n" if rows else "No plan could be restated; see: pensionmark sql 'FROM not_restated'")
+        print(f"{title}\n" if rows else "No plan could be restated; see: pensionmark sql 'FROM not_restated'")
     if rows or format is not Format.table:
         print_rows(columns, rows, format, _STYLES, _HEADINGS)
     if not on_curve:
@@ -124,9 +160,9 @@ def print_summary(warehouse: Warehouse, format: Format) -> None:
 def _largest_totals(warehouse: Warehouse, basis: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     return warehouse.rows(
         f"""WITH nation AS (
-            FROM national_totals WHERE basis = $1 AND method = 'cashflow'
+            FROM national_totals WHERE basis = $1 AND method = 'cashflow' AND benefit = 'pension'
             QUALIFY row_number() OVER (
-                PARTITION BY benefit ORDER BY least(liability_coverage, {_FULL_COVERAGE}) DESC, fiscal_year DESC
+                ORDER BY least(liability_coverage, {_FULL_COVERAGE}) DESC, fiscal_year DESC
             ) = 1
         )
         SELECT name, fiscal_year, benefit, plans_covered, {_FIGURES} FROM (
@@ -134,9 +170,9 @@ def _largest_totals(warehouse: Warehouse, basis: str) -> tuple[list[str], list[t
             UNION ALL BY NAME (
                 SELECT coalesce(state, 'no state') AS name, * FROM state_totals
                 SEMI JOIN nation USING (fiscal_year, benefit, basis, method)
-                WHERE benefit = 'pension' ORDER BY market_unfunded_usd DESC LIMIT {_STATES_LISTED}
+                ORDER BY market_unfunded_usd DESC LIMIT {_STATES_LISTED}
             )
-        ) ORDER BY benefit DESC, name != 'All plans', market_unfunded_usd DESC""",
+        ) ORDER BY name != 'All plans', market_unfunded_usd DESC""",
         [basis],
     )
 

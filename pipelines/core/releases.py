@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from models.errors import InputError, PensionmarkError
+from models.errors import InputError
 from models.table import Table
 from models.tables.provenance import ARCHIVED_FILES, DATA_ISSUES
 from pipelines.core.archive import Archive, Note
@@ -19,6 +19,7 @@ from pipelines.core.sample import SAMPLE_FILES, SAMPLE_ORIGIN
 from pipelines.core.source import Reading, Source
 from pipelines.core.step import Step, StepInput
 
+UNREAD = "archived_file_unread"
 _PLACE = ["file_sha256", "row", "page"]
 
 
@@ -40,10 +41,17 @@ def _oldest_first(source: Source, inputs: StepInput) -> list[Reading]:
     for document, reading in Readings(inputs.home).of(source, list(documents)):
         note = documents[document]
         if isinstance(reading, InputError):
-            raise PensionmarkError(
-                f"an archived file can no longer be read: {reading}. Restore the mapping that it needs, or "
-                f"`pensionmark withdraw {note.file_sha256[:12]}`"
+            # A stricter release, or a lost mapping. The run goes on without the file, and fails at its end.
+            inputs.findings.add(
+                rule=UNREAD,
+                action="file ignored",
+                detail=f"an archived file can no longer be read: {reading}. Restore any mapping that it needs, or "
+                f"`pensionmark withdraw {note.file_sha256[:12]}`",
+                source=source.name,
+                file=note.file,
+                file_sha256=note.file_sha256,
             )
+            continue
         ordered.append(((reading.released or dt.date.min, note.received_at, note.file, note.file_sha256), reading))
     return [reading for _, reading in sorted(ordered, key=lambda pair: pair[0])]
 

@@ -2,11 +2,14 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from models.errors import InputError
+from pipelines.core import progress
 from pipelines.core.archive import Archive, Note, now
 from pipelines.core.discovery import sources
 from pipelines.core.document import Document
@@ -14,9 +17,12 @@ from pipelines.core.downloads.collector import first_to_recognise
 from pipelines.core.home import Home
 from pipelines.core.readings import Readings
 from pipelines.core.source import Source
+from pipelines.core.workers.cluster import Failure, map_sharing
 from pipelines.tables import explain_unknown
 
 MAX_FILE_BYTES = 512 * 2**20
+# Less is read before another process could start.
+_SHARED_FROM_BYTES = 4 * 2**20
 
 # Left behind by editors, browsers and file managers; nobody means them as input.
 _LITTER_PREFIXES = (".", "~$")
@@ -26,6 +32,8 @@ _LITTER_SUFFIXES = (".crdownload", ".part", ".tmp", "thumbs.db", "desktop.ini")
 @dataclass
 class Intake:
     added: list[Note] = field(default_factory=list)
+    met_again: list[Note] = field(default_factory=list)
+    """Files that the user named and the archive already held."""
     refused: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
@@ -46,7 +54,7 @@ def take_in(home: Home, paths: Iterable[Path]) -> Intake:
     """Archive the files at `paths`, and those in folders there. One bad file never keeps out the others."""
     archive, intake, received_at = Archive(home), Intake(), now()
     seen: set[str] = set()
-    new: dict[str, list[Document]] = defaultdict(list)
+    unknown: list[Document] = []
     for path in files_under(paths):
         try:
             document = open_input(path, home)
@@ -55,11 +63,19 @@ def take_in(home: Home, paths: Iterable[Path]) -> Intake:
             seen.add(document.sha256)
             if note := archive.note(document.sha256):
                 _meet_again(archive, note, document, intake)
+                intake.met_again += [] if path.is_relative_to(home.inbox) else [note]
             else:
-                # A fresh Document holds no bytes, so a large batch is never in memory at once.
-                new[recognise(document).name].append(Document(path, document.name, home.mappings))
+                unknown.append(document)
         except InputError as error:
             intake.refused.append(str(error))
+    new: dict[str, list[Document]] = defaultdict(list)
+    for document, found in zip(unknown, _examine_all(home, unknown), strict=True):
+        if isinstance(found, Failure):
+            intake.refused.append(f"{document.name}: cannot be read: {found.reason}")
+        elif isinstance(found, InputError):
+            intake.refused.append(str(found))
+        else:
+            new[found].append(document)
     readings = Readings(home)
     for source in sources():
         for document, reading in readings.of(source, new[source.name]):
@@ -70,6 +86,37 @@ def take_in(home: Home, paths: Iterable[Path]) -> Intake:
             except InputError as error:
                 intake.refused.append(str(error))
     return intake
+
+
+def _examine_all(home: Home, documents: Sequence[Document]) -> list[str | InputError | Failure]:
+    sizes = [document.path.stat().st_size for document in documents]
+    examine = partial(_examine, home)
+    if len(sizes) < 2 or sum(sizes) < _SHARED_FROM_BYTES:
+        return list(map(examine, documents))
+    progress.say(f"Reading {len(sizes):,} new files ({sum(sizes) / 1e6:,.0f} MB) ...")
+    order = sorted(range(len(sizes)), key=lambda index: -sizes[index])
+    found = dict(zip(order, map_sharing(examine, [documents[i] for i in order], _load_the_pipeline), strict=True))
+    return [found[index] for index in range(len(sizes))]
+
+
+def _examine(home: Home, document: Document) -> str | InputError:
+    """The name of the file's source. It is read at once, while it is still decoded, and the reading is stored."""
+    document = replace(document)  # this copy will hold the bytes, so that a batch is never in memory at once
+    try:
+        source = recognise(document)
+    except InputError as error:
+        return error
+    if not source.read_batch:
+        ((_, reading),) = Readings(home).of(source, [document])
+        if isinstance(reading, InputError):
+            return reading
+    return source.name
+
+
+def _load_the_pipeline() -> None:
+    """New files mean a build, whose imports take seconds. They may as well pass while another core reads."""
+    for module in ("pipelines.orchestration.execute", "pandera.polars"):
+        import_module(module)
 
 
 def open_input(path: Path, home: Home) -> Document:

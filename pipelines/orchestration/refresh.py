@@ -68,6 +68,7 @@ def refresh_archive(home: Home, inputs: Sequence[Path] = (), to_fetch: Sequence[
     _download(home, [source for source in wanted if not is_on_request(source)], refresh)
     intake = take_in(home, [*inputs, home.inbox])
     refresh.added += intake.added
+    refresh.met_again = intake.met_again
     refresh.refused += intake.refused
     refresh.remarks += intake.remarks
     # The library is searched for the PPD's plans, and the PPD may have only just come in.

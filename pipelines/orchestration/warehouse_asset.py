@@ -8,7 +8,7 @@ from pipelines.core.graph import all_steps
 from pipelines.orchestration.changes import Changes, Snapshot, compare
 from pipelines.orchestration.stages import last_of
 from pipelines.orchestration.table_assets import Result
-from pipelines.orchestration.warehouse_file import build_warehouse
+from pipelines.orchestration.warehouse_file import build_warehouse, unread_files
 from pipelines.orchestration.workspace import Workspace
 from warehouse.reader import Warehouse
 from warehouse.view_files import views
@@ -23,7 +23,7 @@ _SHOWN_VIEWS = {"market_values": "warehouse", "state_totals": "warehouse", "nati
 _SERIOUS = {
     "every_plan_year_accounted_for": "Each plan-year is either restated or in not_restated.",
     "downloads_succeeded": "No download of this run failed.",
-    "inputs_readable": "No input file was refused.",
+    "inputs_readable": "No file, new or archived, was left unread.",
 }
 _WARNINGS = {
     "no_plan_year_lost": "Every plan-year that was in the totals before this run still is.",
@@ -68,6 +68,7 @@ def warehouse(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Wor
             workspace.changes = compare(before, after)
         with Warehouse(path) as built:
             ((unaccounted,),) = built.rows(_UNACCOUNTED)[1]
+            unread = unread_files(built)
     metadata = {"path": dg.MetadataValue.path(path), "size_bytes": path.stat().st_size, "rebuilt": rebuilt}
     for name in ("warehouse", *_SHOWN_VIEWS):
         if dg.AssetKey(name) in context.selected_asset_keys:
@@ -75,7 +76,7 @@ def warehouse(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Wor
     faults = {
         "every_plan_year_accounted_for": [f"{unaccounted:,} are in neither."] if unaccounted else [],
         "downloads_succeeded": workspace.refresh.stale if workspace.refresh else [],
-        "inputs_readable": workspace.refresh.refused if workspace.refresh else [],
+        "inputs_readable": unread + (workspace.refresh.refused if workspace.refresh else []),
         **(_doubts(workspace.changes) if workspace.changes else {}),
     }
     for name in sorted(key.name for key in context.selected_asset_check_keys):

@@ -7,8 +7,11 @@ from models.table import Table
 from pipelines.core import fingerprint
 from pipelines.core.graph import all_steps, all_tables
 from pipelines.core.home import Home
+from pipelines.core.releases import UNREAD
 from pipelines.core.step import Step
 from pipelines.core.store import Store
+from warehouse.build import build
+from warehouse.reader import Warehouse
 
 
 def keeps_projections(home: Home) -> bool:
@@ -38,8 +41,6 @@ def is_up_to_date(home: Home, *, with_projections: bool = False) -> bool:
 
 def build_warehouse(home: Home) -> bool:
     """Build the DuckDB file, unless it is up to date. True if it did any work."""
-    from warehouse.build import build
-
     store, contents = Store(home), _contents(home)
     last, now = store.read_stamp("warehouse"), _stamp(home, contents)
     if last == now:
@@ -49,6 +50,11 @@ def build_warehouse(home: Home) -> bool:
     build(home.warehouse, contents, changed)
     store.stamp("warehouse", _stamp(home, contents))
     return True
+
+
+def unread_files(warehouse: Warehouse) -> list[str]:
+    """Why each archived file that the warehouse was built without could not be read."""
+    return [why for (why,) in warehouse.rows(f"SELECT detail FROM data_issues WHERE rule = '{UNREAD}'")[1]]
 
 
 def _contents(home: Home) -> dict[Table, Path | None]:

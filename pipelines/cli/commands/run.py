@@ -30,7 +30,7 @@ def run(
     from pipelines.cli import run_report
     from pipelines.cli.changes_report import tell_changes
     from pipelines.orchestration.refresh import refresh_archive, sole_writer, sources_to_fetch
-    from pipelines.orchestration.warehouse_file import is_up_to_date
+    from pipelines.orchestration.warehouse_file import is_up_to_date, unread_files
     from warehouse.reader import Warehouse
 
     if reports and not fetch:
@@ -49,7 +49,10 @@ def run(
             changes = execute("projections" if projections else "refresh", home, refresh)
         with Warehouse(home.warehouse) as warehouse:
             run_report.tell_findings(warehouse, refresh)
-            run_report.print_summary(warehouse, format)
+            run_report.print_result(warehouse, refresh, format)
+            for why in unread_files(warehouse):
+                tell(f"error: {why}")
+                refresh.refused.append(why)
             if changes:
                 tell_changes(changes)
             run_report.tell_state(warehouse, refresh)

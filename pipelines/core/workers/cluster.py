@@ -6,18 +6,21 @@ The function must be importable (or a `partial` of one that is), and items and r
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from models.errors import PensionmarkError
 from pipelines.core.workers.isolation import Failure, Item, Result, Worker
 
-__all__ = ["Failure", "map_in_order", "map_unordered"]
+__all__ = ["Failure", "map_in_order", "map_sharing", "map_unordered"]
 
 CONNECT_SECONDS = 10.0
 NO_WORKER_SECONDS = 60.0
+_MOST_SHARING = 3
 
 _thread = threading.local()
 
@@ -54,6 +57,36 @@ def map_in_order(
             raise result.error or PensionmarkError(f"task {position + 1} failed: {result.reason}")
         results[position] = result
     return [results[position] for position in range(len(results))]
+
+
+def map_sharing(
+    function: Callable[[Item], Result], items: Sequence[Item], meanwhile: Callable[[], object]
+) -> list[Result | Failure]:
+    """For a few seconds' work. The other cores start on it; this process does `meanwhile`, and then joins them."""
+    waiting, results = deque(enumerate(items)), dict[int, Result | Failure]()
+
+    def work(call: Callable[[Item], Result | Failure]) -> None:
+        while waiting:
+            try:
+                position, item = waiting.popleft()
+            except IndexError:  # another took the last
+                return
+            results[position] = call(item)
+
+    workers = [Worker() for _ in range(min(_cores() - 1, len(items) - 1, _MOST_SHARING))]
+    threads = [threading.Thread(target=work, args=[partial(w.call, function)], daemon=True) for w in workers]
+    try:
+        for thread in threads:
+            thread.start()
+        meanwhile()
+        work(function)
+        for thread in threads:
+            thread.join()
+    finally:
+        waiting.clear()
+        for worker in workers:
+            worker.close()
+    return [results[position] for position in range(len(items))]
 
 
 def _cores() -> int:

@@ -12,7 +12,7 @@ from models.errors import InputError
 from pipelines.core import progress
 from pipelines.core.archive import Archive, Note, now
 from pipelines.core.discovery import sources
-from pipelines.core.document import Document
+from pipelines.core.document import Document, open_input, printable
 from pipelines.core.downloads.collector import first_to_recognise
 from pipelines.core.home import Home
 from pipelines.core.readings import Readings
@@ -20,7 +20,6 @@ from pipelines.core.source import Source
 from pipelines.core.workers.cluster import Failure, map_sharing
 from pipelines.tables import explain_unknown
 
-MAX_FILE_BYTES = 512 * 2**20
 # Less is read before another process could start.
 _SHARED_FROM_BYTES = 4 * 2**20
 
@@ -82,7 +81,7 @@ def take_in(home: Home, paths: Iterable[Path]) -> Intake:
             try:
                 if isinstance(reading, InputError):
                     raise reading
-                intake.added.append(archive.add(document, source.name, _printable(document.path), received_at))
+                intake.added.append(archive.add(document, source.name, printable(document.path), received_at))
             except InputError as error:
                 intake.refused.append(str(error))
     return intake
@@ -119,22 +118,6 @@ def _load_the_pipeline() -> None:
         import_module(module)
 
 
-def open_input(path: Path, home: Home) -> Document:
-    """The file as a Document, if it is a readable file of a sensible size."""
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file or folder")
-    if not path.is_file():
-        raise InputError(f"{path}: not an ordinary file")
-    size = path.stat().st_size
-    if size == 0:
-        raise InputError(f"{path}: the file is empty")
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"{path}: {size / 2**20:,.0f} MB is over the limit of {MAX_FILE_BYTES // 2**20} MB a file")
-    if not os.access(path, os.R_OK):
-        raise InputError(f"{path}: no permission to read it")
-    return Document(path, Path(_printable(path)).name, home.mappings)
-
-
 def recognise(document: Document) -> Source:
     """The source whose file this is."""
     if source := first_to_recognise(document, sources()):
@@ -149,7 +132,3 @@ def _meet_again(archive: Archive, note: Note, document: Document, intake: Intake
     elif not archive.is_whole(note):
         archive.store_bytes(document)
         intake.remarks.append(f"{document.name}: the damaged archive copy was mended")
-
-
-def _printable(path: Path) -> str:
-    return os.fsencode(path.absolute()).decode(errors="replace")

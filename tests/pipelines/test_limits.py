@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from pipelines.orchestration.intake import MAX_FILE_BYTES
+from pipelines.core.document import MAX_FILE_BYTES
 from pipelines.tables import limits
 from tests.support.tables import save_xlsx
 

@@ -1,12 +1,8 @@
-import os
-from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from models.errors import InputError
 from pipelines.cli.output import Format, FormatOption, print_rows, rate, tell
 from pipelines.core.home import Home
 
@@ -49,54 +45,20 @@ def register(app: typer.Typer) -> None:
         reason. Scans need Tesseract. A file that cannot be read is named, the rest are still read, and the exit
         status is 2. The warehouse is neither needed nor changed.
         """
-        from pipelines.reports.batch import extract_all
-        from pipelines.reports.disclosure import COLUMNS
+        from pipelines.reports.listing import list_reports
 
-        home, documents = Home.from_environment(), _documents(paths)
-        scheduler = home.settings().dask_scheduler if home.settings_file.exists() else None
-        keeps_work = home.root.is_dir() or os.environ.get("PENSIONMARK_HOME")
-        results = dict(extract_all(documents, home.cache if keeps_work else None, scheduler))
-        found: dict[Document, list[Disclosure]] = {}
-        messages = []
-        for document in documents:
-            if isinstance(result := results[document], InputError):
-                messages.append(f"error: {result}")
-                continue
-            found[document] = [row for row in result.disclosures if row.varies or schedules]
-            notes = [remark.text for remark in result.remarks]
-            notes += [f"page {row.page} needs review: {row.reason}" for row in found[document] if row.reason]
-            if unlisted := sorted({row.page for row in result.disclosures if not (row.varies or schedules)}):
-                notes.append(f"--schedules lists the OPEB funding progress on page {', '.join(map(str, unlisted))}")
-            messages += [f"{document.name}: {note}" for note in notes]
-        records = [{"file": document.name, **row.record()} for document, rows in found.items() for row in rows]
-        columns = ["file"] * (len(documents) > 1) + list(_SHOWN) if format is Format.table else ["file", *COLUMNS]
-        if records or format is not Format.table:
+        listing = list_reports(paths, Home.from_environment(), schedules=schedules)
+        has_several = len(listing.found) + len(listing.refusals) > 1
+        columns = ["file"] * has_several + list(_SHOWN) if format is Format.table else list(listing.columns)
+        if (records := listing.records) or format is not Format.table:
             cells = ([record[name] for name in columns] for record in records)
             print_rows(columns, cells, format, {"discount_rate": rate}, _SHOWN)
-        for message in messages:
+        for message in (*listing.notes, *(f"error: {refusal}" for refusal in listing.refusals)):
             tell(message)
         if show:
-            _show(found, images)
-        if len(found) < len(documents):
+            _show(listing.found, images)
+        if listing.refusals:
             raise typer.Exit(2)
-
-
-def _documents(paths: Sequence[Path]) -> list["Document"]:
-    """A file goes by its name, unless another has the same."""
-    from pipelines.core.document import Document
-
-    files: list[Path] = []
-    for path in paths:
-        inside = sorted(file for file in path.rglob("*") if file.suffix.lower() == ".pdf") if path.is_dir() else [path]
-        if not inside:
-            raise InputError(f"{path}: there is no PDF in this folder")
-        files += inside
-    files = list(dict.fromkeys(files))
-    names = Counter(file.name for file in files)
-    return [
-        Document(file, os.fsencode(file.name if names[file.name] == 1 else file).decode(errors="replace"))
-        for file in files
-    ]
 
 
 def _show(found: "dict[Document, list[Disclosure]]", folder: Path) -> None:

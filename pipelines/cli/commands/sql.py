@@ -19,7 +19,7 @@ def sql(
     A query can read and write other files, as COPY (...) TO 'file.csv' does, so run only queries that you trust. It may
     not write over the warehouse, the archive or your settings.
     """
-    from pipelines.cli.sql_guard import refuse_overwriting
+    from pipelines.core.sql_guard import refuse_overwriting
     from warehouse.reader import Warehouse
 
     home = Home.from_environment()

@@ -5,7 +5,7 @@ import pytest
 
 from models.errors import InputError, PensionmarkError
 from pipelines.core.archive import Archive
-from pipelines.orchestration import intake
+from pipelines.core.document import MAX_FILE_BYTES
 from pipelines.orchestration.refresh import refresh_archive
 from tests.support.inputs import filing, ppd_row, table, write_csv, write_yields
 
@@ -49,7 +49,7 @@ def test_an_unreadable_file_is_named_and_keeps_out_no_other(home, tmp_path, good
 def test_a_file_over_the_limit_is_refused_unread(home, tmp_path):
     huge = tmp_path / "huge.csv"
     with huge.open("wb") as file:
-        file.truncate(intake.MAX_FILE_BYTES + 1)
+        file.truncate(MAX_FILE_BYTES + 1)
     assert "over the limit of 512 MB" in refresh_archive(home, [huge]).refused[0]
 
 

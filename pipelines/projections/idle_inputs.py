@@ -18,7 +18,7 @@ def idle_inputs(analysis: Analysis, study: Study, report: Report) -> list[str]:
 
     def is_same_without(key: str, plan_id: str) -> bool:
         others = {name: value for name, value in study.scenario.plan.items() if name != key}
-        without = replace(study, values=study.values | {"plans": [plan_id], "plan": others}, left_out={})
+        without = replace(study, values=study.values | {"plans": [plan_id], "plan": others}, left_out={}, areas={})
         try:
             rows = analysis.report(without).rows
         except InputError:

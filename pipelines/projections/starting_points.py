@@ -10,7 +10,7 @@ import polars as pl
 
 from models.errors import InputError
 from models.projections import Plan
-from pipelines.reconcile.contributions import with_lasting_contributions
+from pipelines.reconcile.contributions import ppd_by_plan, with_lasting_contributions
 
 Row = Mapping[str, Any]
 
@@ -60,19 +60,24 @@ class Record:
 
 
 def records(
-    plans: pl.DataFrame, plan_years: pl.DataFrame, ppd: pl.DataFrame, restatements: pl.DataFrame
+    plans: pl.DataFrame,
+    plan_years: pl.DataFrame,
+    plan_sources: pl.DataFrame,
+    ppd: pl.DataFrame,
+    restatements: pl.DataFrame,
 ) -> Iterator[Record]:
-    def by_year(frame: pl.DataFrame, key: str) -> dict[Any, dict[int, Row]]:
-        found: dict[Any, dict[int, Row]] = defaultdict(dict)
+    def by_year(frame: pl.DataFrame) -> dict[str, dict[int, Row]]:
+        found: dict[str, dict[int, Row]] = defaultdict(dict)
         for row in frame.iter_rows(named=True):
-            found[row[key]][row["fiscal_year"]] = row
+            found[row["plan_id"]][row["fiscal_year"]] = row
         return found
 
+    ppd = ppd_by_plan(ppd, plan_sources)
     plan_years = with_lasting_contributions(plans, plan_years, ppd)
     measured = restatements.select("plan_id", "fiscal_year", "duration", "convexity", "duration_source").unique()
-    filings, facts, durations = by_year(plan_years, "plan_id"), by_year(ppd, "ppd_id"), by_year(measured, "plan_id")
+    filings, facts, durations = by_year(plan_years), by_year(ppd), by_year(measured)
     for plan in plans.sort("plan_id").iter_rows(named=True):
-        yield Record(plan, filings[plan["plan_id"]], facts[plan["ppd_id"]], durations[plan["plan_id"]])
+        yield Record(plan, filings[plan["plan_id"]], facts[plan["plan_id"]], durations[plan["plan_id"]])
 
 
 def starting_point(record: Record, given: Mapping[str, Any] | None = None) -> StartingPoint:

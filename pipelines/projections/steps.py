@@ -8,10 +8,13 @@ from models.errors import InputError
 from models.projections import Simulation
 from models.table import Table
 from models.tables.filings import PLAN_YEARS, PLANS
+from models.tables.identity import PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.projections import NOT_PROJECTED, PROJECTION_INPUTS, PROJECTION_RISKS, PROJECTIONS, SUSTAINABILITY
 from models.tables.restatements import RESTATEMENTS
 from pipelines.core.step import Step, StepInput
+
+_EVIDENCE = (PLANS, PLAN_YEARS, PLAN_SOURCES, PPD_PLAN_YEARS, RESTATEMENTS)
 
 
 def _test_sustainability(given: StepInput) -> dict[Table, pl.DataFrame]:
@@ -29,7 +32,7 @@ def _project_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
     from valuation.projection.results import HEADLINE, Case, project
 
     simulation, starts, left_out = Simulation(), [], []
-    for record in records(given[PLANS], given[PLAN_YEARS], given[PPD_PLAN_YEARS], given[RESTATEMENTS]):
+    for record in records(*(given[table] for table in _EVIDENCE)):
         try:
             start = starting_point(record)
             promises(start.plan, simulation.years)  # refuses figures that do not fit together
@@ -78,7 +81,7 @@ STEPS = (
     Step(
         name="project_plans",
         group="projections",
-        inputs=(PLANS, PLAN_YEARS, PPD_PLAN_YEARS, RESTATEMENTS),
+        inputs=_EVIDENCE,
         outputs=(PROJECTIONS, PROJECTION_RISKS, PROJECTION_INPUTS, NOT_PROJECTED),
         compute=_project_plans,
         job="projections",

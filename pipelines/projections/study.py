@@ -3,14 +3,15 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from models.errors import InputError
 from models.projections import Plan, Returns, Simulation
 from models.scenarios import Scenario
-from pipelines.core.home import Home
 from pipelines.core.scenarios import Values, leaves, with_value
 from pipelines.core.workers.cluster import map_in_order
 from pipelines.projections.starting_points import Input, Record, StartingPoint, records, starting_point
@@ -62,11 +63,15 @@ class Study:
 
     values: Values
     where: str
-    home: Home
+    warehouse: Warehouse | Path | None
+    """A path is opened only if a real plan is named."""
     threads: int | None = None
+    scheduler: str | None = None
     default_policies: tuple[str, ...] = STANDARD_POLICIES
     left_out: dict[str, str] = field(default_factory=dict)
     """The plans of a state or of the nation that cannot be projected, with the reason."""
+    areas: dict[Area, list[Record]] = field(default_factory=dict)
+    """Those that were named, each with all its plans."""
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -98,8 +103,8 @@ class Study:
         return runs
 
     def compute(self, function: Callable[[Case], Result]) -> Iterator[tuple[Run, Result]]:
-        cases, scheduler = [run.case for run in self.runs], self.home.settings().dask_scheduler
-        return zip(self.runs, compute(function, cases, threads=self.threads, scheduler=scheduler), strict=True)
+        done = compute(function, [run.case for run in self.runs], threads=self.threads, scheduler=self.scheduler)
+        return zip(self.runs, done, strict=True)
 
     def _points(self) -> list[dict[str, Any]]:
         axes = dict(leaves(self.scenario.grid))
@@ -140,10 +145,12 @@ class Study:
             if not names or name in model_plans():
                 subjects[name] = name, True
                 continue
-            with Warehouse(self.home.warehouse) as warehouse:
+            if (given := self.warehouse) is None:
+                raise InputError(f"{name} is no model plan ({', '.join(model_plans())}), and no warehouse is given")
+            with nullcontext(given) if isinstance(given, Warehouse) else Warehouse(given) as warehouse:
                 found = find(warehouse, name)
                 if isinstance(found, Area):
-                    chosen = _records(warehouse, "$1 IS NULL OR state = $1", found.state)
+                    chosen = self.areas[found] = _records(warehouse, "$1 IS NULL OR state = $1", found.state)
                 else:
                     chosen = _records(warehouse, "plan_id = $1", found.plan_id)
             subjects |= {record.plan["plan_id"]: (record, not isinstance(found, Area)) for record in chosen}
@@ -172,10 +179,11 @@ def _records(warehouse: Warehouse, condition: str, value: str | None) -> list[Re
     queries = (
         chosen,
         f"SELECT * FROM plan_years SEMI JOIN ({chosen}) USING (plan_id)",
-        f"SELECT * FROM ppd_plan_years SEMI JOIN ({chosen}) USING (ppd_id)",
+        f"SELECT * FROM plan_sources SEMI JOIN ({chosen}) USING (plan_id)",
+        "SELECT * FROM ppd_plan_years",
         f"SELECT * FROM restatements SEMI JOIN ({chosen}) USING (plan_id) WHERE method = 'cashflow'",
     )
-    return list(records(*(warehouse.frame(query, [value]) for query in queries)))
+    return list(records(*(warehouse.frame(query, [value] * ("$1" in query)) for query in queries)))
 
 
 def _paper_plan(name: str, model: ModelPlan | None, given: Mapping[str, Any]) -> StartingPoint:

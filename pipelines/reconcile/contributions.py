@@ -21,6 +21,18 @@ class _Year(NamedTuple):
     required_share: float | None
 
 
+def ppd_by_plan(ppd: pl.DataFrame, plan_sources: pl.DataFrame) -> pl.DataFrame:
+    """The PPD's rows under each plan's own id and fiscal years. `ppd_id` is no key: some of its plans have none."""
+    keys = plan_sources.filter(source="ppd").select("source_key", "plan_id", "year_shift")
+    return (
+        ppd.join(keys, on="source_key")
+        .with_columns(pl.col("fiscal_year") + pl.col("year_shift"))
+        .sort("plan_id", "fiscal_year", "source_key")
+        .unique(["plan_id", "fiscal_year"], keep="first", maintain_order=True)
+        .drop("year_shift")
+    )
+
+
 def with_lasting_contributions(plans: pl.DataFrame, plan_years: pl.DataFrame, ppd: pl.DataFrame) -> pl.DataFrame:
     """`plan_years` with `lasting_contributions_usd`, which differ from those paid only in a year with a lump sum.
 

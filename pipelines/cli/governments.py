@@ -6,7 +6,7 @@ from typing import Any
 
 from pipelines.cli.output import Format, dollars, percent, print_rows, printable, rate, tell
 from pipelines.cli.tables import BENEFITS, Columns, dollar_range, place, print_table, say
-from pipelines.cli.today import _returns_note as returns_note
+from pipelines.cli.today import returns_note
 from pipelines.restate.governments.value import debts_on, value_government
 from warehouse.lookup import Area, Government
 from warehouse.reader import Warehouse

@@ -10,7 +10,7 @@ from warehouse.reader import Warehouse
 
 Record = dict[str, Any]
 
-_BENEFITS = {"pension": "pensions", "opeb": "retiree health"}
+_BENEFITS = {"pension": "pensions", "opeb": "retiree-health plans on file"}
 _CAUSES = {
     "change_from_benefits_earned_usd": "Benefits earned",
     "change_from_interest_usd": "Interest on the liability",
@@ -21,7 +21,7 @@ _CAUSES = {
 }
 _RETURNS = {
     "treasury_bills": "No index prices are loaded for this time, so assets earn only the Treasury bill rate",
-    "index_and_bills": "Index prices are missing for part of this time, in which assets earn only the Treasury bill rate",
+    "index_and_bills": "For part of this time there are no index prices, and assets earn only the Treasury bill rate",
 }
 _AMOUNTS: dict[str, tuple[str, CellStyle]] = {
     "market_liability_usd": ("Mkt liability", dollars),
@@ -53,7 +53,7 @@ def print_value(rows: Sequence[Record], *, as_list: bool) -> None:
         print(f"Estimated for {first['as_of']}, {_rates(first)}\n")
         dates = {"liability_date": ("Liability of", str), "assets_date": ("Assets of", str)}
         _print_table({"plan_name": ("Plan", printable), "state": ("State", str)} | _AMOUNTS | dates, rows)
-        print(*_returns_note({row["returns_source"] for row in rows}), sep="\n")
+        print(*returns_note({row["returns_source"] for row in rows}), sep="\n")
         return
     print("\n".join(_headline(first)))
     if first["rate_shift"]:
@@ -75,7 +75,7 @@ def _headline(row: Record) -> list[str]:
         f"Liability {dollars(row['market_liability_usd'])} {_rates(row)} ({rate(row['market_rate'])}); "
         f"assets {dollars(row['assets_usd'])}{funded}.",
         *(_plan_evidence(row) if "plan_id" in row else _area_evidence(row)),
-        *_returns_note({row["returns_source"]}),
+        *returns_note({row["returns_source"]}),
     ]
 
 
@@ -106,7 +106,7 @@ def _area_evidence(row: Record) -> list[str]:
     return lines
 
 
-def _returns_note(sources: set[str]) -> list[str]:
+def returns_note(sources: set[str]) -> list[str]:
     if not sources & _RETURNS.keys():
         return []
     note = _RETURNS["treasury_bills" if sources == {"treasury_bills"} else "index_and_bills"]

@@ -22,13 +22,13 @@ _FASTEST_GROWTH = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """A row for each plan and day on which something was measured; NaN where it was not. Flows are for the year past."""
+    """A row for each plan and day on which something was measured, with NaN for the rest. Flows are of a year."""
 
     timeline: Timeline
     is_opeb: Flags
     liability: Floats
     rate: Floats
-    duration: Floats
+    is_gasb: Flags
     market_assets: Floats
     smoothed_assets: Floats
     own_return: Floats
@@ -71,7 +71,8 @@ def flows_of(evidence: Evidence, model: RollModel) -> Flows:
 
     def flow(name: str, reported: Floats, otherwise: Floats) -> Flow:
         is_credible = (reported >= 0) & ~(reported > _LARGEST_FLOW * liability)
-        return _flow(line, np.where(is_credible, reported, np.nan), otherwise, model.habits[name])
+        reported = np.where(is_credible, reported, np.nan)
+        return _flow(line, reported, otherwise, model.habits[name], grows_like=reported)
 
     # The service cost is followed as it would be at a rate of zero, so that a change of rate moves it.
     cost = evidence.service_cost * np.exp(_SERVICE_COST_DURATION * evidence.service_cost_rate)
@@ -80,19 +81,19 @@ def flows_of(evidence: Evidence, model: RollModel) -> Flows:
     of_pension = np.where(payroll > 0, usual["cost_of_payroll"] * payroll, usual["service_cost"] * liability)
     cost = np.where(cost * to_rate <= _LARGEST_FLOW * liability, cost, np.nan)
     otherwise = np.where(is_opeb, _OPEB_SERVICE_COST * liability, of_pension) / to_rate
-    earned = _flow(line, cost, otherwise, model.habits["service_cost"])
+    earned = _flow(line, cost, otherwise, model.habits["service_cost"], grows_like=evidence.payroll)
     earned = earned._replace(yearly=earned.yearly * to_rate, since=earned.since * line.previous(to_rate))
 
     paid = flow("benefits", evidence.benefits, np.where(is_opeb, _OPEB_BENEFITS, usual["benefits"]) * liability)
-    funding = usual["funding_of_cost"] * earned.yearly + usual["funding_of_debt"] * np.maximum(liability - assets, 0)
+    funding = earned.yearly + usual["funding_of_debt"] * np.maximum(liability - assets, 0)
     pays_as_it_goes = is_opeb | (assets == 0)
     contributed = flow("contributions", evidence.contributions, np.where(pays_as_it_goes, paid.yearly, funding))
     return Flows(earned, paid, contributed._replace(growth=np.where(pays_as_it_goes, paid.growth, contributed.growth)))
 
 
-def _flow(line: Timeline, reported: Floats, otherwise: Floats, habit: Habit) -> Flow:
+def _flow(line: Timeline, reported: Floats, otherwise: Floats, habit: Habit, *, grows_like: Floats) -> Flow:
     with np.errstate(divide="ignore", invalid="ignore"):
-        observed = np.log(reported / line.earlier(reported)) / (line.previous(line.age(reported)) + line.years)
+        observed = np.log(grows_like / line.earlier(grows_like)) / (line.previous(line.age(grows_like)) + line.years)
     observed = np.clip(observed, -_FASTEST_GROWTH, _FASTEST_GROWTH)
     growth, middle = expect(habit, line, observed), line.median_of_three(reported)
     steady = np.clip(reported, middle / _ONE_OFF, middle * _ONE_OFF)

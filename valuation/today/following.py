@@ -7,8 +7,8 @@ import numpy as np
 from valuation.curves import Floats
 from valuation.sensitivities import Flags
 from valuation.today.evidence import Evidence, Flows, expect, flows_of
-from valuation.today.indices import YEAR, Indices
-from valuation.today.model import ASSET_CLASSES, LONGEST_SILENCE_YEARS, RollModel
+from valuation.today.indices import YEAR, Indices, with_rebalancing
+from valuation.today.model import ASSET_CLASSES, CLASS_LOADINGS, LONGEST_SILENCE_YEARS, RollModel
 from valuation.today.roll import Positions, accumulate
 from valuation.today.timeline import Rows, Timeline
 
@@ -17,7 +17,9 @@ _HELD_BACK = (0.8, 0.6, 0.4, 0.2)
 _DAYS, _ABOUT_A_YEAR = 365, 0.95
 # A year's surprise beyond this is an event, such as a reform or a merger, and no habit.
 _LARGEST_SURPRISE = 0.03
-_LARGEST_RATE_CHANGE = 0.0101
+_FEWEST_PEERS = 5
+# After a larger change of rate, the usual duration cannot tell what the surprise was.
+_LARGEST_RATE_CHANGE, USUAL_DURATION = 0.0051, 12
 
 
 class Followed(NamedTuple):
@@ -48,13 +50,14 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     liability = line.carry(evidence.liability, interest, earned - flows.benefits.since)
     rate_change = evidence.rate - line.previous(rate)
     expected = accumulate(line.previous(liability), interest, earned - flows.benefits.since)
-    expected *= np.exp(-line.earlier(evidence.duration) * rate_change)
-    comparable = np.abs(rate_change) <= _LARGEST_RATE_CHANGE
+    expected *= np.exp(-USUAL_DURATION * rate_change)
+    same_measure = evidence.is_gasb == line.earlier(np.where(has_liability, evidence.is_gasb, np.nan))
+    comparable = same_measure & (np.abs(rate_change) <= _LARGEST_RATE_CHANGE)
     liability_surprise = _surprise(line, evidence.liability, np.where(comparable, expected, np.nan))
     drift = np.where(evidence.is_opeb, 0, expect(model.habits["liability"], line, liability_surprise))
     drifted = liability * np.expm1(drift * line.age(evidence.liability))
 
-    loadings = loadings_of(line, evidence.mix, model)
+    loadings = _loadings(line, evidence.mix, model)
     before = np.where(line.is_first, line.day, np.roll(line.day, 1))
     held = np.where(line.is_first[:, None], loadings, np.roll(loadings, 1, axis=0))
     has_return = (evidence.own_return > -1) & (line.years > _ABOUT_A_YEAR)
@@ -62,10 +65,11 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     growth = indices.growth(held, before, index_until) * np.where(has_return, 1 + evidence.own_return, 1)
     net_flow = flows.contributions.since - flows.benefits.since
 
-    on_indices = indices.growth(held, before, line.day)
-    expected = accumulate(line.previous(line.carry(evidence.market_assets, on_indices, net_flow)), on_indices, net_flow)
+    like_peers = indices.growth(held, before, line.day) * np.exp(_shared_miss(line, evidence.own_return, held, indices))
+    expected = accumulate(line.previous(evidence.market_assets), like_peers, net_flow)
+    is_one_year = np.abs(line.years - 1) < 1 - _ABOUT_A_YEAR
     is_priced = indices.unpriced(line.day) - indices.unpriced(before) < 1 - _ABOUT_A_YEAR
-    assets_surprise = _surprise(line, evidence.market_assets, np.where(is_priced, expected, np.nan))
+    assets_surprise = _surprise(line, evidence.market_assets, np.where(is_one_year & is_priced, expected, np.nan))
     loadings[:, -1] += expect(model.habits["assets"], line, assets_surprise)
 
     is_smoothed = ~(line.age(evidence.market_assets) <= LONGEST_SILENCE_YEARS) & ~np.isnan(evidence.smoothed_assets)
@@ -99,14 +103,21 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     )
 
 
-def mix_of(line: Timeline, mix: Floats, usual_mix: dict[str, float]) -> Floats:
-    """Each plan's latest asset mix, or else the usual one."""
+def _loadings(line: Timeline, mix: Floats, model: RollModel) -> Floats:
+    """Those of each plan's latest asset mix, or else of the usual one."""
     latest = mix[line.last_row(~np.isnan(mix[:, 0]))]
-    return np.where(np.isnan(latest), [usual_mix[name] for name in ASSET_CLASSES], latest)
+    latest = np.where(np.isnan(latest), [model.usual_mix[name] for name in ASSET_CLASSES], latest)
+    return with_rebalancing(latest @ np.array(list(CLASS_LOADINGS.values())))
 
 
-def loadings_of(line: Timeline, mix: Floats, model: RollModel) -> Floats:
-    return np.asarray(mix_of(line, mix, model.usual_mix) @ np.array([model.loadings[name] for name in ASSET_CLASSES]))
+def _shared_miss(line: Timeline, own_return: Floats, held: Floats, indices: Indices) -> Floats:
+    """How far the indices missed the median plan's return in the year to each row's day: the fault of no one plan."""
+    misses = np.log1p(own_return) - np.log(indices.growth(held, line.day - _DAYS, line.day))
+    known = np.flatnonzero(~np.isnan(misses))
+    days, counts = np.unique(line.day[known], return_counts=True)
+    groups = np.split(misses[known[np.argsort(line.day[known], kind="stable")]], np.cumsum(counts))
+    medians = np.array([np.median(group) if len(group) >= _FEWEST_PEERS else np.nan for group in groups])
+    return np.where(np.isin(line.day, days), medians[np.searchsorted(days, line.day)], np.nan)
 
 
 def _surprise(line: Timeline, filed: Floats, expected: Floats) -> Floats:

@@ -34,7 +34,7 @@ def value_months(
     A position is valued from its own day to the day before `until`. `days` are successive month ends, each with a row
     of `discount_factors`. `groups` has a row for each of the `owners` and a column a day; −1 is in no sum.
     """
-    start = indices.bill_level(plans.day) + np.einsum("pk,pk->p", plans.loadings, indices.factors(plans.day))
+    start = indices.level(plans.loadings, plans.day)
     state = np.array(
         [
             *(plans.day, plans.liability, plans.assets, start, np.log1p(plans.rate) + plans.drift),

@@ -1,6 +1,7 @@
 """Market indices by day, and the factors that explain a plan's return."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +16,7 @@ YEAR = 365.25
 # Private assets are appraised late, so their return follows what stocks did 3 and 12 months before.
 FACTORS = ("us_stocks", "foreign_stocks", "bonds", "stocks_3m_before", "stocks_12m_before", "steady")
 _LAGS = (91, 365)
-_US_SHARE_OF_STOCKS = 0.65
+_US_SHARE_OF_STOCKS, _STOCK_VOLATILITY = 0.65, 0.16
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +36,17 @@ class Indices:
     def factors(self, days: ArrayLike) -> Floats:
         """A column for each of `FACTORS`: the return so far above that of bills. `steady` grows by 1 a priced year."""
         days = np.asarray(days, dtype=np.int64)
-        stocks = _US_SHARE_OF_STOCKS * self.us_stocks + (1 - _US_SHARE_OF_STOCKS) * self.foreign_stocks - self.bills
-        now = [self._on(index - self.bills, days) for index in (self.us_stocks, self.foreign_stocks, self.bonds)]
+        now, stocks = self._above_bills
         before = [self._on(stocks, days - lag) for lag in _LAGS]
-        return np.stack([*now, *before, days / YEAR - self.unpriced(days)], axis=-1)
+        return np.column_stack([self._on(now, days), *before, days / YEAR - self.unpriced(days)])
+
+    def level(self, loadings: Floats, days: Days) -> Floats:
+        """The logarithm of each plan's own index: the return of bills + Σ loading · return of factor."""
+        return np.asarray(self.bill_level(days) + np.einsum("pk,pk->p", loadings, self.factors(days)))
 
     def growth(self, loadings: Floats, start: Days, end: Days) -> Floats:
-        """What a dollar becomes: exp(return of bills + Σ loading · return of factor)."""
-        above_bills = np.einsum("pk,pk->p", loadings, self.factors(end) - self.factors(start))
-        return np.asarray(np.exp(self.bill_level(end) - self.bill_level(start) + above_bills))
+        """What a dollar becomes."""
+        return np.asarray(np.exp(self.level(loadings, end) - self.level(loadings, start)))
 
     def bill_level(self, days: ArrayLike) -> Floats:
         return self._on(self.bills, days)
@@ -54,8 +57,22 @@ class Indices:
         outside = since - np.clip(since, 0, len(self.bills) - 1)
         return np.asarray(self._on(self.unpriced_years, days) + outside / YEAR)
 
+    @cached_property
+    def _above_bills(self) -> tuple[Floats, Floats]:
+        stocks = _US_SHARE_OF_STOCKS * self.us_stocks + (1 - _US_SHARE_OF_STOCKS) * self.foreign_stocks
+        return np.column_stack([self.us_stocks, self.foreign_stocks, self.bonds]) - self.bills[
+            :, None
+        ], stocks - self.bills
+
     def _on(self, series: Floats, days: ArrayLike) -> Floats:
-        return series.take(np.asarray(days, dtype=np.int64) - self.first_day, mode="clip")
+        return series.take(np.asarray(days, dtype=np.int64) - self.first_day, axis=0, mode="clip")
+
+
+def with_rebalancing(loadings: Floats) -> Floats:
+    """Adds to `steady` what a mix earns beyond the mean of its parts' log returns: (Σ w σ² − σ² of the mix) / 2."""
+    us, foreign, _, lately, last_year, steady = loadings.T
+    stocks = np.array([us + foreign, lately, last_year])
+    return np.column_stack([loadings[:, :-1], steady + _STOCK_VOLATILITY**2 / 2 * (stocks - stocks**2).sum(axis=0)])
 
 
 def bond_returns(par_yields: Floats, maturity: float) -> Floats:

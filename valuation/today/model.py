@@ -5,7 +5,17 @@ from typing import Any, Self
 
 from valuation.today.ranges import Errors, Spread
 
-ASSET_CLASSES = ("stocks", "bonds", "real_estate", "private_equity", "other", "cash")
+# Each class's share of each of FACTORS. They are stated, not fitted: twenty years hold too few market cycles, and
+# fitted ones did worse on later years.
+CLASS_LOADINGS = {
+    "stocks": (0.65, 0.35, 0, 0, 0, 0),
+    "bonds": (0.05, 0, 0.9, 0, 0, 0),
+    "real_estate": (0, 0, 0.1, 0.15, 0.35, 0),
+    "private_equity": (0, 0, 0, 0.6, 0.4, 0),
+    "other": (0.25, 0.1, 0.1, 0.05, 0, 0),
+    "cash": (0, 0, 0, 0, 0, 0),
+}
+ASSET_CLASSES = tuple(CLASS_LOADINGS)
 LONGEST_SILENCE_YEARS = 6
 
 
@@ -19,9 +29,7 @@ class Habit:
 
 @dataclass(frozen=True)
 class RollModel:
-    fitted_through: int
-    loadings: dict[str, list[float]]
-    """For each of `ASSET_CLASSES`, its loading on each of `FACTORS`."""
+    fitted_through: str
     usual_mix: dict[str, float]
     habits: dict[str, Habit]
     """The growth of each flow, the liability's drift, and the return that the indices leave unexplained."""

@@ -1,12 +1,12 @@
 """Rolls liabilities and assets forward, month by month."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from valuation.curves import Floats
-from valuation.today.indices import YEAR, Days, Indices, month_ends
+from valuation.today.indices import YEAR, Days, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,9 @@ class Positions:
     loadings: Floats
     """A row for each plan, and a column for each of `FACTORS`."""
 
+    def __getitem__(self, rows: Days) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
 
 class Rolled(NamedTuple):
     """The liability at the plan's own rate, the assets, and the sums of the flows on the way."""
@@ -44,7 +47,7 @@ def accumulate(value: Floats, growth: Floats, net_flow: Floats) -> Floats:
     return value * growth + net_flow * (1 + growth) / 2
 
 
-def roll(plans: Positions, indices: Indices, day: int) -> Rolled:
+def roll(plans: Positions, indices: Indices, day: int | Days) -> Rolled:
     """Every plan on `day`, which is none earlier than its own.
 
     Over a year this comes to L′ = (L + service cost)(1 + r) − benefits · √(1 + r), and to A′ = A · G + (contributions
@@ -54,17 +57,17 @@ def roll(plans: Positions, indices: Indices, day: int) -> Rolled:
     flows = np.array([plans.service_cost, plans.benefits, plans.contributions])
     growth = np.array([plans.service_cost_growth, plans.benefit_growth, plans.contribution_growth])
     force, to_mid_year = np.log1p(plans.rate) + plans.drift, np.sqrt(1 + plans.rate)
-    level = indices.bill_level(at) + np.einsum("pk,pk->p", plans.loadings, indices.factors(at))
-    sums = np.zeros_like(flows)
-    ends = np.append(month_ends(int(at.min(initial=day)), day - 1), day)
-    for end, bills, factors in zip(ends, indices.bill_level(ends), indices.factors(ends), strict=True):
-        years = np.maximum(end - at, 0) / YEAR
-        before, level = level, np.where(end > at, bills + plans.loadings @ factors, level)
+    level, sums = indices.level(plans.loadings, at), np.zeros_like(flows)
+    month = (at + 1).astype("datetime64[D]").astype("datetime64[M]")
+    while (at < day).any():
+        month = month + 1
+        end = np.minimum(month.astype("datetime64[D]").astype(np.int64) - 1, day)
+        years, before, level = (end - at) / YEAR, level, indices.level(plans.loadings, end)
         later = flows * np.exp(growth * years)
         earned, paid, contributed = (flows + later) / 2 * years
         drifted = liability * plans.drift * years
         liability = np.maximum(accumulate(liability, np.exp(force * years), earned * to_mid_year - paid), 0)
         assets = accumulate(assets, np.exp(level - before), contributed - paid)
         sums += earned + drifted, paid, contributed - np.minimum(assets, 0)
-        assets, flows, at = np.maximum(assets, 0), later, np.maximum(at, end)
+        assets, flows, at = np.maximum(assets, 0), later, end
     return Rolled(liability, assets, *sums)

@@ -1,5 +1,5 @@
 import datetime as dt
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,7 +15,7 @@ def register(app: typer.Typer) -> None:
 
 def value(
     name: Annotated[
-        list[str] | None, typer.Argument(help="A state, US, or part of a plan's name. By default, every state.")
+        list[str] | None, typer.Argument(help="A state, US, or part of a plan's or government's name.")
     ] = None,
     as_of: Annotated[
         str | None, typer.Option(metavar="DATE", help="Such as 2025-06-30. By default, the newest that data allows.")
@@ -26,20 +26,27 @@ def value(
     format: FormatOption = Format.table,
 ) -> None:
     """What is owed today, or on another date: the newest filings, rolled forward and priced at that day's rates."""
+    from pipelines.cli.governments import print_government_value, print_opeb_headline
     from pipelines.cli.today import print_value
     from pipelines.restate.today import query
-    from warehouse.lookup import Plan, find
+    from warehouse.lookup import Government, Plan, find_subject
     from warehouse.reader import Warehouse
 
     home, day = Home.from_environment(), _date(as_of) if as_of is not None else None
     bases = None if basis == "treasury" else home.settings().all_bases
+    choices: dict[str, Any] = {"as_of": day, "basis": basis, "shift": shift or 0.0, "plans": plans, "bases": bases}
     with Warehouse(home.warehouse) as warehouse:
-        subject = find(warehouse, " ".join(name)) if name else None
-        rows = query.value(warehouse, subject, as_of=day, basis=basis, shift=shift or 0.0, plans=plans, bases=bases)
-    if format is Format.table:
+        subject = find_subject(warehouse, " ".join(name)) if name else None
+        if isinstance(subject, Government):
+            print_government_value(warehouse, subject, format, **choices)
+            return
+        rows = query.value(warehouse, subject, **choices)
+        if format is not Format.table:
+            print_rows(list(rows[0]), (list(row.values()) for row in rows), format)
+            return
         print_value(rows, as_list=plans and not isinstance(subject, Plan))
-    else:
-        print_rows(list(rows[0]), (list(row.values()) for row in rows), format)
+        if not (isinstance(subject, Plan) or plans or day or shift or bases):
+            print_opeb_headline(warehouse, subject.state if subject else None)
 
 
 def _date(text: str) -> dt.date:

@@ -55,7 +55,7 @@ def gather(filed: Filed, findings: Findings) -> pl.DataFrame:
     years = years.join(_from_ppd(filed), on=_PLAN_YEAR, how="left", maintain_order="left")
     rows = years.select(
         *(*_PLAN_DAY, "benefit", "fiscal_year", "source", "own_return", *ASSET_CLASSES, "payroll_usd"),
-        *("benefit_payments_usd", "service_cost_usd", "inflation_rate", "municipal_bond_rate"),
+        *("liability_measure", "benefit_payments_usd", "service_cost_usd", "inflation_rate", "municipal_bond_rate"),
         in_totals=pl.col("in_totals").fill_null(True),
         contributions_usd=_contributions(),
         service_cost_rate=_service_cost_rate(),
@@ -82,7 +82,7 @@ def evidence_of(rows: pl.DataFrame) -> Evidence:
         is_opeb=(rows["benefit"] == "opeb").to_numpy(),
         liability=np.where(np.isnan(rate), np.nan, floats(rows, "reported_liability_usd")),
         rate=rate,
-        duration=floats(rows, "duration"),
+        is_gasb=rows["liability_measure"].ne_missing("funding").to_numpy(),
         market_assets=floats(rows, "market_assets_usd"),
         smoothed_assets=floats(rows, "smoothed_assets_usd"),
         own_return=floats(rows, "own_return"),
@@ -96,7 +96,7 @@ def evidence_of(rows: pl.DataFrame) -> Evidence:
 
 
 def _sound(years: pl.DataFrame, relations: pl.DataFrame) -> pl.DataFrame:
-    """A filing that totals leave out, though its plan is no part or whole, is doubted. An earlier one serves instead."""
+    """A filing that totals leave out, though its plan is no part or whole, is doubted. An earlier one serves."""
     is_related = pl.col("plan_id").is_in([*relations["plan_id"], *relations["whole_plan_id"]])
     is_doubted = pl.col("in_totals").eq_missing(False) & ~is_related
     return years.filter(~(is_doubted & ((_LIABILITY.is_not_null() & ~is_doubted).cum_sum().over("plan_id") > 0)))

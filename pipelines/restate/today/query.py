@@ -27,7 +27,8 @@ _LARGEST_SHIFT = 0.05
 _QUOTES = {
     "treasury": "SELECT curve_date, maturity_years, par_yield AS rate FROM treasury_yields WHERE curve = 'nominal'",
     "tips": """SELECT curve_date, maturity_years, par_yield AS rate FROM treasury_yields WHERE curve != 'nominal'
-        QUALIFY curve = 'real' OR NOT bool_or(curve = 'real' AND maturity_years >= 20) OVER (PARTITION BY curve_date)""",
+        QUALIFY curve = 'real'
+            OR NOT bool_or(curve = 'real' AND maturity_years >= 20) OVER (PARTITION BY curve_date)""",
     "corporate": "SELECT curve_date, maturity_years, spot_rate AS rate FROM spot_rates",
 }
 

@@ -44,9 +44,9 @@ class Assumptions(Parameters):
     real_wage_growth: float = Field(default=0.006, ge=0, le=0.05)
     merit: Raises = Field(default={0: 0.05, 5: 0.022, 10: 0.012, 20: 0.005, 30: 0.002})
     """Pay rises on top of inflation and real_wage_growth, by service."""
-    termination: Probabilities = Field(default={0: 0.17, 2: 0.11, 5: 0.06, 10: 0.035, 20: 0.015, 30: 0.01})
+    termination: Probabilities = Field(default={0: 0.18, 1: 0.13, 2: 0.1, 5: 0.055, 10: 0.025, 20: 0.02})
     """By service, until the member may retire."""
-    retirement: Probabilities = Field(default={50: 0.15, 60: 0.17, 65: 0.25, 74: 0.25, 75: 1.0})
+    retirement: Probabilities = Field(default={50: 0.17, 60: 0.17, 65: 0.22, 74: 0.22, 75: 1.0})
     """By age, once the pension is unreduced."""
     early_retirement_rate: float = Field(default=0.05, ge=0, le=1)
 
@@ -92,12 +92,12 @@ class Assumptions(Parameters):
 
     def changed(self, **changes: Any) -> Self:
         """A checked copy. Lowering normal_age alone takes early_age down with it; a user's table stands as it is."""
-        values = dict(self) | changes
+        values = {"normal_age": self.normal_age} | changes
         if "early_age" not in changes:
-            values["early_age"] = min(values["early_age"], values["normal_age"])
+            values["early_age"] = min(self.early_age, values["normal_age"])
         if "improvement" not in changes and not changes.get("mortality", "pub2010").startswith(("pub2010", "rp2000")):
             values["improvement"] = "none"
-        return self.parse(values, "assumptions")
+        return self.model_copy(update=self.parse(values, "assumptions").given)
 
 
 class Population(Parameters):
@@ -128,8 +128,8 @@ PROFILES: dict[ProfileName, Profile] = {
     "teacher": Profile(
         assumptions=Assumptions(
             merit={0: 0.05, 5: 0.028, 10: 0.018, 20: 0.005, 30: 0.002},
-            termination={0: 0.14, 2: 0.09, 5: 0.05, 10: 0.025, 20: 0.01},
-            retirement={50: 0.18, 60: 0.22, 65: 0.3, 74: 0.3, 75: 1.0},
+            termination={0: 0.15, 2: 0.1, 5: 0.055, 10: 0.02, 20: 0.016},
+            retirement={50: 0.18, 55: 0.25, 74: 0.25, 75: 1.0},
             normal_age=60,
             employee_rate=0.08,
             mortality="pub2010_teacher",
@@ -140,8 +140,8 @@ PROFILES: dict[ProfileName, Profile] = {
     "safety": Profile(
         assumptions=Assumptions(
             merit={0: 0.07, 5: 0.025, 10: 0.012, 20: 0.008, 30: 0.005},
-            termination={0: 0.08, 2: 0.04, 5: 0.025, 10: 0.012, 20: 0.005},
-            retirement={45: 0.12, 55: 0.2, 60: 0.25, 64: 0.3, 65: 1.0},
+            termination={0: 0.075, 1: 0.03, 2: 0.02, 5: 0.012, 10: 0.008, 15: 0.004},
+            retirement={45: 0.12, 55: 0.17, 60: 0.25, 64: 0.3, 65: 1.0},
             multiplier=0.025,
             normal_age=53,
             early_age=50,

@@ -146,6 +146,8 @@ class Scenario(Parameters):
     profile: ProfileName | None = None
     member_table: str | None = None
     fit: bool = True
+    infer_cola: bool = False
+    """Price reforms on an inferred COLA where no source states one. Too rough for one plan, but fair for a total."""
     funding: FullFunding = FullFunding()
     plan: PlanFacts = PlanFacts()
     assumptions: Assumptions = Assumptions()
@@ -155,6 +157,8 @@ class Scenario(Parameters):
         given = self.model_fields_set
         if self.rate is not None and (idle := given & {"basis", "curve_date"}):
             raise ValueError(f"{min(idle)} has no effect with rate")
+        if self.infer_cola and "cola" in self.assumptions.model_fields_set:
+            raise ValueError("infer_cola has no effect when the COLA is given")
         names = [reform.name for reform in self.reforms]
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"the reform {twice[0]} is given twice")

@@ -37,6 +37,11 @@ COHORT_FITS = Table(
         "model_normal_cost_rate",
         "abo_ratio",
         "own_abo_ratio",
+        "cola_known",
+        "cola_kind",
+        "cola_source",
+        "future_service_scale",
+        "market_scale",
     ),
     key=_PLAN_YEAR,
     required=(*_PLAN_YEAR, "is_latest", "profile", "uses_default_profile", "cola_rate"),
@@ -98,14 +103,27 @@ OUTCOME_COLUMNS = (
     "yearly_saving_usd",
     "equivalent_employee_rate",
     "equivalent_dc_rate",
+    "own_basis_change_usd",
+    "own_basis_saving_usd",
+    "own_basis_saving_rate",
 )
 
 REFORM_RESULTS = Table(
     "reform_results",
-    "The status quo and each reform of the standard grid, on the Treasury curve: one row per plan, year and reform.",
-    (*_PLAN_YEAR, "reform", "reform_description", "is_latest", "in_totals", "curve_date", *OUTCOME_COLUMNS),
+    "The status quo and each reform of the standard grid, on the Treasury curve: one row per plan, year and reform. "
+    "A reform has no figures if the plan's COLA is not known.",
+    (
+        *_PLAN_YEAR,
+        "reform",
+        "reform_description",
+        "is_latest",
+        "in_totals",
+        "curve_date",
+        *OUTCOME_COLUMNS,
+        "cola_known",
+    ),
     key=(*_PLAN_YEAR, "reform"),
-    required=(*_PLAN_YEAR, "reform", "abo_usd", "uses_default_profile"),
+    required=(*_PLAN_YEAR, "reform", "uses_default_profile"),
 )
 
 REFORM_TOTALS = Table(
@@ -121,9 +139,11 @@ REFORM_TOTALS = Table(
         "modelled_share",
         "plans_with_contributions",
         *OUTCOME_COLUMNS,
+        "plans_with_cola",
+        "cola_known_share",
     ),
     key=("area", "fiscal_year", "reform"),
-    required=("area", "fiscal_year", "reform", "plans_modelled", "abo_usd"),
+    required=("area", "fiscal_year", "reform", "plans_modelled"),
 )
 
 NOT_MODELLED = Table(

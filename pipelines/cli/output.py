@@ -15,6 +15,10 @@ from typing import Annotated, Any
 
 import typer
 
+from models.amounts import dollars as dollars
+from models.amounts import percent as percent
+from models.amounts import rate as rate
+
 
 class Format(StrEnum):
     table = "table"
@@ -56,23 +60,6 @@ def tell(message: str) -> None:
 def printable(text: str) -> str:
     """Text comes from filings, and must not be able to steer the terminal."""
     return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
-
-
-def dollars(amount: float) -> str:
-    """$1.23tn, $45.6bn, $7.8m or $9,012."""
-    sign, size = "-" if amount < 0 else "", abs(amount)
-    for unit, suffix, decimals in ((1e12, "tn", 2), (1e9, "bn", 1), (1e6, "m", 1)):
-        if size >= unit:
-            return f"{sign}${size / unit:,.{decimals}f}{suffix}"
-    return f"{sign}${size:,.0f}"
-
-
-def percent(fraction: float) -> str:
-    return f"{fraction:.1%}"
-
-
-def rate(fraction: float) -> str:
-    return f"{fraction:.2%}"
 
 
 def _inert(value: Any) -> Any:

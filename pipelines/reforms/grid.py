@@ -1,51 +1,110 @@
-"""The standard grid of reforms for every plan that has enough data."""
+"""The standard grid of reforms for every plan that has enough data. A plan is valued again only if it changed."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
 
 import polars as pl
 
+from models.errors import InputError
 from models.reforms import Scenario
 from models.table import Table
 from models.tables import reforms as tables
-from pipelines.reforms.inputs import Facts, Inputs, common_year
+from pipelines.core import fingerprint
+from pipelines.core.files import write_frame
+from pipelines.reforms import results
+from pipelines.reforms.inputs import ATTEMPTS, Inputs, common_year, in_totals
 from pipelines.reforms.outcomes import area_outcomes, plan_outcomes
-from pipelines.reforms.study import Study
 
-# A plan that fails this many years running is not tried further back.
-_ATTEMPTS = 3
+_PLANS_AT_ONCE = 500
+_CACHED = {**results.PACKED, "key": pl.String()}
 
 
-def reform_grid(inputs: Inputs) -> dict[Table, pl.DataFrame]:
-    """Each plan's latest year that can be modelled, and the one year in which plans are added up."""
-    study, year = Study(inputs, Scenario()), common_year(inputs.rows)
-    candidates = in_totals(inputs.rows, year)
-    # Plans measured on the same day follow one another, and so share their option prices.
-    plans = inputs.rows.partition_by("plan_id")
-    plans.sort(key=lambda rows: str(rows["measurement_date"][-1]))
-    tried = {(rows["plan_id"][0], tried_year) for rows in plans for tried_year in add_latest(study, rows.to_dicts())}
-    for facts in candidates.sort("measurement_date").iter_rows(named=True):
-        if (facts["plan_id"], year) not in tried:
-            study.add(facts)
-    amounts = study.amounts
+def reform_grid(
+    inputs: Inputs, cache: Path | None = None, scenario: Scenario | None = None
+) -> dict[Table, pl.DataFrame]:
+    """Each plan's latest year that can be modelled, and the one year in which plans are added up.
+
+    `cache` is a file that keeps each plan's results from one run to the next.
+    """
+    scenario, year = scenario or Scenario(), common_year(inputs.rows)
+    wanted = _with_keys(_rows_that_count(inputs.rows, year), inputs, scenario)
+    stored = _read(cache)
+    kept = stored.join(wanted, on="key", how="semi")
+    missing = wanted.join(kept, on="key", how="anti")
+    packed = pl.concat([kept, *_value(missing, inputs, scenario)]).sort("plan_id", "fiscal_year")
+    if cache and (missing.height or kept.height < stored.height):
+        write_frame(cache, packed)
+    del stored, kept
+    amounts = results.amounts(packed, scenario.reforms)
+    totals = area_outcomes(amounts.filter(fiscal_year=year or 0), in_totals(inputs.rows, year), inputs.economy)
     return {
-        tables.COHORT_FITS: tables.COHORT_FITS.conform(study.fits),
-        tables.COHORT_LIABILITIES: study.liabilities,
-        tables.COHORT_PAYMENTS: study.payments,
+        tables.COHORT_FITS: tables.COHORT_FITS.conform(results.fits(packed)),
+        tables.COHORT_LIABILITIES: results.liabilities(packed, scenario.basis),
+        tables.COHORT_PAYMENTS: results.payments(packed),
         tables.REFORM_RESULTS: tables.REFORM_RESULTS.conform(plan_outcomes(amounts, inputs.economy)),
-        tables.REFORM_TOTALS: area_outcomes(amounts.filter(fiscal_year=year or 0), candidates, inputs.economy),
-        tables.NOT_MODELLED: study.skipped,
+        tables.REFORM_TOTALS: totals,
+        tables.NOT_MODELLED: results.not_modelled(packed),
     }
 
 
-def in_totals(rows: pl.DataFrame, year: int | None) -> pl.DataFrame:
-    return rows.filter("in_totals", benefit="pension", fiscal_year=year or 0)
+def _rows_that_count(rows: pl.DataFrame, year: int | None) -> pl.DataFrame:
+    """Those that may be tried as a plan's latest, and those that are `in_common_year`."""
+    is_usable = pl.col("reason").is_null()
+    is_recent = is_usable & (is_usable.cum_sum(reverse=True).over("plan_id") <= ATTEMPTS)
+    in_common_year = pl.col("in_totals") & (pl.col("benefit") == "pension") & (pl.col("fiscal_year") == (year or 0))
+    return rows.with_columns(in_common_year=in_common_year.fill_null(False)).filter(
+        is_recent | pl.col("plan_id").is_last_distinct() | pl.col("in_common_year")
+    )
 
 
-def add_latest(study: Study, years: list[Facts]) -> list[int | None]:
-    """Adds one plan's latest year that can be modelled, and returns the years tried. The newest is always tried."""
-    *earlier, newest = years
-    usable = [facts for facts in reversed(earlier) if facts["reason"] is None]
-    tried = []
-    for facts in [newest, *usable][: _ATTEMPTS + (newest["reason"] is not None)]:
-        tried.append(facts["fiscal_year"])
-        if study.add(facts, is_latest=True, in_detail=True):
-            break
-    return tried
+def _with_keys(rows: pl.DataFrame, inputs: Inputs, scenario: Scenario) -> pl.DataFrame:
+    """A plan's key stands for all that its results depend on: its rows, their curves, the scenario and the code."""
+
+    def curve_on(day: dt.date) -> str:
+        try:
+            quote = inputs.market.quote("treasury", day)
+        except InputError as error:
+            return str(error)
+        return fingerprint.of_texts([str(quote.curve_date), quote.curve.continuous_rates.tobytes().hex()])
+
+    days = rows.filter(pl.col("reason").is_null())["measurement_date"].drop_nulls().unique()
+    curves = pl.DataFrame({"measurement_date": days, "curve": pl.Series([curve_on(d) for d in days], dtype=pl.String)})
+    facts = rows.join(curves, on="measurement_date", how="left", maintain_order="left")
+    lines = pl.Series(facts.write_csv(include_header=False, line_terminator="\0").split("\0")[:-1], dtype=pl.String)
+    salt = fingerprint.of_texts([fingerprint.of_code(), scenario.model_dump_json()])
+    by_plan = rows.select("plan_id").with_columns(line=lines).group_by("plan_id").agg("line")
+    keys = pl.Series([fingerprint.of_texts([salt, *plan]) for plan in by_plan["line"].to_list()], dtype=pl.String)
+    return rows.join(by_plan.select("plan_id", key=keys), on="plan_id", maintain_order="left")
+
+
+def _read(cache: Path | None) -> pl.DataFrame:
+    """A cache that is damaged, or that another release wrote, is as good as none."""
+    with suppress(OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        if cache and (stored := pl.read_parquet(cache)).schema == pl.Schema(_CACHED):
+            return stored
+    return pl.DataFrame(schema=_CACHED)
+
+
+def _value(rows: pl.DataFrame, inputs: Inputs, scenario: Scenario) -> Iterator[pl.DataFrame]:
+    if rows.is_empty():
+        return
+    from pipelines.reforms.study import Study  # loading its kernels takes longer than all the rest of a cached run
+
+    study, batch = Study(inputs, scenario), []
+    # Plans that are alike follow one another, and so share their careers and their option prices.
+    alike = pl.col("employee_type", "inflation_rate", "real_wage_growth").last().over("plan_id")
+    in_order = rows.sort(alike, "plan_id", "fiscal_year").iter_rows(named=True)
+    for key, group in groupby(in_order, itemgetter("key")):
+        years = list(group)
+        tried = study.value_latest(years)
+        done = {result["fiscal_year"] for result in tried}
+        tried += [study.value(facts) for facts in years if facts["in_common_year"] and facts["fiscal_year"] not in done]
+        batch += [result | {"key": key} for result in tried]
+        if len(batch) >= _PLANS_AT_ONCE:
+            yield pl.DataFrame(batch, schema=_CACHED, orient="row")
+            batch = []
+    yield pl.DataFrame(batch, schema=_CACHED, orient="row")

@@ -7,10 +7,12 @@ from typing import Any, Self
 import polars as pl
 
 from models.errors import InputError
-from models.table import Table
+from models.table import PROVENANCE, Table
+from models.tables.benefit_rules import PLAN_COLAS
 from models.tables.curves import SPOT_RATES, TREASURY_YIELDS
 from models.tables.economy import STATE_ECONOMY
 from models.tables.filings import PLAN_YEARS, PLANS
+from models.tables.identity import PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.restatements import RESTATEMENTS
 from pipelines.reconcile.contributions import with_lasting_contributions
@@ -20,11 +22,26 @@ from warehouse.reader import Warehouse
 Facts = dict[str, Any]
 """A row of `Inputs.rows`."""
 
-INPUT_TABLES = (PLANS, PLAN_YEARS, PPD_PLAN_YEARS, RESTATEMENTS, TREASURY_YIELDS, SPOT_RATES, STATE_ECONOMY)
+INPUT_TABLES = (
+    PLANS,
+    PLAN_SOURCES,
+    PLAN_YEARS,
+    PLAN_COLAS,
+    PPD_PLAN_YEARS,
+    RESTATEMENTS,
+    TREASURY_YIELDS,
+    SPOT_RATES,
+    STATE_ECONOMY,
+)
 NEEDED = ("liability_usd", "discount_rate", "assets_usd", "payroll_usd", "benefit_payments_usd")
 
+ATTEMPTS = 3
+"""A plan that fails this many years running is not tried further back."""
+
 _CARRIED_YEARS = 5
+_LARGE_PLANS = 300
 _NEARLY_ALL = 0.9
+_KEY = ("plan_id", "fiscal_year")
 _PAYROLL = pl.col("payroll_usd")
 
 # These change slowly, so a recent year's value stands in for a missing one. Values outside the range are not believed.
@@ -56,8 +73,11 @@ class Inputs:
     def from_warehouse(cls, warehouse: Warehouse | None) -> Self:
         if warehouse is None:
             return cls.of({table: table.frame() for table in INPUT_TABLES})
-        only = {RESTATEMENTS: " WHERE method = 'cashflow' AND basis = 'fixed_4pct'"}
-        return cls.of({t: t.conform(warehouse.frame(f"FROM {t.name}{only.get(t, '')}")) for t in INPUT_TABLES})
+        only = {RESTATEMENTS: " WHERE method = 'cashflow' AND basis IN ('fixed_4pct', 'treasury')"}
+        # A warehouse that an earlier release built has no COLAs until the next run.
+        stored = set(warehouse.frame("SELECT table_name FROM information_schema.tables").to_series())
+        frames = {t: warehouse.frame(f"FROM {t.name}{only.get(t, '')}") for t in INPUT_TABLES if t.name in stored}
+        return cls.of({table: table.conform(frames.get(table, table.frame())) for table in INPUT_TABLES})
 
     def gdp_growth(self, state: str | None, year: int) -> float:
         """Over the ten years to `year`, in current dollars."""
@@ -77,43 +97,73 @@ def lacking(facts: Facts) -> str | None:
 
 
 def common_year(rows: pl.DataFrame) -> int | None:
-    """The latest year with enough data on nearly as many plans as in the best year."""
-    counts = rows.filter("in_totals", pl.col("reason").is_null()).group_by("fiscal_year").len()
+    """The latest year with enough data on nearly as many of the largest plans as in the best year.
+
+    Counting all plans would let one state's list of small ones choose the nation's year.
+    """
+    usable = rows.select("plan_id", "fiscal_year", "liability_usd").filter(rows["in_totals"] & rows["reason"].is_null())
+    sizes = usable.group_by("plan_id").agg(pl.col("liability_usd").max())
+    largest = sizes.top_k(_LARGE_PLANS, by=["liability_usd", "plan_id"])
+    counts = usable.join(largest, on="plan_id", how="semi").group_by("fiscal_year").len()
     full = counts.filter(pl.col("len") >= _NEARLY_ALL * pl.col("len").max())
     return max(full["fiscal_year"].to_list(), default=None)
 
 
+def in_totals(rows: pl.DataFrame, year: int | None) -> pl.DataFrame:
+    return rows.filter("in_totals", benefit="pension", fiscal_year=year or 0)
+
+
+def years_to_try(years: list[Facts]) -> list[Facts]:
+    """Of one plan's years, the newest whatever it lacks, and then the latest that have enough data."""
+    *earlier, newest = years
+    usable = [facts for facts in reversed(earlier) if facts["reason"] is None]
+    return [newest, *usable][: ATTEMPTS + (newest["reason"] is not None)]
+
+
 def _gather(frames: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
     plans = frames[PLANS].select("plan_id", "plan_name", "state", "benefit", "ppd_id", "employee_type", "sponsor_level")
-    durations = (
-        frames[RESTATEMENTS]
-        .filter(pl.col("duration_source") != "estimated", method="cashflow", basis="fixed_4pct")
-        .select("plan_id", "fiscal_year", "duration", "duration_source")
-    )
-    ppd = frames[PPD_PLAN_YEARS].select(
-        "ppd_id",
-        "fiscal_year",
-        "social_security_covered",
-        *(
-            pl.when(value.is_between(low, high)).then(value).alias(name)
-            for name, (value, low, high) in _SLOW_FACTS.items()
-        ),
+    restated = frames[RESTATEMENTS].lazy().filter(method="cashflow")
+    shapes = restated.filter(basis="fixed_4pct").select(*_KEY, "duration", "convexity", "duration_source")
+    headline = restated.filter(basis="treasury").select(*_KEY, "market_liability_usd")
+    ppd = (
+        frames[PPD_PLAN_YEARS]
+        .join(frames[PLAN_SOURCES].filter(source="ppd").select("source_key", "plan_id"), on="source_key")
+        .sort("source_key")
+        .unique(_KEY, keep="first")
+        .select(
+            *_KEY,
+            "social_security_covered",
+            *(_believed(value, low, high).alias(name) for name, (value, low, high) in _SLOW_FACTS.items()),
+        )
     )
     plan_years = with_lasting_contributions(plans, frames[PLAN_YEARS], frames[PPD_PLAN_YEARS])
-    rows = (
-        plans.join(plan_years.drop("benefit"), on="plan_id", how="left")
-        .join(durations, on=["plan_id", "fiscal_year"], how="left")
-        .join(ppd, on=["ppd_id", "fiscal_year"], how="left")
-        .sort("plan_id", "fiscal_year")
+    rows = plans.lazy().join(plan_years.lazy().drop("benefit", *PROVENANCE), on="plan_id", how="left")
+    for more in (shapes, headline, ppd.lazy(), frames[PLAN_COLAS].lazy()):
+        rows = rows.join(more, on=_KEY, how="left")
+    # GASB's service cost is at the discount rate, and the PPD's normal cost at the expected return.
+    at_one_rate = ((pl.col("expected_return") - pl.col("discount_rate")).abs() < 0.001).fill_null(True)
+    service_cost = _believed(pl.col("service_cost_usd") / _PAYROLL, *_SLOW_FACTS["normal_cost_rate"][1:])
+    gathered = (
+        rows.sort(_KEY)
+        .with_columns(normal_cost_rate=pl.coalesce("normal_cost_rate", pl.when(at_one_rate).then(service_cost)))
+        .with_columns(
+            *map(_carried, [*_SLOW_FACTS, "inflation_rate"]),
+            pl.col("social_security_covered").forward_fill().backward_fill().over("plan_id"),
+            contributions_usd="lasting_contributions_usd",
+            lump_sum_usd=pl.col("contributions_usd") - pl.col("lasting_contributions_usd"),
+        )
+        .collect()
     )
-    rows = rows.with_columns(
-        *map(_carried, [*_SLOW_FACTS, "inflation_rate"]),
-        pl.col("social_security_covered").forward_fill().backward_fill().over("plan_id"),
-        contributions_usd="lasting_contributions_usd",
-        lump_sum_usd=pl.col("contributions_usd") - pl.col("lasting_contributions_usd"),
-    )
-    reasons = [lacking(facts) for facts in rows.select("benefit", *NEEDED).iter_rows(named=True)]
-    return rows.with_columns(reason=pl.Series(reasons, dtype=pl.String))
+    # A reason turns only on which facts are missing or zero, and few plans differ in that.
+    signs = gathered.select("benefit", pl.col(NEEDED).sign())
+    cases = signs.unique()
+    cases = cases.with_columns(reason=pl.Series(map(lacking, cases.iter_rows(named=True)), dtype=pl.String))
+    reasons = signs.join(cases, on=signs.columns, how="left", nulls_equal=True, maintain_order="left")
+    return gathered.with_columns(reasons["reason"])
+
+
+def _believed(value: pl.Expr, low: float, high: float) -> pl.Expr:
+    return pl.when(value.is_between(low, high)).then(value)
 
 
 def _carried(name: str) -> pl.Expr:

@@ -46,7 +46,7 @@ _BAND = re.compile(r"(\d{1,3})(?:[.,]0+)?(?:\s*(?:[-–—]|to)\s*(\d{1,3}))?")
 _OLDEST_TABLE_END = 95
 
 
-def read_members(path: Path, *, amounts: bool = True) -> Members:
+def read_members(path: str | Path, *, amounts: bool = True) -> Members:
     """A row is one member, or with a `members` column a group. Ages and service may be bands, such as 25-29.
 
     A band is spread evenly. Without `amounts`, no pay or pension is needed.
@@ -74,7 +74,7 @@ def read_members(path: Path, *, amounts: bool = True) -> Members:
     return Members.of(groups)
 
 
-def read_mortality(path: Path) -> Mortality:
+def read_mortality(path: str | Path) -> Mortality:
     """Yearly death rates for every age in a range. Below it the first rate holds, and nobody outlives it."""
     rows = _rows(path, _MORTALITY, "age and death_rate")
     columns = ["death_rate"] + ["retiree_death_rate"] * any(row["retiree_death_rate"] is not None for row in rows)
@@ -96,10 +96,10 @@ def read_mortality(path: Path) -> Mortality:
     return Mortality.static(*np.array([rates[max(age, min(rates))] for age in range(max(rates) + 1)]).T)
 
 
-def _rows(path: Path, layout: Layout, columns: str) -> list[dict[str, Any]]:
-    if not path.is_file():
+def _rows(path: str | Path, layout: Layout, columns: str) -> list[dict[str, Any]]:
+    if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file")
-    document, findings = Document(path, str(path)), Findings()
+    document, findings = Document(Path(path), str(path)), Findings()
     if not matches(document, layout):
         raise InputError(f"{path}: holds no table with the columns {columns}")
     rows = read_table(document, layout, findings)

@@ -2,16 +2,16 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from models.cohort import PROFILES, Assumptions, Population, ProfileName
+from models.cohort import PROFILES, Assumptions, Cola, Population, ProfileName
 from models.errors import InputError
 from models.reforms import Scenario
 from pipelines.reforms.inputs import Facts, lacking
 from pipelines.reforms.mortality import mortality_of
 from valuation.cohort.careers import careers
 from valuation.cohort.fit import ColaCase, Targets, fit_plan, measure
+from valuation.cohort.indexation import cola_rate
 from valuation.cohort.plan import Plan
 from valuation.cohort.populations import default_members
 
@@ -19,10 +19,12 @@ _PROFILE_WORDS: dict[ProfileName, re.Pattern[str]] = {
     "safety": re.compile(r"police|fire|safety|patrol|trooper|sheriff|law enforcement|correction", re.IGNORECASE),
     "teacher": re.compile(r"teacher|educator", re.IGNORECASE),
 }
-_DURATION_ERRORS = {"reported": 0.4, "carried": 0.6}
+_DURATION_ERRORS = {"reported": 0.4, "carried": 0.6, "estimated": 0.9}
 _MEANS = ("active_age", "active_service", "beneficiary_age")
 _RULES = {"multiplier", "normal_age", "cola", "merit", "termination", "retirement"}
 
+# Until the Society of Actuaries published newer tables, late in 2014, reported liabilities rested on these.
+_OLDER_TABLES, _NEWER_TABLES = {"mortality": "rp2000", "improvement": "scale_aa"}, 2015
 # Last year's payments were made on average half a year ago, and they grow by about 5% a year.
 _HALF_YEAR_OF_GROWTH = 1.025
 # Some plans count every former member with a few dollars on account.
@@ -45,7 +47,9 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
     given = scenario.plan.model_fields_set
     if "discount_rate" in given and "liability_usd" not in given and facts.get("discount_rate"):
         raise InputError("plan.discount_rate would relabel the liability without revaluing it; use --rate")
-    facts = facts | scenario.plan.model_dump(exclude_none=True)
+    facts = facts | scenario.plan.model_dump(exclude_none=True) if given else facts
+    if not scenario.member_table and (reason := lacking(facts)):
+        raise InputError(reason)
     name = scenario.profile or facts.get("employee_type") or _profile_by_name(facts.get("plan_name") or "")
     default = PROFILES[name].population
     assumptions = _assumptions(PROFILES[name].assumptions, facts, scenario)
@@ -55,19 +59,23 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
     row |= {"profile": name, "uses_default_profile": True, "normal_cost_rate": facts.get("normal_cost_rate")}
     row |= {"reported_rate": facts.get("discount_rate"), "reported_liability_usd": facts.get("liability_usd")}
     row["lump_sum_usd"] = None if "employer_contributions_usd" in given else facts.get("lump_sum_usd") or None
+    is_given = "cola" in scenario.assumptions.model_fields_set
+    is_stated = is_given or facts.get("cola_rate") is not None
+    row |= {"cola_source": "user" if is_given else facts.get("cola_source")}
+    row |= {"cola_kind": _kind_of(assumptions.cola) if is_given else facts.get("cola_kind")}
+    # A COLA that follows returns has a rate to fit with, but is no promise that a reform could cut.
+    row["cola_known"] = is_stated and row["cola_kind"] != "shared_risk"
 
     if scenario.member_table:
         from pipelines.reforms.member_tables import read_members  # the table reader is a slow import
 
-        members = read_members(Path(scenario.member_table))
+        members = read_members(scenario.member_table)
         facts = _with_contributions(facts, members.payroll, assumptions, scenario)
         if facts.get("benefit") == "opeb":
             raise InputError(str(lacking(facts)))
         row["uses_default_profile"] = not scenario.assumptions.model_fields_set >= _RULES
     else:
         facts = _with_contributions(facts, facts.get("payroll_usd"), assumptions, scenario)
-        if reason := lacking(facts):
-            raise InputError(reason)
         pensions = facts["benefit_payments_usd"] * (1 - (facts.get("refund_share") or 0)) * _HALF_YEAR_OF_GROWTH
         members = default_members(
             _population(default, facts),
@@ -77,10 +85,10 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
             pensions=pensions,
         )
     plan, cases = Plan(members, assumptions, mortality), ()
-    row["default_cola_rate"] = plan.cola_rate
+    row["default_cola_rate"] = cola_rate(PROFILES[name].assumptions.cola, assumptions.inflation)
     if targets := _targets(facts):
         if scenario.fit and not scenario.member_table:
-            return _fitted(plan, facts, targets, row, cola_known="cola" in scenario.assumptions.model_fields_set)
+            return _fitted(plan, facts, targets, row, cola_known=is_stated)
         found = measure(plan, targets)
         share = float(found.liability) / targets.liability
         if scenario.member_table and not 1 / _OTHER_PLAN < share < _OTHER_PLAN:
@@ -102,6 +110,7 @@ def _fitted(plan: Plan, facts: Facts, targets: Targets, row: dict[str, Any], *, 
         "fitted_to": " ".join(used),
         "unfitted_liability_error": fit.unfitted_liability / targets.liability - 1,
         "benefit_scale": fit.plan.benefit_scale,
+        "future_service_scale": fit.plan.future_service_scale,
         "pension_scale": fit.pension_scale,
         "model_duration": fit.duration,
         "model_normal_cost_rate": fit.normal_cost_rate,
@@ -121,9 +130,33 @@ def _profile_by_name(plan_name: str) -> ProfileName:
 def _assumptions(profile: Assumptions, facts: Facts, scenario: Scenario) -> Assumptions:
     reported = {key: facts.get(key) for key in ("real_wage_growth", "employee_rate")}
     reported["inflation"] = facts.get("inflation_rate") or None
+    if (
+        facts.get("plan_id")
+        and facts["fiscal_year"] < _NEWER_TABLES
+        and not scenario.assumptions.given.keys() & _OLDER_TABLES
+    ):
+        reported |= _OLDER_TABLES
+    if facts.get("cola_rate") is not None:
+        reported["cola"] = _stated_cola(facts, reported["inflation"] or profile.inflation)
     return profile.changed(
         **{key: value for key, value in reported.items() if value is not None} | scenario.assumptions.given
     )
+
+
+def _stated_cola(facts: Facts, inflation: float) -> Cola:
+    """A rule that gives the stated rate at the plan's inflation, and follows another inflation as its kind would."""
+    rate, cap, compound = facts["cola_rate"], facts["cola_cap"], facts["cola_compounds"] is not False
+    if facts["cola_kind"] not in ("inflation", "capped") or not 0 < rate <= 2 * inflation:
+        return Cola(rate=rate, compound=compound)
+    if cap and rate >= cap:
+        return Cola(cpi_share=max(rate / inflation, 1), cap=rate, compound=compound)
+    return Cola(cpi_share=rate / inflation, cap=cap or None, compound=compound)
+
+
+def _kind_of(cola: Cola) -> str:
+    if cola.cpi_share:
+        return "capped" if cola.cap else "inflation"
+    return "none" if not cola.rate else "fixed" if cola.compound else "simple"
 
 
 def _with_contributions(facts: Facts, payroll: float | None, assumptions: Assumptions, scenario: Scenario) -> Facts:
@@ -159,7 +192,7 @@ def _targets(facts: Facts) -> Targets | None:
         facts["liability_usd"],
         facts["discount_rate"],
         facts.get("duration"),
-        _DURATION_ERRORS[facts.get("duration_source") or "carried"],
+        _DURATION_ERRORS.get(facts.get("duration_source") or "", _DURATION_ERRORS["estimated"]),
         facts.get("expected_return"),
         facts.get("normal_cost_rate"),
         facts.get("retired_share"),

@@ -1,75 +1,11 @@
-"""What each reform does: in dollars for a plan, then added up and set against payroll, households, GDP and revenue."""
+"""Each reform's dollars, added up and set against payroll, households, GDP and revenue."""
 
-import math
-
-import numpy as np
 import polars as pl
 
-from models.cohort import COST_METHODS
-from models.reforms import Scenario
 from models.tables.reforms import OUTCOME_COLUMNS, REFORM_TOTALS
-from pipelines.reforms.modelling import Model
-from valuation.cohort.projection import Projection
-from valuation.curves import Floats
-from valuation.full_funding import equivalent_dc_contribution, payroll_annuity, revenue_demand
+from pipelines.reforms.results import AMOUNTS, LEVELS, PAYROLL_BASES
 
-# Facts are missing for some plans, so a ratio of sums needs the payroll of just those that have them.
-_BASES = ("dc_contributions", "dc_payroll", "increase_payroll")
-AMOUNTS = (
-    "assets_usd",
-    "payroll_usd",
-    *(f"{method}_usd" for method in COST_METHODS),
-    "abo_change_usd",
-    "abo_change_low_usd",
-    "abo_change_high_usd",
-    "abo_service_cost_usd",
-    "contribution_increase_usd",
-    "wage_risk_increase_usd",
-    "service_cost_increase_usd",
-    "yearly_saving_usd",
-    *_BASES,
-)
 _DENOMINATORS = ("households", "gdp_usd", "own_source_revenue_usd")
-
-
-def reform_amounts(model: Model, projection: Projection, scenario: Scenario, payroll_growth: float) -> Floats:
-    """`AMOUNTS` for the status quo and each reform; NaN where a fact that one needs is not known."""
-    terms, reforms = scenario.funding, (None, *scenario.reforms)
-    names = ("assets_usd", "payroll_usd", "contributions_usd", "employee_contributions_usd", "social_security_covered")
-    assets, payroll, paid, by_members, covered = (math.nan if (v := model.facts.get(n)) is None else v for n in names)
-    annuity = payroll_annuity(projection.curve, terms.years, payroll_growth, projection.times[0])
-    values = [projection.value(reform) for reform in reforms]
-    # The saving and its equivalents do not depend on the assets, so they are found without them.
-    demands = [revenue_demand(value, 0.0, annuity, terms.wage_risk_premium) for value in values]
-    offset = assets / annuity + paid
-
-    changes = [np.array([value.liability("abo") for value in values])]
-    for case in model.cola_cases:
-        rate = case.rate * projection.plan.cola_rate / model.plan.cola_rate
-        changes.append(case.scale * np.array([projection.value(reform, rate).liability("abo") for reform in reforms]))
-    change = np.array(changes) - np.array(changes)[:, :1]
-
-    social_security = terms.social_security_rate * payroll * (1 - covered)
-    rows = [
-        (
-            assets,
-            payroll,
-            *(value.liability(method) for method in COST_METHODS),
-            *spread,
-            demand.service_cost,
-            demand.total - offset,
-            demand.amortization + demand.service_cost_with_wage_risk - offset,
-            demand.service_cost - paid,
-            demands[0].total - demand.total,
-            equivalent_dc_contribution(demands[0], demand, by_members, social_security),
-            math.nan if math.isnan(covered) else payroll,
-            math.nan if math.isnan(offset) else payroll,
-        )
-        for value, demand, *spread in zip(
-            values, demands, change[0], change.min(axis=0), change.max(axis=0), strict=True
-        )
-    ]
-    return np.array(rows)
 
 
 def plan_outcomes(amounts: pl.DataFrame, economy: pl.DataFrame) -> pl.DataFrame:
@@ -80,15 +16,27 @@ def plan_outcomes(amounts: pl.DataFrame, economy: pl.DataFrame) -> pl.DataFrame:
 def area_outcomes(amounts: pl.DataFrame, candidates: pl.DataFrame, economy: pl.DataFrame) -> pl.DataFrame:
     """`reform_totals` of one year's `amounts`. `candidates` are all the plans that belong in the totals.
 
+    A plan for which a reform is not priced counts as it stands today.
+
     The nation's households, GDP and revenue are those of the states that have an increase, and only those states'
     increases are set against them.
     """
     reform = ("fiscal_year", "reform", "reform_description")
-    added = pl.col(*AMOUNTS, "reported_liability_usd", "plans_modelled", "plans_with_contributions")
+    added = pl.col(
+        *AMOUNTS,
+        "reported_liability_usd",
+        "plans_modelled",
+        "plans_with_contributions",
+        "plans_with_cola",
+        "cola_liability",
+    )
     sums = [pl.when(added.count() > 0).then(added.sum()), pl.col("uses_default_profile").any()]
     increase = pl.col("contribution_increase_usd")
     counted = amounts.filter("in_totals").with_columns(
-        plans_modelled=pl.lit(1, pl.Int64), plans_with_contributions=increase.is_not_null().cast(pl.Int64)
+        plans_modelled=pl.lit(1, pl.Int64),
+        plans_with_contributions=increase.is_not_null().cast(pl.Int64),
+        plans_with_cola=pl.col("cola_known").cast(pl.Int64),
+        cola_liability=pl.col("cola_known") * pl.col("reported_liability_usd"),
     )
     states = _with_economy(counted.group_by("state", *reform, maintain_order=True).agg(sums), economy)
     known = [(name, increase.is_not_null() & pl.col(name).is_not_null()) for name in _DENOMINATORS]
@@ -109,6 +57,7 @@ def area_outcomes(amounts: pl.DataFrame, candidates: pl.DataFrame, economy: pl.D
     totals = _with_ratios(areas.join(sizes, on="area", maintain_order="left")).with_columns(
         plans_not_modelled=pl.col("plans") - pl.col("plans_modelled"),
         modelled_share=pl.col("reported_liability_usd") / pl.col("liability"),
+        cola_known_share=pl.col("cola_liability") / pl.col("reported_liability_usd"),
     )
     return REFORM_TOTALS.conform(totals)
 
@@ -131,12 +80,15 @@ def _with_ratios(rows: pl.DataFrame) -> pl.DataFrame:
     def against(denominator: str) -> pl.Expr:
         return pl.coalesce(share(name, denominator) for name in (f"increase_{denominator}", increase) if name in rows)
 
-    rows = rows.with_columns(
+    is_priced = pl.col("abo_change_usd").is_not_null()
+    after_reform = [name for name in rows.columns if name in LEVELS[2:] or name.startswith("increase_")]
+    rows = rows.with_columns(pl.when(is_priced).then(pl.col(after_reform))).with_columns(
         increase_share_of_payroll=share(increase, "increase_payroll"),
         increase_per_household_usd=against("households").round().cast(pl.Int64),
         increase_share_of_gdp=against("gdp_usd"),
         increase_share_of_revenue=against("own_source_revenue_usd"),
-        equivalent_employee_rate=share("yearly_saving_usd", "payroll_usd"),
+        equivalent_employee_rate=share("yearly_saving_usd", "saving_payroll"),
+        own_basis_saving_rate=share("own_basis_saving_usd", "saving_payroll"),
         equivalent_dc_rate=share("dc_contributions", "dc_payroll"),
     )
-    return rows.select(pl.exclude(*OUTCOME_COLUMNS, *_DENOMINATORS, *_BASES), *OUTCOME_COLUMNS)
+    return rows.select(pl.exclude(*OUTCOME_COLUMNS, *_DENOMINATORS, *PAYROLL_BASES), *OUTCOME_COLUMNS)

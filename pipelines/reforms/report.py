@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import polars as pl
 
@@ -9,10 +10,11 @@ from models.bases import BASES, Basis
 from models.errors import InputError, PensionmarkError
 from models.reforms import Scenario
 from models.tables.reforms import OUTCOME_COLUMNS
-from pipelines.reforms.grid import add_latest, in_totals
-from pipelines.reforms.inputs import Facts, Inputs, common_year
+from pipelines.reforms import results
+from pipelines.reforms.inputs import Facts, Inputs, common_year, in_totals
 from pipelines.reforms.outcomes import area_outcomes, plan_outcomes
-from pipelines.reforms.study import Study
+from pipelines.reforms.scenarios import read_scenario
+from pipelines.reforms.study import Study, packed
 from warehouse.lookup import Area, Plan, find
 from warehouse.reader import Warehouse
 
@@ -34,37 +36,51 @@ class Report:
 
 
 def price_reforms(
-    warehouse: Warehouse | None,
+    warehouse: Warehouse | str | Path | None,
     subject: str | None,
-    scenario: Scenario | None = None,
+    scenario: Scenario | str | Path | None = None,
     bases: Mapping[str, Basis] = BASES,
     *,
     in_detail: bool = True,
 ) -> Report:
     """`subject` is a plan's name or id, a state, or "US". Without one, the scenario must describe the plan itself.
 
+    `warehouse` may be the path of the DuckDB file, and `scenario` that of a TOML file or the name of an example.
     Without `in_detail`, an area's `liabilities` and `payments` are left empty, which is faster.
     """
+    if isinstance(warehouse, str | Path):
+        with Warehouse(Path(warehouse)) as opened:
+            return price_reforms(opened, subject, scenario, bases, in_detail=in_detail)
+    scenario = read_scenario(scenario) if isinstance(scenario, str | Path) else scenario
     study = Study(Inputs.from_warehouse(warehouse), scenario or Scenario(), bases)
-    found = find(warehouse, subject) if warehouse and subject is not None else None
+    found, inputs = find(warehouse, subject) if warehouse and subject is not None else None, study.inputs
     if isinstance(found, Area):
-        name, candidates = found.name, _add_area(study, found, in_detail)
+        name, (valued, candidates) = found.name, _value_area(study, found, in_detail)
     else:
-        name, candidates = found.plan_name if found else "Your plan", None
-        add_plan(study, found)
-    inputs, amounts = study.inputs, study.amounts
+        name, candidates, (valued, _) = found.plan_name if found else "Your plan", None, value_plan(study, found)
+    amounts = results.amounts(valued, study.scenario.reforms)
     plans = plan_outcomes(amounts, inputs.economy)
-    results = plans = plans.select(*_NAMING, "curve_date", "reform", "reform_description", *OUTCOME_COLUMNS)
+    totals = plans = plans.select(
+        *_NAMING, "curve_date", "reform", "reform_description", *OUTCOME_COLUMNS, "cola_known"
+    )
     if isinstance(found, Area) and candidates is not None:
-        results = area_outcomes(amounts, candidates, inputs.economy).filter(area=found.state or "US")
-    names = inputs.rows.select("plan_id", "plan_name").unique()
-    skipped = study.skipped.join(names, on="plan_id", how="left", maintain_order="left").select(*_NAMING, "reason")
-    fits = study.fits.select(*_NAMING, pl.exclude(*_NAMING, "is_latest", "in_totals", "state", "curve_date"))
-    return Report(name, study.basis_name, results, plans, fits, study.liabilities, study.payments, skipped)
+        totals = area_outcomes(amounts, candidates, inputs.economy).filter(area=found.state or "US")
+    levels = inputs.rows.select("plan_id", "sponsor_level").unique()
+    fits = results.fits(valued).select(*_NAMING, pl.exclude(*_NAMING, "is_latest", "in_totals", "state", "curve_date"))
+    return Report(
+        name,
+        study.basis_name,
+        totals,
+        plans,
+        fits.join(levels, on="plan_id", how="left", maintain_order="left"),
+        results.liabilities(valued, study.basis_name),
+        results.payments(valued),
+        valued.select(*_NAMING, "reason").drop_nulls("reason"),
+    )
 
 
-def add_plan(study: Study, plan: Plan | None) -> Facts:
-    """Adds the plan's latest year that can be modelled, or the scenario's year, and returns that year's facts."""
+def value_plan(study: Study, plan: Plan | None) -> tuple[pl.DataFrame, Facts]:
+    """The packed results of the plan's latest year that can be modelled, or of the scenario's year; and its facts."""
     scenario = study.scenario
     if scenario.sponsor_level:
         raise InputError("sponsor_level has an effect only on a state or the nation")
@@ -77,21 +93,16 @@ def add_plan(study: Study, plan: Plan | None) -> Facts:
         years = [facts for facts in years if facts["fiscal_year"] == scenario.year]
     elif scenario.member_table or scenario.plan.model_fields_set:
         years = years[-1:]  # the user's figures are not to be set against an older filing
-    add_latest(study, years)
-    if study.fits.is_empty():
-        year, reason = study.skipped.select("fiscal_year", "reason").row(0)
-        hint = (
-            ". Give an earlier --year, or give them under [plan] in a scenario"
-            if reason.startswith("no source")
-            else ""
-        )
+    tried = study.value_latest(years)
+    if tried[-1]["reason"]:
+        year, reason = tried[0]["fiscal_year"], tried[0]["reason"]
+        hint = ". Give an earlier --year, or give them under [plan] in a scenario" * reason.startswith("no source")
         raise InputError(f"{name} cannot be modelled{f' in {year}' if year else ''}: {reason}{hint}")
-    if (
-        study.amounts["contribution_increase_usd"][0] is None
-        and "wage_risk_premium" in scenario.funding.model_fields_set
-    ):
+    valued = packed(tried)
+    has_increase = results.amounts(valued, scenario.reforms)["contribution_increase_usd"][0] is not None
+    if not has_increase and "wage_risk_premium" in scenario.funding.model_fields_set:
         raise InputError("funding.wage_risk_premium has no effect without assets_usd and employer_contributions_usd")
-    return next(facts for facts in years if facts["fiscal_year"] == study.fits["fiscal_year"][0])
+    return valued, next(facts for facts in years if facts["fiscal_year"] == tried[-1]["fiscal_year"])
 
 
 def _own_plan(scenario: Scenario) -> Facts:
@@ -103,8 +114,8 @@ def _own_plan(scenario: Scenario) -> Facts:
     return {"plan_id": None, "fiscal_year": year, "reason": None}
 
 
-def _add_area(study: Study, area: Area, in_detail: bool) -> pl.DataFrame:
-    """Adds the area's plans for one year, and returns all that belong in its total."""
+def _value_area(study: Study, area: Area, in_detail: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The packed results of the area's plans in one year, and the facts of all that belong in its total."""
     scenario, rows = study.scenario, study.inputs.rows
     if own := scenario.model_fields_set & {"plan", "member_table"}:
         raise InputError(f"{min(own)} describes one plan, and {area.name} has many")
@@ -115,10 +126,9 @@ def _add_area(study: Study, area: Area, in_detail: bool) -> pl.DataFrame:
     if not scenario.year and in_totals(chosen, year)["reason"].null_count() == 0:
         year = common_year(chosen) or max(chosen["fiscal_year"].drop_nulls(), default=None)
     candidates = in_totals(chosen, year)
-    for facts in candidates.sort("measurement_date", "plan_id").iter_rows(named=True):
-        study.add(facts, in_detail=in_detail)
-    if study.fits.is_empty():
-        reasons = study.skipped["reason"]
+    in_order = candidates.sort("measurement_date", "plan_id").iter_rows(named=True)
+    valued = packed(study.value(facts, in_detail=in_detail) for facts in in_order)
+    if not (reasons := valued["reason"]).null_count():
         why = f"for most, {reasons.mode().sort()[0]}" if len(reasons) else "the warehouse has none"
         raise PensionmarkError(f"no pension plan of {area.name} can be modelled{f' in {year}' if year else ''}: {why}")
-    return candidates
+    return valued, candidates

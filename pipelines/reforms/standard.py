@@ -1,6 +1,5 @@
 """The standard calculations that need a plan from the warehouse, or a member table."""
 
-from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -12,8 +11,9 @@ from models.errors import InputError
 from models.parameters import Parameters
 from models.reforms import Scenario
 from pipelines.reforms.inputs import Facts, Inputs
+from pipelines.reforms.modelling import model_plan
 from pipelines.reforms.mortality import mortality_of
-from pipelines.reforms.report import add_plan
+from pipelines.reforms.report import value_plan
 from pipelines.reforms.study import Study
 from valuation.cohort.careers import careers
 from valuation.cohort.projection import project
@@ -48,7 +48,7 @@ def retiree_health(scenario: HealthScenario) -> HealthValuation:
     from pipelines.reforms.member_tables import read_members  # the table reader is a slow import
 
     assumptions = PROFILES[scenario.profile].assumptions.changed(**scenario.assumptions.given)
-    members = read_members(Path(scenario.member_table), amounts=False)
+    members = read_members(scenario.member_table, amounts=False)
     return value_retiree_health(
         members, careers(assumptions), mortality_of(assumptions, scenario.year), scenario.health
     )
@@ -63,7 +63,7 @@ def closed_group_flows(
     the pay of future members, only the excess over their normal cost counts. Unknown contributions are NaN.
     """
     study = Study(Inputs.from_warehouse(warehouse), scenario.model_copy(update={"rate": 0.0}))
-    model, _, _ = study.project(add_plan(study, find_plan(warehouse, plan)))
+    model = model_plan(value_plan(study, find_plan(warehouse, plan))[1], scenario)
     facts = model.facts
     projection = project(model.plan, ZeroCurve.flat(facts["expected_return"] or facts["discount_rate"]))
     present = projection.payroll

@@ -9,13 +9,12 @@ from models.tables.filings import PLANS
 from models.tables.restatements import RESTATEMENTS
 from pipelines.core.step import Step, StepInput
 from pipelines.reforms.accrued import accrued_totals, accrued_values
+from pipelines.reforms.grid import reform_grid
 from pipelines.reforms.inputs import INPUT_TABLES, Inputs
 
 
 def _price_reforms(given: StepInput) -> dict[Table, pl.DataFrame]:
-    from pipelines.reforms.grid import reform_grid  # a run that skips the step need not load SciPy
-
-    return reform_grid(Inputs.of(given.frames))
+    return reform_grid(Inputs.of(given.frames), given.home.cache / "reform_grid.parquet")
 
 
 def _estimate_accrued(given: StepInput) -> dict[Table, pl.DataFrame]:

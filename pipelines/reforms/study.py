@@ -1,8 +1,9 @@
-"""Values plans under a scenario, one after another, and keeps the rows."""
+"""Values plans under a scenario, one after another."""
 
 import datetime as dt
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,19 @@ from models.bases import BASES, Basis
 from models.cohort import COST_METHODS
 from models.errors import InputError
 from models.reforms import Scenario
-from models.tables.reforms import COHORT_FITS, COHORT_LIABILITIES, COHORT_PAYMENTS, NOT_MODELLED
-from pipelines.reforms.inputs import Facts, Inputs
+from pipelines.reforms.inputs import Facts, Inputs, years_to_try
 from pipelines.reforms.modelling import Model, model_plan
-from pipelines.reforms.outcomes import AMOUNTS, reform_amounts
+from pipelines.reforms.results import LIABILITY_PARTS, PACKED, pack
+from pipelines.reforms.savings import priced_reforms, reform_amounts
 from valuation.bases import basis_curve
-from valuation.cohort.projection import Projection, project
-from valuation.curves import Floats, ZeroCurve
+from valuation.cohort.projection import Valuation, project, project_on
+from valuation.curves import ZeroCurve
 
-_PAYMENTS = ("active_payment_usd", "deferred_payment_usd", "retired_payment_usd")
+Result = dict[str, Any]
+"""A row of `results.PACKED`."""
+
+# Plans with one rate share a curve, and so the indices that are priced on it.
+_flat_curve = lru_cache(maxsize=64)(ZeroCurve.flat)
 
 
 class Study:
@@ -33,111 +38,103 @@ class Study:
         self.basis_name = f"fixed_{100 * (scenario.rate or 0):g}pct" if flat else scenario.basis
         if scenario.curve_date and not self.basis.curve:
             raise InputError(f"curve_date has no effect with the basis {scenario.basis}, which uses no market curve")
+        self._is_headline = self.basis == BASES["treasury"] and not scenario.curve_date
         self._curves: dict[tuple[Any, ...], tuple[ZeroCurve, dt.date | None]] = {}
-        self._plans: list[dict[str, Any]] = []
-        self._amounts: list[Floats] = []
-        self._liabilities: list[dict[str, Any]] = []
-        self._payments: list[tuple[int, Floats]] = []
-        self._skipped: list[dict[str, Any]] = []
 
-    def add(self, facts: Facts, *, is_latest: bool = False, in_detail: bool = False) -> bool:
-        """Values one plan-year, or notes why not and returns False. `in_detail` keeps its liabilities and payments."""
+    def value(self, facts: Facts, *, is_latest: bool = False, in_detail: bool = False) -> Result:
+        """One plan-year, or why it cannot be valued. `in_detail` keeps its liabilities and payments."""
+        naming = {name: facts.get(name) for name in ("plan_id", "plan_name", "state", "fiscal_year")}
         try:
-            model, projection, curve_date = self.project(facts)
-            growth = self._payroll_growth(model, projection)
+            return naming | self._valued(facts, in_detail) | {"is_latest": is_latest, "reason": None}
         except InputError as error:
-            self.skip(facts, str(error))
-            return False
-        row = model.fit | {"is_latest": is_latest, "state": facts.get("state"), "curve_date": curve_date}
-        self._amounts.append(reform_amounts(model, projection, self.scenario, growth))
-        row["abo_ratio"] = projection.value().liability("abo") / projection.value().liability("ean")
-        if reported := model.fit["reported_rate"]:
-            own = project(model.plan, ZeroCurve.flat(reported))
-            row["own_abo_ratio"] = own.value().liability("abo") / own.value().liability("ean")
+            return naming | {"reason": str(error)}
+
+    def value_latest(self, years: list[Facts]) -> list[Result]:
+        """The years of one plan that were tried, from the newest back to the first that could be valued."""
+        tried = []
+        for facts in years_to_try(years):
+            tried.append(self.value(facts, is_latest=True, in_detail=True))
+            if tried[-1]["reason"] is None:
+                break
+        return tried
+
+    def _valued(self, facts: Facts, in_detail: bool) -> Result:
+        scenario, model = self.scenario, model_plan(facts, self.scenario)
+        plan = model.plan if scenario.inflation is None else model.plan.at_inflation(scenario.inflation)
+        curve, curve_date = self._curve(facts, plan.assumptions.inflation)
+        reported, reforms = model.fit["reported_rate"], priced_reforms(model, scenario)
+        projection, *own = project_on(model.plan, [curve, _flat_curve(reported)] if reported else [curve])
+        own_basis = (own[0], own[0].values(reforms)) if own else None
+
+        values = projection.values(reforms)
+        restated = self._restated_liability(model, curve)
+        scale = restated / values[0].liability("ean") if restated else 1.0
+        if plan is not model.plan:
+            projection = project(plan, curve)
+            values = projection.values(reforms)
+        projection, values = projection.scaled(scale), [_scaled(value, scale) for value in values]
+        growth = self._payroll_growth(model, plan.assumptions.wage_growth)
+        today = [values[0], own_basis[1][0] if own_basis else None]
+        result = model.fit | {
+            "curve_date": curve_date,
+            "market_scale": scale if restated else None,
+            "abo_ratio": _abo_ratio(today[0]),
+            "own_abo_ratio": _abo_ratio(today[1]),
+            "amounts": pack(reform_amounts(model, scenario, growth, (projection, values), own_basis)),
+        }
         if in_detail:
-            self._liabilities += _liability_rows(row, self.basis_name, projection)
-            if reported := model.fit["reported_rate"]:
-                self._liabilities += _liability_rows(row, "reported", project(model.plan, ZeroCurve.flat(reported)))
-            self._payments.append((len(self._plans), np.array([projection.payments(m) for m in COST_METHODS])))
-        self._plans.append(row | {"plan_name": facts.get("plan_name")})
-        return True
+            result["liabilities"] = pack(np.array([_liability_parts(value) for value in today]))
+            result["payments"] = pack(projection.all_payments())
+        return result
 
-    def skip(self, facts: Facts, reason: str) -> None:
-        self._skipped.append({"plan_id": facts.get("plan_id"), "fiscal_year": facts["fiscal_year"], "reason": reason})
+    def _restated_liability(self, model: Model, curve: ZeroCurve) -> float | None:
+        """What `restate` gives on this curve. It rests on the plan's own sensitivities, and so sets the level."""
+        facts = model.facts
+        is_as_filed = self.scenario.plan.model_fields_set.isdisjoint({"liability_usd", "discount_rate"})
+        if not (is_as_filed and model.fit.get("fitted_to") and facts.get("convexity")):
+            return None
+        if self._is_headline and facts["market_liability_usd"]:
+            return float(facts["market_liability_usd"])
+        from valuation.discounting import PlanCurves  # its kernels take time to load
+        from valuation.methods import Liabilities, market_ratio
 
-    def project(self, facts: Facts) -> tuple[Model, Projection, dt.date | None]:
-        """The fitted plan, its payments on the scenario's basis, and the date of the curve."""
-        model = model_plan(facts, self.scenario)
-        plan = model.plan if self.scenario.inflation is None else model.plan.at_inflation(self.scenario.inflation)
+        shape = Liabilities(*(np.array([facts[name]]) for name in ("discount_rate", "duration", "convexity")))
+        return float(facts["liability_usd"] * market_ratio(shape, PlanCurves.of([curve], np.zeros(1, int)))[0])
+
+    def _curve(self, facts: Facts, inflation: float) -> tuple[ZeroCurve, dt.date | None]:
         basis = self.basis
         day = (self.scenario.curve_date or facts.get("measurement_date")) if basis.curve else None
-        inflation = plan.assumptions.inflation if basis.needs_inflation else None
+        prices = inflation if basis.needs_inflation else None
         municipal = (facts.get("municipal_bond_rate") or None) if basis.municipal_tax_rate is not None else None
-        if (key := (day, inflation, municipal)) not in self._curves:
+        if (key := (day, prices, municipal)) not in self._curves:
             if basis.curve and day is None:
                 raise InputError("there is no measurement_date on which to take the curve; give curve_date or rate")
             quote = self.inputs.market.quote(basis.curve, day) if basis.curve and day else None
-            curve = basis_curve(basis, quote.curve if quote else None, inflation=inflation, municipal_rate=municipal)
+            curve = basis_curve(basis, quote.curve if quote else None, inflation=prices, municipal_rate=municipal)
             self._curves[key] = curve, quote.curve_date if quote else None
-        curve, curve_date = self._curves[key]
-        return model, project(plan, curve), curve_date
+        return self._curves[key]
 
-    def _payroll_growth(self, model: Model, projection: Projection) -> float:
+    def _payroll_growth(self, model: Model, wage_growth: float) -> float:
         growth = self.scenario.funding.payroll_growth
         if growth == "state_gdp":
             return self.inputs.gdp_growth(model.facts.get("state"), model.facts["fiscal_year"])
-        return projection.plan.assumptions.wage_growth if growth == "wages" else growth
-
-    @property
-    def fits(self) -> pl.DataFrame:
-        """As `cohort_fits`, with each plan's name, state and curve date."""
-        more = {"plan_name": pl.String, "state": pl.String, "curve_date": pl.Date}
-        return pl.DataFrame(self._plans, schema={**COHORT_FITS.dtypes, **more}, orient="row")
-
-    @property
-    def liabilities(self) -> pl.DataFrame:
-        return COHORT_LIABILITIES.frame(self._liabilities)
-
-    @property
-    def skipped(self) -> pl.DataFrame:
-        return NOT_MODELLED.frame(self._skipped)
-
-    @property
-    def amounts(self) -> pl.DataFrame:
-        """Whole dollars that can be added over plans: one row per plan-year and reform, the status quo first."""
-        reforms = [("status_quo", "Status quo"), *((r.name, r.description) for r in self.scenario.reforms)]
-        named = pl.DataFrame(reforms, schema=["reform", "reform_description"], orient="row")
-        values = np.rint(np.array(self._amounts).reshape(-1, len(AMOUNTS)))
-        dollars = pl.DataFrame(values, schema=AMOUNTS, orient="row").fill_nan(None).cast(pl.Int64)
-        return self.fits.join(named, how="cross", maintain_order="left_right").hstack(dollars)
-
-    @property
-    def payments(self) -> pl.DataFrame:
-        if not self._payments:
-            return COHORT_PAYMENTS.frame()
-        values = np.rint([streams for _, streams in self._payments])
-        plan, method, year = np.nonzero(values.any(axis=2))
-        plans = self.fits.select("plan_id", "fiscal_year", "uses_default_profile")[[row for row, _ in self._payments]]
-        rows = plans[plan].with_columns(
-            **{name: values[plan, method, status, year] for status, name in enumerate(_PAYMENTS)},
-            cost_method=pl.Series(COST_METHODS)[method],
-            years_ahead=year + 1,
-        )
-        return COHORT_PAYMENTS.conform(rows)
+        return wage_growth if growth == "wages" else growth
 
 
-def _liability_rows(fit: dict[str, Any], basis: str, projection: Projection) -> list[dict[str, Any]]:
-    value = projection.value()
-    same = {key: fit[key] for key in ("plan_id", "fiscal_year", "uses_default_profile")} | {"basis": basis}
-    others = {"deferred_liability_usd": round(value.deferred), "retired_liability_usd": round(value.retired)}
-    rows = []
-    for method in COST_METHODS:
-        active, cost = round(value.active[method]), value.normal_cost.get(method, math.nan)
-        amounts = {"active_liability_usd": active, "model_liability_usd": active + sum(others.values())}
-        rows.append(
-            same
-            | others
-            | amounts
-            | {"cost_method": method, "normal_cost_usd": None if math.isnan(cost) else round(cost)}
-        )
-    return rows
+def packed(results: Iterable[Result]) -> pl.DataFrame:
+    return pl.DataFrame(list(results), schema=PACKED, orient="row")
+
+
+def _scaled(value: Valuation, scale: float) -> Valuation:
+    active, costs = ({method: x * scale for method, x in part.items()} for part in (value.active, value.normal_cost))
+    return Valuation(active, value.deferred * scale, value.retired * scale, costs)
+
+
+def _abo_ratio(value: Valuation | None) -> float | None:
+    return value.liability("abo") / value.liability("ean") if value and value.liability("ean") else None
+
+
+def _liability_parts(value: Valuation | None) -> list[tuple[float, ...]]:
+    if value is None:
+        return [(math.nan,) * len(LIABILITY_PARTS)] * len(COST_METHODS)
+    return [(value.active[m], value.deferred, value.retired, value.normal_cost.get(m, math.nan)) for m in COST_METHODS]

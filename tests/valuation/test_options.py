@@ -41,7 +41,7 @@ def test_linked_pensions_agree_with_simulation(start, year):
         (linked_index(curve, 0.05, floor=True), np.maximum(pension, 1)),
         (conditional_index(curve, 0.05, 0.02), np.clip(pension, 1, 1.02**years)),
     ):
-        assert index[start, year] == pytest.approx(paid.mean(), abs=4 * paid.std() / 1000)
+        assert index[-1, years] == pytest.approx(paid.mean(), abs=4 * paid.std() / 1000)
 
 
 def test_a_capped_cola_under_volatile_inflation_agrees_with_simulation():

@@ -1,8 +1,9 @@
 """What happens to a member hired at each age: pay, the pension earned, and the chances of leaving."""
 
-import json
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ LAST_WORKING_AGE = 79
 
 _SERVICE = np.arange(SERVICE_YEARS + 1)
 _AGE = np.arange(ACTIVE_AGES)[:, None] + _SERVICE
+_NOT_OF_CAREERS = {"cola", "employee_rate", "inflation", "real_wage_growth"}
+_SCHEDULES = {"merit", "termination", "retirement"}
+_single_terms = attrgetter("wage_growth", *sorted(Assumptions.model_fields.keys() - _NOT_OF_CAREERS - _SCHEDULES))
 
 
 class Careers(NamedTuple):
@@ -46,15 +50,29 @@ def careers(
     `pay_growth` and `termination` are for the year that begins at that age and service. `retirement` is the chance of
     retiring on reaching them, and decides by itself who may retire.
     """
-    if pay_growth is None and termination is None and retirement is None:
-        return _scheduled(assumptions.model_dump_json(exclude={"cola"}, exclude_defaults=True))
-    return _careers(assumptions, pay_growth, termination, retirement)
+    given = (pay_growth, termination, retirement)
+    is_scheduled = all(table is None for table in given)
+    unit = unit_careers(CareerRules.of(assumptions)) if is_scheduled else _careers(assumptions, *given)
+    return unit._replace(balance=unit.balance * assumptions.employee_rate)
+
+
+@dataclass(frozen=True)
+class CareerRules:
+    """Equal for all assumptions that give the same careers, which lets plans share them."""
+
+    terms: tuple[object, ...]
+    assumptions: Assumptions = field(compare=False)
+
+    @classmethod
+    def of(cls, a: Assumptions) -> "CareerRules":
+        schedules = (tuple(a.merit.items()), tuple(a.termination.items()), tuple(a.retirement.items()))
+        return cls((_single_terms(a), schedules), a)
 
 
 @lru_cache(maxsize=8)
-def _scheduled(assumptions: str) -> Careers:
-    """A fit asks for the same careers several times. Their arrays are shared, and must not be changed."""
-    return _careers(Assumptions().changed(**json.loads(assumptions)), None, None, None)
+def unit_careers(rules: CareerRules) -> Careers:
+    """With balances as if members paid in all of their pay. The arrays are shared, and must not be changed."""
+    return _careers(rules.assumptions, None, None, None)
 
 
 def _careers(
@@ -69,7 +87,7 @@ def _careers(
     pension = final_average * np.minimum(a.multiplier * _SERVICE, a.max_replacement or np.inf)
 
     interest = (1 + a.refund_interest) ** _SERVICE
-    paid_in = a.employee_rate * pay / (interest * (1 + a.refund_interest) ** payment_offset(a))
+    paid_in = pay / (interest * (1 + a.refund_interest) ** payment_offset(a))
     balance = np.cumsum(_delayed(paid_in, 0.0), axis=1) * interest
 
     vested = a.vesting_years <= _SERVICE

@@ -4,13 +4,15 @@ Each recursion runs down the ages with an inner loop over cohorts or ages at hir
 kernels allocate nothing, which halves the time that they take to compile.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from valuation._jit import kernel
-from valuation.cohort.careers import LAST_WORKING_AGE, Careers, payment_offset
-from valuation.cohort.members import ACTIVE_AGES, AGES, SERVICE_YEARS, YOUNGEST_HIRE
+from valuation.cohort.careers import LAST_WORKING_AGE, CareerRules, Careers, payment_offset, unit_careers
+from valuation.cohort.members import ACTIVE_AGES, AGES, SERVICE_YEARS, YOUNGEST_HIRE, Ages
+from valuation.cohort.mortality import Mortality
 from valuation.cohort.plan import Plan
 from valuation.curves import Floats
 
@@ -21,7 +23,10 @@ _CELLS = _HIRED * (SERVICE_YEARS + 1) + np.maximum(np.arange(ACTIVE_AGES + 1)[:,
 
 
 class EntryAgeValues(NamedTuple):
-    """Present values before `benefit_scale`: of actives by [age, service], and per dollar of pension by [age]."""
+    """Present values before the plan's scales: of actives by [cohort, service], and per dollar of pension by [age].
+
+    The cohorts are the ages at which the plan has active members, youngest first.
+    """
 
     pvb: Floats
     liability: Floats
@@ -39,20 +44,42 @@ class EntryAge:
     """
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._steps = plan, _by_age_reached(plan.careers)
-        self._employee, self._retiree = (rates.T.copy() for rates in (plan.mortality.employee, plan.mortality.retiree))
+        self._plan, a = plan, plan.assumptions
+        self.cohorts = np.flatnonzero(plan.members.pay.any(axis=1))
+        if plan.rate_tables:
+            self._steps, self._employee_rate = _by_age_reached(plan.careers), 1.0
+        else:
+            self._steps, self._employee_rate = _scheduled_steps(CareerRules.of(a)), a.employee_rate
+        self._deaths = _by_age_and_cohort(plan.mortality)
 
-    def values(self, rate: float, cola_rate: float | None = None) -> EntryAgeValues:
-        a = self._plan.assumptions
-        cola = self._plan.cola_rate if cola_rate is None else cola_rate
-        growth, step = (1 + cola, 0.0) if a.cola.compound else (1.0, cola)
-        offset, discount = payment_offset(a), 1 / (1 + rate)
-        tables, actives = np.empty((3, AGES, AGES)), np.zeros((3, *self._plan.members.pay.shape))
-        terms = (discount, offset, growth, step, a.survivor_share, a.retiree_survivor_share, a.normal_age)
-        _annuities(self._employee, self._retiree, *terms, np.zeros((4, AGES)), tables)
-        pay, (benefits, wages) = self._plan.members.pay, np.zeros((2, _HIRE_AGES))
-        _actives(pay, self._steps, self._employee, tables[0], tables[1], discount, offset, benefits, wages, *actives)
-        return EntryAgeValues(actives[0], actives[1], actives[2], tables[1].diagonal(), tables[2].diagonal())
+    def values(self, rate: float) -> EntryAgeValues:
+        _, actives, annuities = self._sums(np.array([[rate, self._plan.cola_rate]]))
+        return EntryAgeValues(actives[0], actives[1], actives[2], annuities[4], annuities[5])
+
+    def totals(self, cases: Floats) -> Floats:
+        """For each row (rate, COLA): the liability to those not yet retired, the normal cost, and `retiree_annuity`."""
+        return self._sums(cases)[0]
+
+    def _sums(self, cases: Floats) -> tuple[Floats, Floats, Floats]:
+        a, members = self._plan.assumptions, self._plan.members
+        totals, annuities = np.empty((len(cases), 2 + AGES)), np.empty((6, AGES))
+        actives, running = np.zeros((3, len(self.cohorts), SERVICE_YEARS)), np.zeros((2, _HIRE_AGES))
+        people = (self.cohorts, members.pay, members.deferred_pensions, *self._deaths, self._steps, self._employee_rate)
+        rules = (payment_offset(a), a.cola.compound, a.survivor_share, a.retiree_survivor_share, a.normal_age)
+        _each_case(
+            cases, *people, *rules, np.empty((2, ACTIVE_AGES + 1, ACTIVE_AGES)), running, annuities, actives, totals
+        )
+        return totals, actives, annuities
+
+
+@lru_cache(maxsize=16)
+def _by_age_and_cohort(mortality: Mortality) -> tuple[Floats, Floats]:
+    return mortality.employee.T.copy(), mortality.retiree.T.copy()
+
+
+@lru_cache(maxsize=8)
+def _scheduled_steps(rules: CareerRules) -> Floats:
+    return _by_age_reached(unit_careers(rules))
 
 
 def _by_age_reached(c: Careers) -> Floats:
@@ -63,6 +90,43 @@ def _by_age_reached(c: Careers) -> Floats:
 
 
 @kernel
+def _each_case(
+    cases: Floats,
+    cohorts: Ages,
+    pay: Floats,
+    deferred_pensions: Floats,
+    employee: Floats,
+    retiree: Floats,
+    steps: Floats,
+    employee_rate: float,
+    offset: float,
+    compound: bool,
+    share: float,
+    retiree_share: float,
+    normal_age: int,
+    tables: Floats,
+    running: Floats,
+    annuities: Floats,
+    actives: Floats,
+    totals: Floats,
+) -> None:
+    """Fills `totals`, and leaves the last case's values in `annuities` and `actives`."""
+    for case in range(len(cases)):
+        discount, cola = 1 / (1 + cases[case, 0]), cases[case, 1]
+        growth, step = (1 + cola, 0.0) if compound else (1.0, cola)
+        _annuities(
+            employee, retiree, discount, offset, growth, step, share, retiree_share, normal_age, annuities, tables
+        )
+        liability, cost = _actives(
+            cohorts, pay, steps, employee_rate, employee, tables, discount, offset, running, actives
+        )
+        for age in range(AGES):
+            liability += deferred_pensions[age] * annuities[4, age]
+            totals[case, 2 + age] = annuities[5, age]
+        totals[case, 0], totals[case, 1] = liability, cost
+
+
+@kernel(fastmath={"contract"})
 def _annuities(
     employee: Floats,
     retiree: Floats,
@@ -76,74 +140,89 @@ def _annuities(
     running: Floats,
     out: Floats,
 ) -> None:
-    """Values of a pension of 1 by [age, age now]: starting then, deferred from then, and in payment.
+    """Fills `out` with the values of a pension of 1 by [age, age now]: starting then, and deferred from then.
 
+    `running` holds four sums by age now, and then today's values of a deferred pension and of one in payment.
     The k-th payment is growth^k + k · step, of which one term is always constant. A survivor of the same age is paid
     with the chance p(1 − p): a single-life annuity less a joint-life one.
     """
     single, joint, single_rising, joint_rising = running[0], running[1], running[2], running[3]
     early = discount**offset
+    for c in range(AGES):
+        single[c] = joint[c] = single_rising[c] = joint_rising[c] = 0.0
     for age in range(AGES - 1, -1, -1):
-        for c in range(AGES):
-            lives, paid = 1 - retiree[age, c], 1 - offset * retiree[age, c]
-            one, both = discount * lives, discount * lives * lives
-            single_rising[c] = one * (single_rising[c] + single[c])
-            joint_rising[c] = both * (joint_rising[c] + joint[c])
-            single[c] = early * paid + one * growth * single[c]
-            joint[c] = early * paid * paid + both * growth * joint[c]
-        for c in range(AGES):
+        # Only active members look back from their age now.
+        cohorts, deaths, row = max(age + 1, ACTIVE_AGES), retiree[age], min(age, ACTIVE_AGES)
+        starting, deferred, actives = (
+            out[0, row],
+            out[1, row],
+            ACTIVE_AGES if YOUNGEST_HIRE <= age <= ACTIVE_AGES else 0,
+        )
+        for c in range(cohorts if step else 0):
+            lives = 1 - deaths[c]
+            single_rising[c] = discount * lives * (single_rising[c] + single[c])
+            joint_rising[c] = discount * lives * lives * (joint_rising[c] + joint[c])
+        for c in range(cohorts):
+            lives, paid = 1 - deaths[c], 1 - offset * deaths[c]
+            single[c] = early * paid + discount * growth * lives * single[c]
+            joint[c] = early * paid * paid + discount * growth * lives * lives * joint[c]
+        for c in range(actives):
             life = single[c] + step * single_rising[c]
-            survivor = life - joint[c] - step * joint_rising[c]
-            out[0, age, c] = out[1, age, c] = life + share * survivor
-            out[2, age, c] = life + retiree_share * survivor
-        for c in range(AGES if age < normal_age else 0):
-            out[1, age, c] = discount * (1 - employee[age, c]) * out[1, age + 1, c]
+            starting[c] = life + share * (life - joint[c] - step * joint_rising[c])
+        if age < normal_age:
+            waiting, later = employee[age], out[1, age + 1]
+            for c in range(ACTIVE_AGES):
+                deferred[c] = discount * (1 - waiting[c]) * later[c]
+        else:
+            for c in range(actives):
+                deferred[c] = starting[c]
+        life = single[age] + step * single_rising[age]
+        survivor = life - joint[age] - step * joint_rising[age]
+        running[4, age] = deferred[age] if age < normal_age else life + share * survivor
+        running[5, age] = life + retiree_share * survivor
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", fastmath={"contract"})
 def _actives(
+    cohorts: Ages,
     pay: Floats,
     steps: Floats,
+    employee_rate: float,
     deaths: Floats,
-    annuity: Floats,
-    deferred: Floats,
+    annuities: Floats,
     discount: float,
     offset: float,
-    benefits: Floats,
-    wages: Floats,
-    pvb: Floats,
-    liability: Floats,
-    cost: Floats,
-) -> None:
-    """Fills the last three; `benefits` and `wages` hold the running values of one cohort, by age at hire."""
-    early = discount**offset
-    for age in range(YOUNGEST_HIRE, ACTIVE_AGES):
+    running: Floats,
+    out: Floats,
+) -> tuple[float, float]:
+    """Fills `out` with the PVB, liability and normal cost, and adds up the last two.
+
+    `running` holds one cohort's values by age at hire.
+    """
+    early, total_liability, total_cost = discount**offset, 0.0, 0.0
+    benefits, wages, pvb, liability, cost = running[0], running[1], out[0], out[1], out[2]
+    for cohort, age in enumerate(cohorts):
         hires = age + 1 - YOUNGEST_HIRE
-        has_members = False
-        for service in range(hires):
-            has_members |= pay[age, service] > 0
-        if not has_members:
-            continue
         for reached in range(max(LAST_WORKING_AGE, age) + 1, YOUNGEST_HIRE, -1):
-            dies, now, later = deaths[reached - 1, age], annuity[reached, age], deferred[reached, age]
+            dies, year = deaths[reached - 1, age], steps[reached]
             lives, at_work = discount * (1 - dies), min(reached - YOUNGEST_HIRE, hires)
+            now, later = lives * annuities[0, reached, age], lives * annuities[1, reached, age]
+            on_leaving, on_death = lives * employee_rate, discount * dies * employee_rate
             for h in range(at_work):
-                exits = (
-                    steps[reached, _RETIRE, h] * now + steps[reached, _DEFER, h] * later + steps[reached, _REFUND, h]
-                )
-                if_alive = exits + steps[reached, _STAY, h] * benefits[h]
-                benefits[h] = lives * if_alive + discount * dies * steps[reached, _BALANCE, h]
-            for h in range(at_work):
-                wages[h] = early * steps[reached, _PAY, h] + lives * steps[reached, _STAY, h] * wages[h]
+                pensions = year[_RETIRE, h] * now + year[_DEFER, h] * later
+                refunds = year[_REFUND, h] * on_leaving + year[_BALANCE, h] * on_death
+                benefits[h] = pensions + refunds + lives * year[_STAY, h] * benefits[h]
+                wages[h] = early * year[_PAY, h] + lives * year[_STAY, h] * wages[h]
             if reached == age + 1:
                 for h in range(hires):  # until the normal cost is known, `liability` holds the value of future pay
-                    first_pay = pay[age, hires - 1 - h] / steps[reached, _PAY, h]
-                    pvb[age, hires - 1 - h], liability[age, hires - 1 - h] = (
-                        first_pay * benefits[h],
-                        first_pay * wages[h],
-                    )
+                    service = hires - 1 - h
+                    first_pay = pay[age, service] / year[_PAY, h]
+                    pvb[cohort, service], liability[cohort, service] = first_pay * benefits[h], first_pay * wages[h]
         for h in range(hires):
             service, cost_rate = hires - 1 - h, benefits[h] / wages[h]
-            liability[age, service] = max(pvb[age, service] - cost_rate * liability[age, service], 0.0)
-            cost[age, service] = cost_rate * pay[age, service]
+            liability[cohort, service] = max(pvb[cohort, service] - cost_rate * liability[cohort, service], 0.0)
+            cost[cohort, service] = cost_rate * pay[age, service]
+            total_liability += liability[cohort, service]
+            total_cost += cost[cohort, service]
             benefits[h] = wages[h] = 0.0
+    return total_liability, total_cost

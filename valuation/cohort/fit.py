@@ -1,17 +1,22 @@
 """Fits a default plan to the few figures that a real one reports.
 
-Four things may move: the COLA, the beneficiaries' mean age, the level of the actives' benefits and the level of the
-pensions in payment. The reported liability is matched exactly, which leaves three. Every point of a grid over those is
-weighed by how far it lies from the defaults and how badly it misses the other figures; the fit is the weighted mean.
+Four things may move: the COLA, if it is not known; the beneficiaries' mean age; the level of the actives' benefits; and
+the level of the pensions in payment. The reported liability is matched exactly, which leaves three. Every point of a
+grid over those is weighed by how far it lies from the defaults and how badly it misses the other figures. The COLA is
+the weighted median, which can be zero, and the other two are the weighted means at that COLA. Future service is then
+scaled to cost what the plan reports.
 """
 
+import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from models.cohort import Cola
+from models.cohort import Assumptions, Cola
 from models.errors import InputError
+from valuation._jit import kernel
 from valuation.cohort.entry_age import EntryAge
 from valuation.cohort.plan import Plan
 from valuation.cohort.populations import default_beneficiaries
@@ -19,7 +24,6 @@ from valuation.curves import Floats
 from valuation.sensitivities import STEP
 
 # Standard deviations of what a real plan may differ by. Those of levels are of their logs.
-_COLA_SPREAD = 0.011
 _AGE_SPREAD, _REPORTED_AGE_SPREAD = 3.0, 1.5
 _BENEFIT_SPREAD, _PENSION_SPREAD = 0.3, 0.05
 _NORMAL_COST_ERROR, _RETIRED_SHARE_ERROR = 0.2, 0.03
@@ -27,14 +31,24 @@ _NORMAL_COST_ERROR, _RETIRED_SHARE_ERROR = 0.2, 0.03
 # Novy-Marx and Rauh find 40% of plans' COLAs linked to prices. So much of an inferred one follows inflation.
 _CPI_LINKED = 0.4
 
-_COLAS = np.linspace(0, 0.05, 21)
-_EXACT_COLAS = _COLAS[::10]
-_AGE_STEPS = np.linspace(-3, 3, 9)
-_BALANCES = np.exp(np.linspace(-1.6, 1.6, 65))
+# Of the plans whose COLA a source states, so many have none; and the others' have this mean and deviation.
+_WITHOUT_COLA, _USUAL_COLA, _COLA_SPREAD = 0.27, 0.02, 0.008
+# On those plans the model's duration is longer than the reported one by this median, which is no sign of a low COLA.
+_DURATION_BIAS = 0.4
+
+_COLAS = np.linspace(0, 0.05, 11)
+_EXACT_COLAS = _COLAS[::5]
+_POWERS = np.arange(3)
+_TO_PARABOLA = np.linalg.inv(_EXACT_COLAS[:, None] ** _POWERS)
+_AGE_STEPS = np.linspace(-3, 3, 7)
+_LOG_BALANCES = np.linspace(-1.6, 1.6, 25)
+_BALANCES = np.exp(_LOG_BALANCES)
 """The level of the actives' benefits over that of pensions in payment."""
 
 BENEFIT_SCALES, PENSION_SCALES = (0.3, 3.0), (0.7, 1.4)
 """A fit that has to move further has not found the plan."""
+FUTURE_SERVICE_SCALES = (0.4, 2.0)
+"""A reported normal cost further off than this is measured in some other way, and is followed only so far."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +89,7 @@ class Fit:
     unfitted_liability: float
     duration: float
     normal_cost_rate: float
+    """After future service is scaled."""
 
 
 def fit_plan(plan: Plan, targets: Targets, *, cola_known: bool = False, age_known: bool = False) -> Fit:
@@ -83,90 +98,137 @@ def fit_plan(plan: Plan, targets: Targets, *, cola_known: bool = False, age_know
     Raises InputError if no plausible plan has the liability.
     """
     mean_age = plan.members.beneficiary_age or 0.0
-    ages = mean_age + _AGE_STEPS * (_REPORTED_AGE_SPREAD if age_known else _AGE_SPREAD)
-    colas = np.array([plan.cola_rate]) if cola_known else _COLAS
-    parts = _Parts(plan, targets, colas if cola_known else _EXACT_COLAS)
+    ages, shares = _ages_to_try(round(mean_age, 6), _REPORTED_AGE_SPREAD if age_known else _AGE_SPREAD)
+    pensions = plan.members.pensions.sum()
+    parts = _Parts(plan, targets, np.array([plan.cola_rate]) if cola_known else _EXACT_COLAS)
+    colas, by_age, payroll = np.array([plan.cola_rate]), shares * pensions, plan.members.payroll
+    totals = parts.at(colas)
+    unfitted = _liability(totals[0, 0], plan.members.pensions, 1.0)
+    if not cola_known:
+        evened = replace(targets, duration=targets.duration and targets.duration + _DURATION_BIAS)
+        colas = _inferred_cola(_weights(parts.at(_COLAS), by_age, payroll, evened).sum(axis=(1, 2)))
+        totals = parts.at(colas)
 
-    grid = parts.measures(colas, ages, _BALANCES)
-    levels = targets.liability / grid.liability
-    misses = [
-        ((colas - plan.cola_rate) / _COLA_SPREAD)[:, None, None],
-        _AGE_STEPS[:, None],
-        np.log(levels * _BALANCES) / _BENEFIT_SPREAD,
-        np.log(levels) / _PENSION_SPREAD,
-    ]
-    if targets.duration:
-        misses.append((grid.duration - targets.duration) / targets.duration_error)
-    if targets.normal_cost_rate:
-        misses.append(np.log(levels * grid.normal_cost_rate / targets.normal_cost_rate) / _NORMAL_COST_ERROR)
-    if targets.retired_share:
-        misses.append((grid.retired_share - targets.retired_share) / _RETIRED_SHARE_ERROR)
-    # The reported figures get Student's t with 4 degrees of freedom, so that one wrong figure cannot drag the fit.
-    penalty = sum(miss**2 / 2 for miss in misses[:4]) + sum(2.5 * np.log1p(miss**2 / 4) for miss in misses[4:])
-    weights = np.exp(np.min(penalty) - penalty)
+    weights = _weights(np.ascontiguousarray(totals[:, :1]), by_age, payroll, targets)[0]
     weights /= weights.sum()
-
-    by_cola = weights.sum(axis=(1, 2))
-    cola, age = float(by_cola @ colas), float(weights.sum(axis=(0, 2)) @ ages)
-    balance = float(np.exp(weights.sum(axis=(0, 1)) @ np.log(_BALANCES)))
-    low, high = np.interp([0.05, 0.95], np.cumsum(by_cola) - by_cola / 2, colas).tolist()
-
-    point = np.array([cola]), np.array([age]), np.array([balance])
-    found = (parts if cola_known else _Parts(plan, targets, point[0], rates=1)).measures(*point)
-    level = targets.liability / found.liability.item()
-    unfitted = parts.measures(np.array([plan.cola_rate]), np.array([mean_age]), np.ones(1)).liability.item()
+    retirees, shares = default_beneficiaries(float(weights.sum(axis=1) @ ages))
+    balance = math.exp(weights.sum(axis=0) @ _LOG_BALANCES)
+    liability, duration, cost, _ = (row.tolist() for row in _measures(totals, shares * pensions, balance, payroll))
+    exact = liability[0] if cola_known else _liability(parts.exactly_at(colas[0]), shares * pensions, balance)
+    level = targets.liability / exact
     _refuse_far_fit(level * balance, level, unfitted / targets.liability)
 
-    retirees, shares = default_beneficiaries(age)
-    members = replace(plan.members, retirees=retirees, pensions=shares * level * plan.members.pensions.sum())
-    fitted = replace(plan, members=members, benefit_scale=level * balance)
-    if not cola_known:
-        inflation = plan.assumptions.inflation
-        linked = min(_CPI_LINKED * cola, inflation)
-        rule = Cola(rate=cola - linked, cpi_share=linked / inflation if linked else None)
-        fitted = replace(fitted, assumptions=plan.assumptions.changed(cola=rule))
-    rates = np.array([cola] if cola_known else [cola, min(low, cola), max(high, cola)])
-    liability, duration, cost, _ = (values.ravel().tolist() for values in parts.measures(rates, *point[1:]))
-    cases = tuple(ColaCase(rate, liability[0] / other) for rate, other in zip(rates.tolist(), liability, strict=True))
-    return Fit(fitted, level, cases[1:], unfitted, duration[0], level * cost[0])
+    least, most = FUTURE_SERVICE_SCALES
+    future = min(max(targets.normal_cost_rate / (level * cost[0]), least), most) if targets.normal_cost_rate else 1.0
+    members = replace(plan.members, retirees=retirees, pensions=shares * level * pensions)
+    assumptions = plan.assumptions if cola_known else _with_inferred_cola(plan.assumptions, float(colas[0]))
+    fitted = Plan(members, assumptions, plan.mortality, plan.rate_tables, level * balance, future)
+    cases = tuple(ColaCase(rate, liability[0] / other) for rate, other in zip(colas.tolist(), liability, strict=True))
+    return Fit(fitted, level, cases[1:], unfitted, duration[0], level * cost[0] * future)
+
+
+@lru_cache(maxsize=256)
+def _ages_to_try(mean_age: float, spread: float) -> tuple[Floats, Floats]:
+    """Mean ages of beneficiaries, and for each the shares of pensions by age."""
+    ages = mean_age + _AGE_STEPS * spread
+    return ages, np.array([default_beneficiaries(age)[1] for age in ages.tolist()])
+
+
+def _weights(totals: Floats, pensions: Floats, payroll: float, targets: Targets) -> Floats:
+    """By [COLA, age, balance], given `_Parts.at` the COLAs, and the pensions in payment by [mean age, age]."""
+    retired, weights = totals[..., 2:] @ pensions.T, np.empty((totals.shape[1], len(_AGE_STEPS), len(_BALANCES)))
+    normal_cost = (targets.normal_cost_rate or 0.0) * payroll
+    reported = (
+        targets.liability,
+        targets.duration or 0,
+        targets.duration_error,
+        normal_cost,
+        targets.retired_share or 0,
+    )
+    _weigh(totals, retired, np.array(reported, dtype=float), weights)
+    return weights
+
+
+@kernel(error_model="numpy")
+def _weigh(totals: Floats, retired: Floats, reported: Floats, out: Floats) -> None:
+    """Reported figures get Student's t with 4 degrees of freedom, so that one wrong figure cannot drag the fit."""
+    liability, duration, duration_error, normal_cost, retired_share = reported
+    for c in range(out.shape[0]):
+        actives, down, up, funding = totals[0, c, 0], totals[1, c, 0], totals[2, c, 0], totals[3, c, 0]
+        cost = math.log(totals[3, c, 1] / normal_cost) if normal_cost else 0.0
+        for a in range(out.shape[1]):
+            for b, balance in enumerate(_BALANCES):
+                total = actives * balance + retired[0, c, a]
+                level = math.log(liability / total)
+                benefits, tails = level + _LOG_BALANCES[b], 1.0
+                if duration:
+                    spread = (down - up) * balance + retired[1, c, a] - retired[2, c, a]
+                    tails *= 1 + ((spread / (2 * STEP * total) - duration) / duration_error) ** 2 / 4
+                if normal_cost:
+                    tails *= 1 + ((benefits + cost) / _NORMAL_COST_ERROR) ** 2 / 4
+                if retired_share:
+                    share = retired[3, c, a] / (funding * balance + retired[3, c, a])
+                    tails *= 1 + ((share - retired_share) / _RETIRED_SHARE_ERROR) ** 2 / 4
+                squares = _AGE_STEPS[a] ** 2 + (benefits / _BENEFIT_SPREAD) ** 2 + (level / _PENSION_SPREAD) ** 2
+                # Far from every plausible plan, weights must still favour the nearest and not all vanish.
+                nearness = math.exp(-squares / 2) if squares < 1000 else math.exp(-500) * (1000 / squares) ** 20
+                out[c, a, b] = nearness / (tails * tails * math.sqrt(tails))
+
+
+def _inferred_cola(likelihood: Floats) -> Floats:
+    """The median, and the 5th and 95th percentiles. Plans either have no COLA, or one that is near the usual."""
+    prior = np.exp(-(((_COLAS[1:] - _USUAL_COLA) / _COLA_SPREAD) ** 2) / 2)
+    weights = likelihood * np.append(_WITHOUT_COLA, (1 - _WITHOUT_COLA) * prior / prior.sum())
+    upper_edges = np.append(0.0, _COLAS[1:] + _COLAS[1] / 2).clip(max=_COLAS[-1])
+    return np.asarray(np.interp([0.5, 0.05, 0.95], np.cumsum(weights) / weights.sum(), upper_edges))
+
+
+def _with_inferred_cola(assumptions: Assumptions, rate: float) -> Assumptions:
+    linked = min(_CPI_LINKED * rate, assumptions.inflation)
+    cola = Cola(rate=rate - linked, cpi_share=linked / assumptions.inflation if linked else None)
+    return assumptions.model_copy(update={"cola": cola})
 
 
 def measure(plan: Plan, targets: Targets) -> Measures:
     """The plan as it stands, whatever its members."""
-    parts = _Parts(plan, targets, np.array([plan.cola_rate]))
-    found = parts.measures(np.array([plan.cola_rate]), None, np.array([plan.benefit_scale]))
+    colas = np.array([plan.cola_rate])
+    found = _measures(
+        _Parts(plan, targets, colas).at(colas), plan.members.pensions, plan.benefit_scale, plan.members.payroll
+    )
+    found = found._replace(normal_cost_rate=found.normal_cost_rate * plan.future_service_scale)
     return Measures(*(value.reshape(()) for value in found))
 
 
+def _measures(totals: Floats, pensions: Floats, balance: float, payroll: float) -> Measures:
+    """By COLA, with pensions in payment at their given level."""
+    retired = totals[..., 2:] @ pensions
+    total, down, up, funding = totals[..., 0] * balance + retired
+    cost = totals[3, :, 1] * (balance / (payroll or np.inf))
+    return Measures(total, (down - up) / (2 * STEP * total), cost, retired[3] / funding)
+
+
+def _liability(totals: Floats, pensions: Floats, balance: float) -> float:
+    return float(totals[0] * balance + totals[2:] @ pensions)
+
+
 class _Parts:
-    """Exact values at a few COLAs and at each rate. Their logs are so nearly linear that a parabola fills the gaps."""
+    """Exact values at each rate, and at one COLA or `_EXACT_COLAS`. A parabola through their logs fills the gaps."""
 
-    def __init__(self, plan: Plan, targets: Targets, colas: Floats, rates: int = 4) -> None:
-        wanted = [targets.rate, targets.rate - STEP, targets.rate + STEP, targets.funding_rate or targets.rate]
-        wanted = wanted[:rates] + wanted[:1] * (4 - rates)
-        deferred, self._members, self._colas = plan.members.deferred_pensions, plan.members, colas
+    def __init__(self, plan: Plan, targets: Targets, colas: Floats) -> None:
+        self._entry_age, self._rate = EntryAge(plan), targets.rate
+        rates = [targets.rate, targets.rate - STEP, targets.rate + STEP, targets.funding_rate or targets.rate]
+        distinct = list(dict.fromkeys(rates))
+        totals = self._entry_age.totals(np.array([(rate, cola) for rate in distinct for cola in colas.tolist()]))
+        self._values = totals.reshape(len(distinct), len(colas), -1)[[distinct.index(rate) for rate in rates]]
+        if len(colas) > 1:
+            self._parabolas = _TO_PARABOLA @ np.log(np.maximum(self._values, 1e-300))
 
-        entry_age = EntryAge(plan)
+    def at(self, colas: Floats) -> Floats:
+        """`EntryAge.totals` by [rate, COLA]. The rates are the reported one, a point less and more, and the funding."""
+        return self._values if self._values.shape[1] == 1 else np.exp(colas[:, None] ** _POWERS @ self._parabolas)
 
-        def row(rate: float, cola: float) -> Floats:
-            values = entry_age.values(rate, cola)
-            totals = [values.liability.sum() + deferred @ values.deferred_annuity, values.normal_cost.sum()]
-            return np.append(totals, values.retiree_annuity)
-
-        by_rate = {rate: [row(rate, cola) for cola in colas.tolist()] for rate in set(wanted)}
-        self._logs = np.log(np.maximum([by_rate[rate] for rate in wanted], 1e-300))
-
-    def measures(self, colas: Floats, ages: Floats | None, balances: Floats) -> Measures:
-        """By [COLA, age, balance], with pensions in payment at their given level."""
-        degree = len(self._colas)
-        lagrange = np.vander(colas, degree) @ np.linalg.inv(np.vander(self._colas, degree))
-        values = np.exp(lagrange @ self._logs)
-        pensions = self._members.pensions
-        pensions = pensions[None] if ages is None else default_beneficiaries(ages)[1] * pensions.sum()
-        retired = (values[..., 2:] @ pensions.T)[..., None]
-        total = values[..., 0, None, None] * balances + retired
-        cost = values[3, :, 1, None, None] * balances / (self._members.payroll or np.inf)
-        return Measures(total[0], (total[1] - total[2]) / (2 * STEP * total[0]), cost, retired[3] / total[3])
+    def exactly_at(self, cola: float) -> Floats:
+        return np.asarray(self._entry_age.totals(np.array([[self._rate, cola]]))[0])
 
 
 def _refuse_far_fit(benefit_scale: float, pension_scale: float, unfitted_ratio: float) -> None:

@@ -1,6 +1,7 @@
-"""How pensions rise in payment. An index is a table by [year the pension starts, year of payment], both from now.
+"""How pensions rise in payment. An index is a table by [year from now in which the pension starts, years since then].
 
-It holds the payment per dollar of first pension, or where that is risky, the certain payment of equal value.
+It holds the payment per dollar of first pension, or where that is risky, the certain payment of equal value. Its last
+row holds for all later starts, so that most indices have one row. Indices are shared, and must not be changed.
 """
 
 import math
@@ -18,9 +19,7 @@ from valuation.options import black_call, black_put
 START_YEARS = ACTIVE_AGES - YOUNGEST_HIRE + 1
 YEARS = AGES
 
-_START = np.arange(START_YEARS)[:, None]
 _YEAR = np.arange(YEARS)
-_RISES = np.maximum(_YEAR - _START, 0)
 
 
 def cola_rate(cola: Cola, inflation: float) -> float:
@@ -39,28 +38,34 @@ def cola_rate(cola: Cola, inflation: float) -> float:
     return excess_over(0) - (excess_over(cola.cap) if cola.cap else 0)
 
 
+@lru_cache(maxsize=64)
 def cola_index(rate: float, compound: bool = True, frozen_years: int = 0) -> Floats:
     """The first `frozen_years` rises from now are skipped, and never made up."""
     levels = (1 + rate) ** _YEAR if compound else 1 + rate * _YEAR
-    rises = np.maximum(_YEAR - np.maximum(_START, frozen_years), 0) if frozen_years else _RISES
-    return np.asarray(levels[rises])
+    skipped = frozen_years - np.arange(min(frozen_years + 1, START_YEARS))[:, None]
+    return np.asarray(levels[np.maximum(_YEAR - skipped, 0)], dtype=float)
 
 
+@lru_cache(maxsize=192)
 def linked_index(curve: ZeroCurve, hurdle: float, *, floor: bool = False, volatility: float = 0.12) -> Floats:
     """A performance-linked annuity pays R / (1 + hurdle)^T after T years in which the fund grew by R.
 
     Under the risk-neutral measure R has the mean of the forward riskless growth. A floor adds a put struck at the first
     pension (Novy-Marx and Rauh, section 2.2, who print (1 − hurdle)^T but price an annuity at the hurdle).
     """
-    factors = curve.discount_factors(_YEAR)
-    forward = np.where(_RISES > 0, factors[_START] / factors, 1.0) * ((1 + hurdle) ** -_YEAR.astype(float))[_RISES]
-    return np.asarray(forward + black_put(forward, 1.0, volatility * np.sqrt(_RISES)) if floor else forward)
+    if floor:
+        forward = linked_index(curve, hurdle)
+        return forward + black_put(forward, 1.0, volatility * np.sqrt(_YEAR))
+    starts = np.arange(START_YEARS if len(curve.maturities) > 1 else 1)[:, None]
+    factors = curve.discount_factors(np.arange(START_YEARS + YEARS))
+    return np.asarray(factors[starts] / factors[starts + _YEAR] * (1 + hurdle) ** -_YEAR.astype(float))
 
 
+@lru_cache(maxsize=64)
 def conditional_index(curve: ZeroCurve, hurdle: float, inflation: float, volatility: float = 0.12) -> Floats:
     """The linked annuity with a floor, less a call struck at the first pension grown with prices."""
-    forward, deviation = linked_index(curve, hurdle), volatility * np.sqrt(_RISES)
-    return forward + black_put(forward, 1.0, deviation) - black_call(forward, cola_index(inflation), deviation)
+    call = black_call(linked_index(curve, hurdle), cola_index(inflation), volatility * np.sqrt(_YEAR))
+    return linked_index(curve, hurdle, floor=True, volatility=volatility) - call
 
 
 def reformed_index(reform: Reform, rate: float, compound: bool, *, curve: ZeroCurve, inflation: float) -> Floats:
@@ -68,22 +73,14 @@ def reformed_index(reform: Reform, rate: float, compound: bool, *, curve: ZeroCu
     if reform.kind == "cola_cut":
         return cola_index(max(rate - reform.cut, 0), compound)
     if reform.kind == "cola_freeze":
-        return cola_index(rate, compound, reform.years or YEARS)
+        return cola_index(rate, compound, reform.years) if reform.years else cola_index(0.0)
     if reform.cola:
         return cola_index(cola_rate(reform.cola, inflation), reform.cola.compound)
-    cap = inflation if reform.kind == "conditional_indexation" else None
-    return _market_index(curve, reform.hurdle, reform.floor, reform.volatility, cap)
-
-
-@lru_cache(maxsize=64)
-def _market_index(curve: ZeroCurve, hurdle: float, floor: bool, volatility: float, inflation: float | None) -> Floats:
-    """Cached, because plans measured on one day share a curve."""
-    if inflation is None:
-        index = linked_index(curve, hurdle, floor=floor, volatility=volatility)
-    else:
-        index = conditional_index(curve, hurdle, inflation, volatility)
-    index.flags.writeable = False
-    return index
+    if reform.kind == "conditional_indexation":
+        return conditional_index(curve, reform.hurdle, inflation, reform.volatility)
+    if reform.floor:
+        return linked_index(curve, reform.hurdle, floor=True, volatility=reform.volatility)
+    return linked_index(curve, reform.hurdle)
 
 
 def rule_of_thumb(duration: float, hurdle: float, real_rate: float, *, modified: bool = False) -> float:

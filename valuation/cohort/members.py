@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.errors import InputError
 from valuation.curves import Floats
@@ -14,6 +16,7 @@ YOUNGEST_HIRE = 14
 ACTIVE_AGES = 90
 SERVICE_YEARS = ACTIVE_AGES - YOUNGEST_HIRE + 1
 
+Ages = NDArray[np.int64]
 Status = Literal["active", "deferred", "retired"]
 STATUSES: tuple[Status, ...] = ("active", "deferred", "retired")
 
@@ -55,7 +58,7 @@ class Members:
                 pensions[age] += count * amount
         return cls(actives, pay, deferred_pensions, retirees, pensions)
 
-    @property
+    @cached_property
     def payroll(self) -> float:
         return float(self.pay.sum())
 

@@ -21,6 +21,8 @@ class Plan:
     """The plan's own `pay_growth`, `termination` or `retirement` by [age, service]; see `careers`."""
     benefit_scale: float = 1.0
     """Multiplies every benefit of the active and deferred members. A fit sets it."""
+    future_service_scale: float = 1.0
+    """Multiplies, besides, the benefits that entry age normal assigns to service still to come. A fit sets it."""
 
     @cached_property
     def careers(self) -> Careers:

@@ -1,22 +1,26 @@
 """Yearly benefit payments by cost method, and their value on a curve under any indexation."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
 from models.cohort import COST_METHODS, CostMethod
 from models.reforms import Reform
-from valuation._jit import kernel
-from valuation.cohort.careers import Careers, payment_offset
+from valuation.cohort import sums
+from valuation.cohort.careers import payment_offset
 from valuation.cohort.entry_age import EntryAge
 from valuation.cohort.indexation import START_YEARS, YEARS, cola_index, reformed_index
-from valuation.cohort.members import AGES
+from valuation.cohort.members import Ages
+from valuation.cohort.mortality import Mortality
 from valuation.cohort.plan import Plan
 from valuation.curves import Floats, ZeroCurve
 
 # The layers of a projection: the actives' liabilities in the order of COST_METHODS, their normal costs, and the others.
 _PVB, _NORMAL_COSTS, _DEFERRED, _RETIRED, _LAYERS = 3, 4, 7, 8, 9
+_YEAR = np.arange(YEARS, dtype=np.float64)
 
 ATTRIBUTION_YEARS = 20
 """Entry age normal looks back to the day of hire, which no curve covers; it uses this maturity's zero rate."""
@@ -37,41 +41,71 @@ class Valuation:
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Expected payments before indexation, which is all that a reform changes."""
+    """Expected payments before indexation, which is all that a reform changes.
+
+    Pensions are kept in groups: those of members who are `ages` old now, and which start `starts` years from now.
+    """
 
     plan: Plan
     curve: ZeroCurve
+    ages: Ages
+    starts: Ages
     pensions: Floats
-    """By [layer, year the pension starts, year of payment]."""
+    """The expected first pension, by [group, layer]."""
     refunds: Floats
-    """By [layer, year]; paid as the year begins."""
+    """By [year, layer]; paid as the year begins."""
     payroll: Floats
     """Of today's actives, by year."""
-    _known: dict[object, list[float]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def times(self) -> Floats:
-        return np.arange(YEARS, dtype=np.float64) + payment_offset(self.plan.assumptions)
+        return _YEAR + payment_offset(self.plan.assumptions)
 
     def value(self, reform: Reform | None = None, cola_rate: float | None = None) -> Valuation:
         """After `reform`, if any. `cola_rate` replaces the plan's own COLA."""
+        return self.values([reform], cola_rate)[0]
+
+    def values(self, reforms: Sequence[Reform | None], cola_rate: float | None = None, /) -> list[Valuation]:
+        """As `value` for each of `reforms`, in one pass."""
         rate = self.plan.cola_rate if cola_rate is None else cola_rate
-        layers = self._values(reform, rate)
-        deferred, retired = (self._values(None, rate) if reform and reform.members == "actives" else layers)[_DEFERRED:]
-        active = dict(zip(COST_METHODS, layers, strict=False))
-        return Valuation(
-            active, deferred, retired, dict(zip(COST_METHODS, layers[_NORMAL_COSTS:_DEFERRED], strict=False))
-        )
+        wanted = [self._index(reform, rate) for reform in (None, *reforms)]
+        indices = {id(index): index for index in wanted}
+        factors = _discount_factors(self.curve, payment_offset(self.plan.assumptions))
+        lengths = np.array([len(index) for index in indices.values()])
+        annuities, table = np.empty((len(self.ages), len(indices))), np.concatenate(list(indices.values()))
+        sums.annuities(*self._lives(), factors, table, lengths, np.empty(YEARS), annuities)
+        layers = annuities.T @ self.pensions + _discount_factors(self.curve, 0.0) @ self.refunds
+        layers[:, _NORMAL_COSTS:_DEFERRED] /= factors[0]
+        by_index = dict(zip(indices, layers.tolist(), strict=True))
+        today, *reformed = (by_index[id(index)] for index in wanted)
+        return [
+            _valuation(actives, today if reform and reform.members == "actives" else actives)
+            for reform, actives in zip(reforms, reformed, strict=True)
+        ]
 
     def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
         """By [status, year]. Risky pensions are shown as the certain ones of equal value.
 
         Refunds fall at the end of the year in which the member leaves, and are shown in the next.
         """
-        layer, index = COST_METHODS.index(method), self._index(reform, self.plan.cola_rate)
-        others = self._index(None, self.plan.cola_rate) if reform and reform.members == "actives" else index
-        active = (self.pensions[layer] * index).sum(axis=0) + self.refunds[layer]
-        return np.vstack([active, (self.pensions[_DEFERRED:] * others).sum(axis=1)])
+        paid = self.all_payments(reform)
+        others = self.all_payments() if reform and reform.members == "actives" else paid
+        return np.vstack([paid[COST_METHODS.index(method)], others[-2:]])
+
+    def all_payments(self, reform: Reform | None = None) -> Floats:
+        """By year: to actives under each cost method, then to deferred members, and to retired ones."""
+        shown = [*range(_NORMAL_COSTS), _DEFERRED, _RETIRED]
+        paid, index = self.refunds.T[shown], self._index(reform, self.plan.cola_rate)
+        sums.pay_out(*self._lives(), np.ascontiguousarray(self.pensions[:, shown]), index, np.empty(YEARS), paid)
+        return paid
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, pensions=self.pensions * factor, refunds=self.refunds * factor)
+
+    def _lives(self) -> tuple[Ages, Ages, Floats, Floats, float]:
+        a = self.plan.assumptions
+        survivors = np.where(self.pensions[:, _RETIRED] > 0, a.retiree_survivor_share, a.survivor_share)
+        return self.ages, self.starts, survivors, self.plan.mortality.retiree, payment_offset(a)
 
     def _index(self, reform: Reform | None, cola_rate: float) -> Floats:
         a = self.plan.assumptions
@@ -79,30 +113,16 @@ class Projection:
             return cola_index(cola_rate, a.cola.compound)
         return reformed_index(reform, cola_rate, a.cola.compound, curve=self.curve, inflation=a.inflation)
 
-    def _values(self, reform: Reform | None, cola_rate: float) -> list[float]:
-        """Of each layer. Kept, because a grid of reforms asks for the same index many times."""
-        terms = reform and (
-            reform.kind,
-            reform.hurdle,
-            reform.floor,
-            reform.volatility,
-            reform.cut,
-            reform.years,
-            reform.cola,
-        )
-        key = (terms, cola_rate if reform is None or reform.kind in ("cola_cut", "cola_freeze") else None)
-        if key not in self._known:
-            pensions, refunds = self._discounted
-            self._known[key] = (pensions @ self._index(reform, cola_rate).ravel() + refunds).tolist()
-        return self._known[key]
 
-    @cached_property
-    def _discounted(self) -> tuple[Floats, Floats]:
-        factors = self.curve.discount_factors(self.times)
-        as_of = np.ones(_LAYERS)
-        as_of[_NORMAL_COSTS:_DEFERRED] = factors[0]
-        pensions = self.pensions * (factors / as_of[:, None])[:, None]
-        return pensions.reshape(_LAYERS, -1), self.refunds @ self.curve.discount_factors(np.arange(YEARS)) / as_of
+@lru_cache(maxsize=128)
+def _discount_factors(curve: ZeroCurve, offset: float) -> Floats:
+    return curve.discount_factors(_YEAR + offset)
+
+
+def _valuation(actives: list[float], others: list[float]) -> Valuation:
+    abo, puc, ean, pvb, abo_cost, puc_cost, ean_cost = actives[:_DEFERRED]
+    costs: dict[CostMethod, float] = {"abo": abo_cost, "puc": puc_cost, "ean": ean_cost}
+    return Valuation({"abo": abo, "puc": puc, "ean": ean, "pvb": pvb}, others[_DEFERRED], others[_RETIRED], costs)
 
 
 def project(plan: Plan, curve: ZeroCurve) -> Projection:
@@ -111,99 +131,55 @@ def project(plan: Plan, curve: ZeroCurve) -> Projection:
     abo takes the benefit on today's service and pay; puc the projected one in proportion to service so far; ean the
     share that the member's entry age normal liability is of the PVB, as it stands before any reform.
     """
-    a, members, mortality = plan.assumptions, plan.members, plan.mortality
-    rate = float(curve.zero_rates(ATTRIBUTION_YEARS, "annual"))
-    values = EntryAge(plan).values(rate)
-    cost_now = values.normal_cost * (1 + rate) ** -payment_offset(a)
-    shares = np.array([values.liability, cost_now]) / np.where(values.pvb > 0, values.pvb, np.inf)
-    ages = np.arange(AGES)
-    # The chance of living from each age to the normal age, by [age now, age].
-    arrives = np.cumprod(np.where(ages < a.normal_age, 1 - mortality.employee, 1.0)[:, ::-1], axis=1)[:, ::-1]
-    starts, refunds, payroll = np.zeros((AGES, START_YEARS, _LAYERS)), np.zeros((_LAYERS, YEARS)), np.zeros(YEARS)
-    rules = (np.ascontiguousarray(arrives, dtype=np.float64), shares, a.normal_age, a.refund_interest)
-    _exits(members.pay, plan.careers, mortality.employee, *rules, starts, refunds, payroll)
-
-    starts[ages, np.maximum(a.normal_age - ages, 0), _DEFERRED] = members.deferred_pensions * arrives.diagonal()
-    starts *= plan.benefit_scale
-    starts[:, 0, _RETIRED] = members.pensions
-    pensions, survivors = np.zeros((_LAYERS, START_YEARS, YEARS)), (a.survivor_share, a.retiree_survivor_share)
-    _pay_out(starts, mortality.retiree, payment_offset(a), *survivors, np.zeros(YEARS), pensions)
-    return Projection(plan, curve, pensions, refunds * plan.benefit_scale, payroll)
+    return project_on(plan, [curve])[0]
 
 
-@kernel(error_model="numpy")
-def _exits(
-    pay: Floats,
-    c: Careers,
-    deaths: Floats,
-    arrives: Floats,
-    shares: Floats,
-    normal_age: int,
-    interest: float,
-    starts: Floats,
-    refunds: Floats,
-    payroll: Floats,
-) -> None:
-    """Fills in new pensions by [age now, year of start, layer], refunds by [layer, year], and payroll by year."""
-    for age in range(pay.shape[0]):
-        for s in range(pay.shape[1]):
-            if pay[age, s] == 0:
-                continue
-            hired, year, grown = age - s, 0, 1.0
-            at_work, share, cost_share = pay[age, s] / c.pay[hired, s], shares[0, age, s], shares[1, age, s]
-            next_balance = c.balance[hired, s + 1] / (1 + interest)
-            while at_work > 1e-12 * pay[age, s] / c.pay[hired, s]:
-                payroll[year] += at_work * c.pay[hired, s + year]
-                alive = at_work * (1 - deaths[age, age + year])
-                year, grown = year + 1, grown * (1 + interest)
-                n = s + year
-                retire, defer, refund = c.retire[hired, n], c.defer[hired, n], c.refund[hired, n]
-                pension = _split(
-                    c.pension[hired, s], c.pension[hired, s + 1], c.pension[hired, n], s, n, share, cost_share
-                )
-                balance = _split(
-                    c.balance[hired, s] * grown, next_balance * grown, c.balance[hired, n], s, n, share, cost_share
-                )
-                retiring = alive * retire * c.early_factor[hired, n]
-                deferring = alive * defer * arrives[age, age + year]
-                refunded, start = at_work - alive + alive * refund, max(year, normal_age - age)
-                for layer in range(_DEFERRED):
-                    starts[age, year, layer] += retiring * pension[layer]
-                    starts[age, start, layer] += deferring * pension[layer]
-                    refunds[layer, year] += refunded * balance[layer]
-                at_work = alive * (1 - retire - defer - refund)
+def project_on(plan: Plan, curves: Sequence[ZeroCurve]) -> list[Projection]:
+    """As `project` on each curve. Members are followed once, since only entry age normal's shares depend on it."""
+    a, members, entry_age = plan.assumptions, plan.members, EntryAge(plan)
+    cohorts, shares = entry_age.cohorts, []
+    for curve in curves:
+        rate = float(curve.zero_rates(ATTRIBUTION_YEARS, "annual"))
+        values = entry_age.values(rate)
+        pvb = np.where(values.pvb > 0, values.pvb, np.inf)
+        shares += [values.liability / pvb, values.normal_cost * (1 + rate) ** -payment_offset(a) / pvb]
+    arrives = _arrivals(plan.mortality, a.normal_age)
+    parts = sums.SHARED_PARTS + len(shares)
+    new_pensions, refunds, payroll = np.zeros((len(cohorts), START_YEARS, parts)), np.zeros((YEARS, parts)), _YEAR * 0
+    rules = (plan.mortality.employee, arrives, np.stack(shares, axis=-1), a.normal_age, a.refund_interest)
+    sums.exits(cohorts, members.pay, plan.careers, *rules, new_pensions, refunds, payroll)
+
+    cohort, start = np.nonzero(new_pensions[:, :, sums.PVB])
+    deferred, retired = np.flatnonzero(members.deferred_pensions), np.flatnonzero(members.pensions)
+    ages = np.concatenate([cohorts[cohort], deferred, retired])
+    starts = np.concatenate([start, np.maximum(a.normal_age - deferred, 0), retired * 0])
+    others = np.zeros((len(deferred) + len(retired), _LAYERS))
+    others[: len(deferred), _DEFERRED] = (members.deferred_pensions * arrives.diagonal())[deferred] * plan.benefit_scale
+    others[len(deferred) :, _RETIRED] = members.pensions[retired]
+    projections, new_pensions = [], new_pensions[cohort, start]
+    for position, curve in enumerate(curves):
+        to_layers = _layers_of_parts(plan, parts, sums.SHARED_PARTS + 2 * position)
+        pensions = np.concatenate([new_pensions @ to_layers, others])
+        projections.append(Projection(plan, curve, ages, starts, pensions, refunds @ to_layers, payroll))
+    return projections
 
 
-@kernel(error_model="numpy")
-def _split(
-    earned: float, next_year: float, final: float, service: int, final_service: int, share: float, cost_share: float
-) -> tuple[float, float, float, float, float, float, float]:
-    """A benefit's part in each of the actives' layers."""
-    each_year = final / final_service
-    return earned, each_year * service, final * share, final, next_year - earned, each_year, final * cost_share
+@lru_cache(maxsize=16)
+def _arrivals(mortality: Mortality, normal_age: int) -> Floats:
+    """The chance of living from each age to the normal age, by [age now, age]."""
+    lives = np.where(normal_age > _YEAR, 1 - mortality.employee, 1.0)
+    return np.ascontiguousarray(np.cumprod(lives[:, ::-1], axis=1)[:, ::-1], dtype=np.float64)
 
 
-@kernel
-def _pay_out(
-    starts: Floats,
-    deaths: Floats,
-    offset: float,
-    survivor_share: float,
-    retiree_share: float,
-    chance: Floats,
-    paid: Floats,
-) -> None:
-    """Fills `paid`, by [layer, year of start, year of payment]; `chance` is room to work in."""
-    for age in range(AGES):
-        for start in range(min(START_YEARS, AGES - age)):
-            if starts[age, start, _PVB] + starts[age, start, _DEFERRED] + starts[age, start, _RETIRED] == 0:
-                continue
-            alive, years = 1.0, AGES - age - start
-            for k in range(years):
-                chance[k] = alive * (1 - offset * deaths[age, age + start + k])
-                alive *= 1 - deaths[age, age + start + k]
-            for layer in range(_LAYERS):
-                pension, row = starts[age, start, layer], paid[layer, start, start:]
-                share = retiree_share if layer == _RETIRED else survivor_share
-                for k in range(years if pension else 0):
-                    row[k] += pension * chance[k] * (1 + share * (1 - chance[k]))
+def _layers_of_parts(plan: Plan, parts: int, ean_part: int) -> Floats:
+    """By [part that `sums.exits` fills, layer].
+
+    Scaling future service takes the same amount off the PVB as off its future normal costs, and one year's worth of
+    that off the normal cost of every method. No liability for past service moves.
+    """
+    table, change = np.zeros((parts, _LAYERS)), plan.future_service_scale - 1
+    table[[sums.ABO, sums.PUC, ean_part, sums.PVB, sums.ABO_COST, sums.PUC_COST, ean_part + 1], range(_DEFERRED)] = 1
+    table[sums.PVB, _PVB] += change
+    table[ean_part, _PVB] -= change
+    table[ean_part + 1, _NORMAL_COSTS:_DEFERRED] += change
+    return table * plan.benefit_scale

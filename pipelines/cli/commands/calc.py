@@ -126,7 +126,7 @@ def depletion(
     year: Annotated[int | None, typer.Option(help="By default the latest that can be modelled.")] = None,
     municipal_rate: Annotated[float | None, rate_option(help="By default the filing's.")] = None,
     contribution_rate: Annotated[float | None, rate_option(help="Of payroll. By default today's.")] = None,
-    cola: Annotated[float | None, rate_option(help="The plan's COLA. Without it, one is inferred.")] = None,
+    cola: Annotated[float | None, rate_option(help="The plan's COLA. By default a source's, or inferred.")] = None,
     format: FormatOption = Format.table,
 ) -> None:
     """GASB 67's depletion date and single discount rate for a plan in the warehouse."""

@@ -165,7 +165,7 @@ def test_a_calculation_refuses_impossible_figures(cli, arguments, message):
 
 @pytest.mark.parametrize("name", sorted(examples(EXAMPLES).keys() - {"own-plan"}))
 def test_the_examples_run_on_real_plans(cli, real_home, name):
-    result = cli("reform", "Wisconsin", "--scenario", name, "--format", "json", home=real_home)
+    result = cli("reform", "Wisconsin", "--scenario", name, "--cola", "3%", "--format", "json", home=real_home)
     assert result.rows[0]["reform"] == "status_quo"
     assert all(row["abo_change_usd"] != 0 for row in result.rows[1:])
 

@@ -1,0 +1,49 @@
+"""The step from the sources' statements to `benefit_rules` and `plan_colas`."""
+
+import polars as pl
+
+from models.table import Table
+from models.tables.benefit_rules import BENEFIT_RULES, PLAN_COLAS, STATED_COLAS
+from models.tables.filings import PLAN_YEARS, PLANS
+from models.tables.identity import PLAN_RELATIONS, PLAN_SOURCES
+from models.tables.ppd import PPD_PLAN_YEARS
+from pipelines.core.step import Step, StepInput
+from pipelines.reforms.colas.choice import choose_colas
+from pipelines.reforms.colas.matching import with_plans, with_relatives
+
+_KEY = ["plan_id", "fiscal_year"]
+
+
+def _choose_colas(given: StepInput) -> dict[Table, pl.DataFrame]:
+    stated, keys = given[STATED_COLAS], given[PLAN_SOURCES]
+    if stated.is_empty():
+        return {BENEFIT_RULES: BENEFIT_RULES.frame(), PLAN_COLAS: PLAN_COLAS.frame()}
+    ppd = given[PPD_PLAN_YEARS].join(keys.filter(source="ppd").select("source_key", "plan_id"), on="source_key")
+    aliases = pl.concat(
+        names.select("plan_id", plan_name=column).unique()
+        for names, column in ((given[PLANS], "plan_name"), (keys, "source_plan_name"), (ppd, "other_name"))
+    )
+    matched = with_plans(stated, given[PLANS], aliases, keys, given.findings)
+    sizes = given[PLAN_YEARS].group_by("plan_id").agg(pl.col("liability_usd").median())
+    matched = with_relatives(matched, given[PLAN_RELATIONS], sizes)
+
+    mean_pension = pl.when(pl.col("beneficiaries") > 0, pl.col("benefit_payments_usd") > 0).then(
+        pl.col("benefit_payments_usd") / pl.col("beneficiaries")
+    )
+    pensions = ppd.group_by(_KEY).agg(mean_pension=mean_pension.max())
+    years = (
+        given[PLAN_YEARS].select(*_KEY, pl.col("inflation_rate").replace(0, None)).join(pensions, on=_KEY, how="left")
+    )
+    rules, colas = choose_colas(matched, years, given.findings)
+    return {BENEFIT_RULES: rules, PLAN_COLAS: colas}
+
+
+STEPS = (
+    Step(
+        name="colas",
+        group="reforms",
+        inputs=(STATED_COLAS, PLANS, PLAN_SOURCES, PLAN_RELATIONS, PLAN_YEARS, PPD_PLAN_YEARS),
+        outputs=(BENEFIT_RULES, PLAN_COLAS),
+        compute=_choose_colas,
+    ),
+)

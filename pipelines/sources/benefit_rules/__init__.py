@@ -1,0 +1,1 @@
+"""Tables of benefit rules, of which the cost-of-living adjustment (COLA) is read."""

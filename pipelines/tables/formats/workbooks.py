@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 
 _CELL_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
 _SCALING_FORMAT = re.compile(rb'formatCode="[^"]*[0#],(?![0#?])')
+# Some report writers pad an .xls sheet's DIMENSIONS record from 14 bytes to 16, which Excel accepts and the library
+# does not. The record only states the sheet's size, so it is given a type that readers skip.
+_PADDED_DIMENSIONS = re.compile(rb"\x00\x02(?=\x10\x00..\x00\x00..[\x00\x01]\x00.\x00.[\x00\x01]\x00\x00)", re.DOTALL)
+_UNKNOWN_RECORD = b"\xff\x7f"
 _NOTES = re.compile(r"read.?me|notes?|about|cover", re.IGNORECASE)
 _worker, _one_at_a_time = Worker(is_quiet=True), threading.Lock()
 
@@ -106,7 +110,12 @@ def _load(data: bytes) -> list[tuple[str, pl.DataFrame]]:
 
     cap_memory(limits.MAX_WORKBOOK_MEMORY)
     try:
-        book = fastexcel.read_excel(data)
+        try:
+            book = fastexcel.read_excel(data)
+        except fastexcel.CalamineError:
+            if not _PADDED_DIMENSIONS.search(data):
+                raise
+            book = fastexcel.read_excel(_PADDED_DIMENSIONS.sub(_UNKNOWN_RECORD, data))
         loaded = (book.load_sheet(tab, header_row=None, skip_rows=0, dtypes="string") for tab in book.sheet_names)
         return [(sheet.name, sheet.to_polars()) for sheet in loaded if sheet.visible == "visible"]
     except BaseException as error:  # a panic in Rust is no Exception

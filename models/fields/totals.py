@@ -4,16 +4,20 @@ from models.field import fraction, integer, text, usd
 
 FIELDS = (
     integer("plans_covered", "Number of plans in the total."),
-    integer("plans_missing", "Number of plans that have a liability in some year but are not in this total."),
+    integer("plans_missing", "Number of plans that have figures in some year but are not in this total."),
     fraction(
         "liability_coverage",
         "Share of all known plans' reported liability that is in the total. A missing plan is weighed by its last "
-        "known liability. Compare two years only if their coverage is alike.",
+        "known liability, or else its assets. Compare two years only if their coverage is alike.",
         0,
         1,
     ),
     fraction("estimated_duration_share", "Share of the reported liability whose duration comes from the model.", 0, 1),
-    usd("nearest_liability_usd", "The plan's reported liability in the year, or else its last before or first after."),
+    usd(
+        "nearest_liability_usd",
+        "The plan's reported liability in the year, or else its last before or first after. Null if it never has one.",
+    ),
+    usd("nearest_size_usd", "nearest_liability_usd, or else the plan's assets, found in the same way."),
     text("other_source", "The source of the filing that was not chosen."),
     usd("other_liability_usd", "Liability in the filing that was not chosen."),
     usd("other_assets_usd", "Assets in the filing that was not chosen."),

@@ -21,7 +21,7 @@ WITH sums AS (
     GROUP BY ALL
 ),
 missing AS (
-    SELECT fiscal_year, benefit, basis, count(*) AS plans, sum(nearest_liability_usd) AS liability_usd
+    SELECT fiscal_year, benefit, basis, count(*) AS plans, sum(nearest_size_usd) AS liability_usd
     FROM missing_plans
     GROUP BY ALL
 )

@@ -1,5 +1,5 @@
--- state_totals per household and as shares of GDP and of own-source revenue. Each denominator is that of the nearest
--- year that has one, the earlier if two are as near, and gdp_year, households_year and revenue_year say which.
+-- state_totals per household, per person, and as shares of GDP and of own-source revenue. Each denominator is that of
+-- the nearest year that has one, the earlier if two are as near, and the columns that end in _year say which.
 WITH candidates AS (
     SELECT years.fiscal_year, state_economy.*, abs(data_year - fiscal_year + 0.1) AS years_apart
     FROM (SELECT DISTINCT state, fiscal_year FROM state_totals) AS years
@@ -13,7 +13,9 @@ denominators AS (
         arg_min(gdp_usd, years_apart) AS gdp_usd,
         arg_min(data_year, years_apart) FILTER (gdp_usd IS NOT NULL) AS gdp_year,
         arg_min(own_source_revenue_usd, years_apart) AS own_source_revenue_usd,
-        arg_min(data_year, years_apart) FILTER (own_source_revenue_usd IS NOT NULL) AS revenue_year
+        arg_min(data_year, years_apart) FILTER (own_source_revenue_usd IS NOT NULL) AS revenue_year,
+        arg_min(population, years_apart) AS population,
+        arg_min(data_year, years_apart) FILTER (population IS NOT NULL) AS population_year
     FROM candidates
     GROUP BY ALL
 )
@@ -27,7 +29,10 @@ SELECT
     market_unfunded_usd / nullif(gdp_usd, 0) AS market_unfunded_to_gdp,
     reported_unfunded_usd / nullif(own_source_revenue_usd, 0) AS reported_unfunded_to_revenue,
     market_unfunded_usd / nullif(own_source_revenue_usd, 0) AS market_unfunded_to_revenue,
-    households, households_year, gdp_usd, gdp_year, own_source_revenue_usd, revenue_year
+    households, households_year, gdp_usd, gdp_year, own_source_revenue_usd, revenue_year,
+    round(reported_unfunded_usd / population)::BIGINT AS reported_unfunded_per_person_usd,
+    round(market_unfunded_usd / population)::BIGINT AS market_unfunded_per_person_usd,
+    population, population_year
 FROM state_totals
 LEFT JOIN denominators USING (state, fiscal_year)
 ORDER BY ALL

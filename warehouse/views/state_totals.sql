@@ -19,7 +19,7 @@ WITH sums AS (
     GROUP BY ALL
 ),
 missing AS (
-    SELECT state, fiscal_year, benefit, basis, count(*) AS plans, sum(nearest_liability_usd) AS liability_usd
+    SELECT state, fiscal_year, benefit, basis, count(*) AS plans, sum(nearest_size_usd) AS liability_usd
     FROM missing_plans
     GROUP BY ALL
 )

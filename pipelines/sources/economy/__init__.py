@@ -1,1 +1,1 @@
-"""State GDP, households and own-source revenue: the denominators of state totals."""
+"""State GDP, households, population and own-source revenue: the denominators of state totals."""

@@ -15,7 +15,8 @@ _BY_FIPS = (
 _STATE_OF_FIPS = {number: code for number, code in enumerate(_BY_FIPS.split()) if code != "-"}
 _LEFT_OUT = re.compile(
     r"united states.*|u\.?s\.?(?: total)?|new england|mideast|great lakes|plains|south(?:east|west)|rocky mountain"
-    r"|far west|puerto rico|pr|0+|72(?:000)?|9[1-8]000",
+    r"|far west|(?:northeast|midwest|south|west)(?: region)?|(?:(?:middle|south) atlantic|new england|mountain|pacific"
+    r"|(?:east|west) (?:north|south) central)(?: division)?|puerto rico(?: commonwealth)?|pr|0+|72(?:000)?|9[1-8]000",
     re.IGNORECASE,
 )
 
@@ -29,7 +30,7 @@ def state_of(area: str) -> str | None:
 
 
 def states_only(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """`rows` with `state` in place of `area`. The nation, BEA's regions and Puerto Rico go without a finding."""
+    """`rows` with `state` in place of `area`. The nation, its regions and Puerto Rico go without a finding."""
     areas = rows["area"].drop_nulls().unique().to_list()
     rows = rows.filter(~pl.col("area").is_in(list(filter(_LEFT_OUT.fullmatch, areas))).fill_null(False))
     codes = {area: state_of(area) for area in areas}

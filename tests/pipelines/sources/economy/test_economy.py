@@ -18,6 +18,7 @@ def test_state_totals_come_per_household_and_as_shares(home, tmp_path, build):
         download.writestr("SAGDP2__ALL_AREAS_1997_2019.csv", GDP.replace("600000", "1"))
     rows = [
         {"state": state, "year": 2017, "households": 4_000_000, "own revenue (millions)": 60_000}
+        | {"population (thousands)": 10_000}
         for state in ("Ohio", "Puerto Rico")
     ]
     build(
@@ -32,6 +33,7 @@ def test_state_totals_come_per_household_and_as_shares(home, tmp_path, build):
     assert query(home, f"SELECT DISTINCT {columns} FROM state_burdens") == [
         (75, 2017, pytest.approx(0.0005), pytest.approx(0.005))
     ]
+    assert query(home, "SELECT DISTINCT reported_unfunded_per_person_usd FROM state_burdens") == [(30,)]
     assert query(home, "SELECT DISTINCT state FROM state_economy") == [("OH",)]
 
 
@@ -76,3 +78,20 @@ def test_gdp_as_saved_from_the_publishers_site(home, tmp_path):
         "Current-dollar GDP (millions of current dollars)\nGeoFips,GeoName,2020,2021\n39000,Ohio,690000,750000\n"
     )
     assert table(home, "state_gdp", tmp_path / "a.csv")["gdp_usd"].to_list() == [690 * 10**9, 750 * 10**9]
+
+
+def test_the_population_estimates_by_year_without_regions(home, tmp_path):
+    rows = [
+        {"STATE": code, "NAME": name, "ESTIMATESBASE2020": 1, "POPESTIMATE2020": people, "POPESTIMATE2021": people + 5}
+        for code, name, people in (("00", "Midwest Region", 69_000_000), ("39", "Ohio", 11_800_000))
+    ]
+    found = table(home, "state_population", write_csv(tmp_path / "estimates.csv", rows))
+    assert found.select("state", "data_year", "population").rows() == [
+        ("OH", 2020, 11_800_000),
+        ("OH", 2021, 11_800_005),
+    ]
+
+
+def test_the_states_populations_add_up_to_the_bureaus_national_figure(home, real_data):
+    rows = table(home, "state_population", real_data / "more" / "economy" / "census-NST-EST2025-ALLDATA.csv")
+    assert rows.filter(data_year=2025)["population"].sum() == 341_784_857

@@ -3,8 +3,9 @@ PENSIONMARK_REAL_DATA ?= ../shared/data
 UV := .uv/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint docs bench setup
+.PHONY: run test lint docs bench setup wheel
 
+run: GROUPS := --no-dev
 run: setup
 	@$(BIN)/pensionmark run
 
@@ -16,6 +17,15 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# A wheel, with the oldest versions that it admits and nothing else, used from an empty folder.
+wheel: $(UV)
+	rm -rf .scratch/wheel
+	$(UV) build --quiet --wheel --out-dir .scratch/wheel
+	$(UV) venv --quiet --python $(PYTHON) .scratch/wheel/venv
+	$(UV) pip install --quiet --python .scratch/wheel/venv --resolution lowest-direct \
+		--requirements pyproject.toml .scratch/wheel/*.whl
+	sh tests/installed.sh .scratch/wheel/venv/bin
 
 # The generated files: the data dictionary, and the record of the public interface, which only ever grows.
 docs: export PENSIONMARK_HOME := $(CURDIR)/.scratch
@@ -38,8 +48,8 @@ bench: setup
 
 # Compiling now saves seconds on every command where Python may not write bytecode itself.
 setup: $(UV)
-	@$(UV) sync --quiet --locked --inexact --compile-bytecode --python $(PYTHON)
-	@$(BIN)/python -m compileall -q models valuation warehouse pipelines
+	@$(UV) sync --quiet --locked --inexact --compile-bytecode --python $(PYTHON) $(GROUPS)
+	@$(BIN)/python -m compileall -q models valuation warehouse pipelines pensionmark
 
 # uv gets its own environment, so that nothing is installed outside the checkout.
 $(UV):

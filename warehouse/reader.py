@@ -85,4 +85,8 @@ class Warehouse:
     def frame(self, query: str, parameters: Sequence[Any] = ()) -> "pl.DataFrame":
         import polars as pl  # too slow an import for `sql`
 
-        return pl.DataFrame(self.connection.sql(query, params=list(parameters) or None))
+        try:
+            relation = self.connection.sql(query, params=list(parameters) or None)
+            return pl.DataFrame(relation)
+        except duckdb.Error as error:
+            raise InputError(f"the query failed: {error}") from None

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 
 
 class _WithoutPandas:
-    """pandera and DuckDB import pandas wherever it is installed, though no command uses it."""
+    """pandera and DuckDB import pandas and pyarrow wherever they are installed, though no command uses them."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> None:
-        if name == "pandas":
-            raise ModuleNotFoundError("No module named 'pandas'", name=name)
+        if name in ("pandas", "pyarrow"):
+            raise ModuleNotFoundError(f"No module named {name!r}", name=name)
 
 
 @contextmanager

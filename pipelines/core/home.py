@@ -17,6 +17,17 @@ class Home:
     def from_environment(cls) -> Self:
         return cls(Path(os.environ.get("PENSIONMARK_HOME") or "data").expanduser().resolve())
 
+    @classmethod
+    def find(cls, folder: str | os.PathLike[str] | None = None) -> Self:
+        """For notebooks, which often stand in a folder below the project: the nearest home that has been built."""
+        if folder is None and os.environ.get("PENSIONMARK_HOME"):
+            return cls.from_environment()
+        start = Path(folder or ".").expanduser().resolve()
+        places = [start] if folder is not None else [start, *start.parents]
+        homes = (cls(root) for place in places for root in (place, place / "data"))
+        usual = cls.from_environment() if folder is None else cls(start)
+        return next((home for home in homes if os.path.exists(home.warehouse)), usual)  # noqa: PTH110, never raises
+
     @property
     def warehouse(self) -> Path:
         return self.root / "pensionmark.duckdb"

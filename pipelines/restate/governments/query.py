@@ -36,6 +36,14 @@ class RestatedReport(NamedTuple):
     ties: pl.DataFrame
     findings: pl.DataFrame
 
+    @property
+    def remarks(self) -> list[str]:
+        untied = self.ties.filter(pl.col("tied_out").ne_missing(True)).select("file", "reason")
+        return [
+            *(f"{file}: not tied out to the statement of net position: {why}" for file, why in untied.iter_rows()),
+            *(f"{one['file']}: {one['detail']} ({one['action']})" for one in self.findings.iter_rows(named=True)),
+        ]
+
 
 def restate_report(
     document: Document, home: Home, basis_name: str, basis: Basis, method: Method = "cashflow"

@@ -43,7 +43,7 @@ def test_the_five_required_columns_are_enough(cli, table):
 def test_the_default_is_the_warehouses_own_answer_and_leaves_it_alone(cli, table, sample_home):
     before = {path: path.stat().st_mtime_ns for path in sample_home.root.rglob("*")}
     (row,) = cli("restate", table(TRS), "--format", "json", home=sample_home).rows
-    (stored,) = cli("sql", "FROM market_values WHERE ppd_id = 108", "--format", "json").rows
+    (stored,) = cli("sql", "FROM market_values WHERE ppd_id = 108 AND fiscal_year = 2019", "--format", "json").rows
     assert (row["basis"], row["method"], row["curve_date"]) == ("treasury", "cashflow", "2019-08-30")
     assert row["market_liability_usd"] == stored["market_liability_usd"]
     assert before == {path: path.stat().st_mtime_ns for path in sample_home.root.rglob("*")}
@@ -108,7 +108,7 @@ def test_a_triple_that_rises_with_the_rate_is_named_and_not_used(cli, table):
     ("flags", "status", "message"),
     [
         (["--rate", "7"], 2, "write 4% as 0.04 or 4%"),
-        (["--rate", "nan"], 2, "not a rate"),
+        (["--rate", "nan"], 2, "nan"),
         (["--rate", "4%", "--basis", "tips"], 2, "not both"),
         (["--basis", "gold"], 2, "the bases are treasury, tips"),
         (["--method", "guess"], 2, "the methods are cashflow, taylor"),

@@ -25,9 +25,7 @@ def open(home: str | os.PathLike[str] | None = None) -> "Data":
 
     By default it is that of `PENSIONMARK_HOME`, or else of the nearest `data` folder here or above.
     """
-    path = None if home is None else Path(home).expanduser()
-    found = Home.find(path.parent if path and path.is_file() else path)
-    data = Data(found, path.resolve() if path and path.is_file() else found.warehouse)
+    data = Data(home)
     with Warehouse(data.path) as warehouse:
         if warehouse.is_sample:
             warn([f"{data.path} holds only the built-in sample; its totals are not those of a state or the nation"])
@@ -37,8 +35,10 @@ def open(home: str | os.PathLike[str] | None = None) -> "Data":
 class Data:
     """Each call sees the newest build, and holds nothing open. Names are found as `pensionmark show` finds them."""
 
-    def __init__(self, _home: Home, _path: Path) -> None:
-        self._home, self.path = _home, _path
+    def __init__(self, home: str | os.PathLike[str] | None = None) -> None:
+        path = None if home is None else Path(home).expanduser().resolve()
+        self._home = Home.find(path.parent if path and path.is_file() else path)
+        self.path = path if path and path.is_file() else self._home.warehouse
 
     def __repr__(self) -> str:
         return f"pensionmark.open({str(self.path)!r})"
@@ -112,3 +112,26 @@ class Data:
             if not isinstance(found := find_subject(warehouse, name), Plan):
                 raise InputError(f"{name} is not one plan; show() gives a government's files and pages")
             return frame_of(*subjects.source_rows(warehouse, found))
+
+    def reform(self, name: str | None = None, **options: Any) -> "pl.DataFrame":
+        """What benefit reforms would save a plan, a state or "US". With no option, the standard reforms are priced.
+
+        Options are the flags of `pensionmark reform`, as in `cola_cut="1%"` or `scenario="mine.toml"`.
+        """
+        from pipelines.reforms.answer import answer_reform
+
+        with Warehouse(self.path) as warehouse:
+            answer = answer_reform(warehouse, name, bases=self._home.settings().all_bases, **options)
+        warn(answer.caveats)
+        return answer.rows
+
+    def project(self, name: str | None = None, **options: Any) -> "pl.DataFrame":
+        """The funding of a plan, a state or "US", year by year, under each policy.
+
+        Options are the flags of `pensionmark project`, as in `policy="layered:years=25"` or `mean_return="6%"`.
+        """
+        from pipelines.projections.report import project_funding
+
+        found = project_funding(self.path, name, **{"scheduler": self._home.settings().dask_scheduler, **options})
+        warn(found.caveats)
+        return found.rows

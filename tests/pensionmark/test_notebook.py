@@ -64,6 +64,11 @@ def test_the_sample_is_named_as_one(sample_home):
         (["show", "--worst", "2", "--year", "2012"], lambda data: data.worst(2, year=2012)),
         (["value"], lambda data: data.value()),
         (["value", "TX", "--shift", "1%", "--plans"], lambda data: data.value("TX", shift="1%", plans=True)),
+        (
+            ["reform", "--scenario", "own-plan", "--cola-cut", "1%"],
+            lambda data: data.reform(scenario="own-plan", cola_cut=0.01),
+        ),
+        (["project", "costrell_mcgee", "--paths", "200"], lambda data: data.project("costrell_mcgee", paths=200)),
     ],
 )
 def test_a_call_gives_what_its_command_prints(cli, sample_home, data, command, call):

@@ -10,7 +10,7 @@ from pathlib import Path
 from models.field import MAX_USD
 from pipelines.core.pdf.file import Pdf
 from pipelines.reports.balances.accounts import Accounts
-from pipelines.reports.balances.statement import Statement, glance_at_statements, statement_of
+from pipelines.reports.balances.statement import Statement, statement_of
 from pipelines.reports.checking.counting_once import settle
 from pipelines.reports.checking.tie import tie_out
 from pipelines.reports.disclosure import Disclosure, Extraction, Remark, Tie
@@ -61,7 +61,6 @@ def tie_to_statement(report: Report, rows: Sequence[Disclosure]) -> Tie:
     page = max(current, key=lambda row: (row.report_year or 0, row.page)).page
     year_end = filer.year_end(report, page)
     year = year_end.year if year_end else None
-    glance_at_statements(report)
     statement = statement_of(report, year, page)
     if statement and statement.page in report.scans and not _ties(report, statement, rows, year_end):
         for scanned in range(statement.page, statement.last_page + 1):  # the glance may have misread a figure

@@ -16,7 +16,7 @@ _NOT_THE_WHOLE = re.compile(r"combining|condensed|summary|reconcil|internalservi
 _OF_OTHERS = re.compile(r"fiduciary|trustfund|nonmajor")
 _OF_FUNDS = re.compile(r"proprietary|enterprise")
 _OF_UNITS = re.compile(r"component|discrete|primary|total\b.*\b(?:authority|board|district|foundation)", re.DOTALL)
-_FOLLOWS_STATEMENT = re.compile(r"statementofactivities|statements?ofnetposition\W*cont")
+_FOLLOWS_STATEMENT = re.compile(r"statementofactivities|statements?ofrevenues,?expenses")
 _AUDITED = re.compile(r"integralpart|accompanyingnotes|seenotes|notesto(?:the)?(?:basic)?financial")
 _SECTIONS = {
     "deferred": re.compile(r"(?:total )?deferred (?:in|out)\s?flows?(?: of resources)?\W*(?:\(.*)?$"),
@@ -25,6 +25,7 @@ _SECTIONS = {
     "equity": re.compile(r"net (?:position|assets)\b|net investment in|invested in capital|fund equity"),
 }
 _FOOT = re.compile(r"total\s?(assets|liabilities)(?!\s?payable)")
+_CASH_BASIS = re.compile(r"(?:cash|regulatory|statutory)\s+basis")
 _HEAD_LINES = 18
 _MOST_PAGES = 4
 
@@ -38,6 +39,9 @@ class Statement:
     """By `pension`, `opeb` or `both`. Many statements leave them inside their long-term liabilities."""
     has_business: bool
     """Whether there is more to the government than its governmental activities."""
+    liabilities: int | None
+    """All of them, in the largest column."""
+    is_cash_basis: bool
 
 
 @dataclass(frozen=True)
@@ -49,16 +53,24 @@ class _Columns:
 
 def statement_of(report: Report, year: int | None, before: int) -> Statement | None:
     """The statement for this year that the notes on page `before` belong to."""
+    _glance_at_statement(report)
     ranked = sorted((-rank, page) for page in range(1, before + 1) if (rank := _rank(report, page)) is not None)
     return next(filter(None, (_read(report, page) for _, page in ranked if _is_titled(report, page, year))), None)
 
 
-def glance_at_statements(report: Report) -> None:
-    """Of a scan, only every other page has been looked at."""
-    for page in list(report.scans):
-        text = _squeezed(report.lowered[page])
-        if page > 1 and len(report.texts[page - 1]) < 200 and _FOLLOWS_STATEMENT.search(text[:300]):
-            report.glance(page - 1)
+def _glance_at_statement(report: Report) -> None:
+    """Of a scan, only some lines of every other page have been read: the statement's own, or those of the next."""
+    heads = {page: _squeezed(text[:250]) for page, text in report.skims.items()}
+    heads |= {page: _squeezed(report.lowered[page][:250]) for page in report.scans}
+    for page, head in sorted(heads.items()):
+        is_titled = "statementofnetposition" in head or "statementsofnetposition" in head
+        if (is_titled or _FOLLOWS_STATEMENT.search(head)) and not re.search("discussion|contents|opinion", head):
+            first = page if is_titled and "continued" not in head else page - 1
+            if first in report.pages and len(report.texts[first]) < 200:
+                report.glance(first)
+            if first in report.scans and "totalassets" not in _squeezed(report.lowered[first]) and first > 1:
+                report.glance(first - 1)
+            return
 
 
 def _squeezed(text: str) -> str:
@@ -141,7 +153,11 @@ def _read(report: Report, first: int) -> Statement | None:
             }
             if "both" in balances:
                 balances = {"both": _together(list(balances.values()))}
-            return Statement(first, page, unit, balances, "business" in report.lowered[first])
+            text = report.lowered[first]
+            owed = [one.value for entry in entries if entry.label == "total liabilities" for one in entry.amounts]
+            liabilities = round(unit * max(owed)) if owed else None
+            is_cash_basis = bool(_CASH_BASIS.search(text[:400]))
+            return Statement(first, page, unit, balances, "business" in text, liabilities, is_cash_basis)
     return None
 
 
@@ -158,7 +174,8 @@ def _unit(report: Report, page: int) -> int:
     """The statements that follow are in the same unit, and may say so where this one's heading was lost."""
     for near in report.around(page, 0, 2):
         text = report.lowered[near]
-        if unit := stated_unit(text if near == page else text[:400]):
+        head = "" if "notes to" in text[:200] else text[:400]
+        if unit := stated_unit(text if near == page else head):
             return unit
     return 1
 

@@ -6,17 +6,25 @@ import re
 import shutil
 import subprocess
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, groupby, pairwise
 from statistics import median
+from typing import TYPE_CHECKING
 
 from pipelines.core.pdf.file import Pdf
 from pipelines.core.pdf.words import Word
-from pipelines.reports.text.retouch import legible
+from pipelines.reports.text.retouch import Bands, legible, sample_of_lines, stacked
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 INSTALL = "install Tesseract (`apt-get install tesseract-ocr`, or `brew install tesseract`)"
 
 # A misreading seldom survives a change of resolution, so amounts are put to a vote among these.
 _GLANCE_DPI, _CAREFUL_DPI, _DECIDING_DPI = 170, 300, 230
+# Tesseract's time goes by a line's length over its height, and it reads narrow type nearly as well.
+_NARROWED = 0.65
 _SECONDS_A_PAGE = 120
 _ENGLISH = re.compile(r"\b(?:the|of|and|to|for|total|net|fund|in)\b", re.IGNORECASE)
 _AMOUNT = re.compile(r"\d[,.]?\d{3}|^[$(]*\d{3}\)?$")
@@ -42,6 +50,26 @@ def is_installed() -> bool:
     return shutil.which("tesseract") is not None
 
 
+def skim(pdf: Pdf, pages: Sequence[int]) -> dict[int, str]:
+    """A sample of each page's lines, all read in one go. A page that cannot be sampled or understood is left out."""
+    samples = {}
+    for page in pages:
+        image, scale = pdf.image(page, _GLANCE_DPI, pdf.own_turns(page), grey=True)
+        if abs(72 * scale - _GLANCE_DPI) < 1 and (sample := sample_of_lines(legible(image, scale), scale)):
+            samples[page] = sample
+    if not samples:
+        return {}
+    scale = _GLANCE_DPI / 72
+    words = _recognise(stacked(list(samples.values())), scale, _NARROWED)
+    edges = pairwise(accumulate((sample.height / scale for sample in samples.values()), initial=0.0))
+    texts = {}
+    for page, (top, bottom) in zip(samples, edges, strict=True):
+        own = [word for word in words if top <= (word.top + word.bottom) / 2 < bottom]
+        if _english(own) + sum(bool(_WHOLE_AMOUNT.fullmatch(word.text)) for word in own) > 1 + 0.02 * len(own):
+            texts[page] = " ".join(word.text for word in own).lower()
+    return texts
+
+
 def glance(pdf: Pdf, page: int, turns: int) -> Scan:
     """A quick reading, good enough to tell what the page is about. A sheet scanned sideways is turned."""
     scan = Scan(_read(pdf, page, _GLANCE_DPI, turns), turns)
@@ -55,13 +83,20 @@ def glance(pdf: Pdf, page: int, turns: int) -> Scan:
 
 
 def read_carefully(pdf: Pdf, page: int, first: Scan) -> Scan:
-    words = _read(pdf, page, _CAREFUL_DPI, first.turns)
+    """Tesseract's time goes by the amount of text, so what was plainly prose is not read again."""
+    lines = _lines(first.words)
+    prose = tuple(
+        (line[0].top, line[0].bottom)
+        for above, line, below in zip(lines, lines[1:], lines[2:], strict=False)
+        if all(map(_is_plain_prose, (above, line, below)))
+    )
+    words = [word for word in _read(pdf, page, _CAREFUL_DPI, first.turns, prose) if not _is_within(word, prose)]
     disputed = [
         i
         for i, word in enumerate(words)
         if _AMOUNT.search(word.text) and _vote(word, first.words) != _figures(word.text)
     ]
-    third = _read(pdf, page, _DECIDING_DPI, first.turns) if disputed else []
+    third = _read(pdf, page, _DECIDING_DPI, first.turns, prose) if disputed else []
     doubtful = []
     for index in disputed:
         word = words[index]
@@ -71,7 +106,19 @@ def read_carefully(pdf: Pdf, page: int, first: Scan) -> Scan:
             doubtful.append(word)
         elif winner != _figures(word.text):
             words[index] = word._replace(text="".join(other.text for other in _at(word, third)))
-    return Scan(words, first.turns, True, doubtful)
+    return Scan([*words, *(word for word in first.words if _is_within(word, prose))], first.turns, True, doubtful)
+
+
+def _lines(words: list[Word]) -> list[list[Word]]:
+    return [list(line) for _, line in groupby(sorted(words, key=lambda word: word.top), key=lambda word: word.top)]
+
+
+def _is_plain_prose(line: list[Word]) -> bool:
+    return len(line) >= 9 and _english(line) > 0 and not any(re.search(r"\d[,.]\d|crease", word.text) for word in line)
+
+
+def _is_within(word: Word, bands: Bands) -> bool:
+    return any(top <= (word.top + word.bottom) / 2 <= bottom for top, bottom in bands)
 
 
 def _english(words: list[Word]) -> int:
@@ -91,10 +138,14 @@ def _vote(word: Word, others: list[Word]) -> str:
     return _figures("".join(other.text for other in _at(word, others)))
 
 
-def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int) -> list[Word]:
+def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int, skipped: Bands = ()) -> list[Word]:
     image, scale = pdf.image(page, dots_per_inch, turns, grey=True)
+    return _recognise(legible(image, scale, skipped), scale, _NARROWED if dots_per_inch == _GLANCE_DPI else 1.0)
+
+
+def _recognise(image: "Image", scale: float, narrowed: float) -> list[Word]:
     picture = io.BytesIO()
-    legible(image, scale).save(picture, "PPM")
+    image.resize((max(1, round(image.width * narrowed)), image.height)).save(picture, "PPM")
     command = [
         "tesseract",
         "stdin",
@@ -119,16 +170,17 @@ def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int) -> list[Word]:
         raise OcrError(f"Tesseract took over {_SECONDS_A_PAGE} seconds for one page") from None
     if done.returncode:
         raise OcrError(f"Tesseract failed: {' '.join(done.stderr.decode(errors='replace').split())[:200]}")
-    return _words(done.stdout.decode(errors="replace"), scale)
+    return _words(done.stdout.decode(errors="replace"), scale, narrowed)
 
 
-def _words(table: str, scale: float) -> list[Word]:
+def _words(table: str, scale: float, narrowed: float) -> list[Word]:
     """Each word takes its line's level and height, which undoes the slant of a scan."""
     lines: dict[tuple[str, ...], list[Word]] = {}
     for record in table.splitlines()[1:]:
         cells = record.split("\t")
         if len(cells) == 12 and (text := _tidy(cells[11])):
             left, top, width, height = (int(cell) / scale for cell in cells[6:10])
+            left, width = left / narrowed, width / narrowed
             if not _is_speck(text, width, height, float(cells[10])):
                 lines.setdefault(tuple(cells[2:5]), []).append(Word(text, left, top, left + width, top + height))
     words = []

@@ -2,7 +2,8 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from pipelines.core.pdf.file import Pdf
@@ -12,6 +13,7 @@ from pipelines.reports.text import ocr
 from pipelines.reports.text.lines import Box, lines_of
 from pipelines.reports.text.numerals import DATE, Row, dates_in, row_of
 
+_SKIMMED_TOGETHER = 20
 _YEAR_END = re.compile(rf"(?:years?|period)\s+end(?:ed|ing)\s+({DATE})")
 
 
@@ -25,6 +27,7 @@ class Report:
         self.lowered = [text.lower() for text in self.texts]
         self.turns: dict[int, int] = {}
         self.scans: dict[int, ocr.Scan] = {}
+        self.skims: dict[int, str] = {}
         self.unread: dict[int, str] = dict.fromkeys(pdf.damaged, "they are damaged")
         self._rows: dict[int, list[Row]] = {}
 
@@ -49,6 +52,13 @@ class Report:
         printed = f"{abs(round(amount)):,}"
         alone = re.compile(rf"{printed}(?<![\d,.]{printed})(?!,?\d)")
         return [page for page in self.pages_with(printed) if alone.search(self.lowered[page])]
+
+    def skim(self, pages: Sequence[int]) -> None:
+        """Puts a sample of these scanned pages' lines in `skims`, where that can be done."""
+        wanted = pages[: 4 * MAX_OCR_PAGES] if ocr.is_installed() else ()
+        for start in range(0, len(wanted), _SKIMMED_TOGETHER):
+            with suppress(ocr.OcrError):  # a glance at these pages will fail too, and name the cause
+                self.skims |= ocr.skim(self.pdf, wanted[start : start + _SKIMMED_TOGETHER])
 
     def glance(self, page: int) -> bool:
         """Put OCR's reading in the place of the page's own text; False if that cannot be done."""

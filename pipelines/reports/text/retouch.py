@@ -1,5 +1,7 @@
 """Making a page's image easier for OCR to read."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,20 +11,52 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 _Pixels = NDArray[np.uint8]
+Bands = tuple[tuple[float, float], ...]
+"""Strips across a page, each by its top and bottom in points."""
 
+_TITLE_LINES, _ONE_LINE_IN = 3, 6
 _DARK = 150
 # In points.
 _SHORTEST_RULE, _LOWEST_BAND, _NARROWEST_BAND = 26, 8, 100
+_LOWEST_LINE, _TALLEST_LINE = 3, 22
 
 
-def legible(image: "Image", scale: float) -> "Image":
-    """`scale` is pixels per point."""
+def legible(image: "Image", scale: float, skipped: Bands = ()) -> "Image":
+    """`scale` is pixels per point. The bands `skipped` are made white."""
     from PIL import Image
 
     pixels = np.array(image.convert("L"))
     _invert_bands(pixels, scale)
     _erase_rules(pixels, scale)
+    for top, bottom in skipped:
+        pixels[max(0, round(top * scale)) : round(bottom * scale)] = 255
     return Image.fromarray(pixels)
+
+
+def sample_of_lines(image: "Image", scale: float) -> "Image | None":
+    """The page's first lines, which hold its title, and some of the rest. None if it is askew or on its side."""
+    from PIL import Image
+
+    pixels = np.asarray(image)
+    ink = (pixels < _DARK).sum(axis=1)
+    blocks = _runs(ink > np.percentile(ink, 10) + 2 * scale, _LOWEST_LINE * scale)
+    lines = [(top, bottom) for top, bottom in blocks if bottom - top <= _TALLEST_LINE * scale]
+    if len(lines) < max(_ONE_LINE_IN, 0.8 * len(blocks)):
+        return None
+    margin = round(2 * scale)
+    gap = np.full((2 * margin, pixels.shape[1]), 255, np.uint8)
+    chosen = lines[:_TITLE_LINES] + lines[_TITLE_LINES + 2 :: _ONE_LINE_IN]
+    strips = (pixels[max(0, top - margin) : bottom + margin] for top, bottom in chosen)
+    return Image.fromarray(np.vstack([part for strip in strips for part in (gap, strip)]))
+
+
+def stacked(images: Sequence["Image"]) -> "Image":
+    from PIL import Image
+
+    sheet = Image.new("L", (max(image.width for image in images), sum(image.height for image in images)), 255)
+    for image, top in zip(images, accumulate((image.height for image in images), initial=0), strict=False):
+        sheet.paste(image, (0, top))
+    return sheet
 
 
 def _runs(flags: NDArray[np.bool_], shortest: float) -> list[tuple[int, int]]:

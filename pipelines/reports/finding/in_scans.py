@@ -1,0 +1,83 @@
+"""Which scanned pages to read by OCR, which is a hundred times slower than reading text."""
+
+import re
+from collections.abc import Sequence
+
+from pipelines.reports.finding.signs import AMOUNT_LINE, ANNOUNCES, TOPIC, may_hold_table, runs_of
+from pipelines.reports.text.pages import Report
+
+_HINTS = re.compile(r"pension|opeb|post-?employ|retire|actuari|discount|annuit|mortality|fiduciary net|measurement d")
+# A summary of accounting policies also speaks of pensions, but not in these words.
+_TECHNICAL = re.compile(
+    r"actuari|discount|mortality|employer.{0,20}defined|benefits provided|amortized|will be recogni"
+)
+_GOES_ON = re.compile(rf"{_HINTS.pattern}|benefit|\bplan\b|return|flows of|contribution|crease|thereafter|equit")
+_EDGE = 450  # letters
+# Fewer scanned pages in a row than this are a cover, a letter or a chart, not a set of statements with notes.
+_SCANNED_STATEMENTS = 10
+_PAGES_OF_NOTE = 4
+_SHORT_PAGE = 700  # letters
+
+
+def partly_scanned(report: Report, with_tables: set[int]) -> list[int]:
+    """Pages in or beside a note on benefits whose picture, which their text says nothing of, holds a table."""
+    near = {other for page in with_tables for other in report.around(page, 1, _PAGES_OF_NOTE)}
+    short = [page for page in sorted(near - with_tables - report.scans.keys()) if len(report.texts[page]) < _SHORT_PAGE]
+    return [
+        page
+        for page in short
+        if report.pdf.image_share(page) > 0.15 and report.glance(page) and may_hold_table(report.lowered[page])
+    ]
+
+
+def _is_illegible(text: str) -> bool:
+    """No text but a header or a stamp, or text in a font whose letters cannot be told."""
+    if len(text) < 200:
+        return True
+    if " the " in text or " of " in text or "total" in text or " and " in text:
+        return False
+    return not re.search(r"\d,\d{3}|\d\.\d\d|\.{4}", text)
+
+
+def read_scans(report: Report, *, has_tables: bool) -> bool:
+    illegible = [page for page in report.pages if _is_illegible(report.lowered[page])]
+    for run in runs_of(illegible):
+        if has_tables and len(run) < _SCANNED_STATEMENTS and not _in_benefit_note(report, run):
+            continue
+        scanned = [page for page in run if len(report.texts[page]) >= 200 or report.pdf.image_share(page) > 0.2]
+        _glance_at_notes(report, scanned)
+    for page in list(report.scans):
+        text = report.lowered[page]
+        has_amounts = AMOUNT_LINE.search(text) or re.search(r"crease.*\d,\d{3}", text)
+        if may_hold_table(text) or (has_amounts and ANNOUNCES.search(report.lowered[page - 1][-900:])):
+            report.read_carefully(page)
+    return bool(report.scans)
+
+
+def _glance_at_notes(report: Report, scanned: Sequence[int]) -> None:
+    """Skims every other page, glances at those that touch on benefits, and reads on as far as their note does."""
+    waiting = list(scanned)
+    if len(scanned) > 4:
+        report.skim(scanned[::2])
+        waiting = [page for page in scanned[::2] if _HINTS.search(report.skims.get(page, "pension"))]
+    seen = set(waiting)
+    while waiting:
+        page = waiting.pop(0)
+        onward = [page - 1, page + 1]
+        if report.glance(page):
+            text = report.lowered[page]
+            is_note = _speaks_of_benefits(text) and _TECHNICAL.search(text)
+            edges = text[:_EDGE], text[-_EDGE:]
+            onward = [near for near, edge in zip(onward, edges, strict=True) if is_note and _GOES_ON.search(edge)]
+        onward = [near for near in onward if near in scanned and near not in seen]
+        seen.update(onward)
+        waiting += onward
+
+
+def _speaks_of_benefits(text: str) -> bool:
+    return sum(text.count(word) for word in (*TOPIC, "discount rate", "actuarial")) >= 3
+
+
+def _in_benefit_note(report: Report, run: Sequence[int]) -> bool:
+    sides = [report.lowered[page] for page in (run[0] - 1, run[-1] + 1) if page in report.pages]
+    return len(sides) == 2 and all("note" in text[:400] and _speaks_of_benefits(text) for text in sides)

@@ -8,6 +8,7 @@ from pipelines.reports.text.lines import Box
 
 # How a reason begins if the statement of net position can settle it.
 UNIT_IN_DOUBT = "the unit is in doubt"
+DEBTOR_IN_DOUBT = "the debtor is in doubt"
 
 
 @dataclass

@@ -14,6 +14,7 @@ from pipelines.reports.text.numerals import DATE, YEAR
 
 _MOST_PARTS = 12
 _YEAR_LINE = re.compile(rf"(?im)^(?:[a-z ]{{0,25}}(?:{DATE}|20\d\d)):?\s*$")
+_SHARE = re.compile("share|portion|allocat")
 _PART = re.compile(r"\b(?:Component|COMPONENT|Plan|PLAN|Tier|TIER|Division) (?:I{1,3}|[1-4A-D])\b(?![.,%]?\d)")
 
 
@@ -56,9 +57,7 @@ def _pair_shares(triples: Sequence[Triple]) -> None:
         in_step = all(
             abs(part - ratio * full) <= slack for part, full in zip(share.amounts, whole.amounts, strict=True)
         )
-        says_whole = (
-            re.search("share|proportion", own) and label and not re.search(r"share|proportion|^total\W*$", label)
-        )
+        says_whole = _SHARE.search(own) and label and not (_SHARE.search(label) or re.fullmatch(r"total\W*", label))
         is_part = narrows or (ratio < 0.6 and (says_whole or whole.row.liability_usd))
         if ratio > 0 and in_step and is_part and whole.row.owed_by != "state":
             share.row.measure, share.row.plan_type = "share", "cost_sharing"
@@ -185,7 +184,9 @@ def _without_repeats(triples: Sequence[Triple]) -> list[Triple]:
         return row.status == "ok", row.role != "prior", not one.context.is_schedule_total, not row.date_estimated
 
     kept: list[Triple] = []
-    for one in sorted(triples, key=lambda one: (merit(one), one.row.page), reverse=True):
+    for one in sorted(
+        triples, key=lambda one: (merit(one), one.row.page, bool(one.context.printed.label)), reverse=True
+    ):
         if not any(_is_repeat(one, other) for other in kept):
             for other in kept:
                 same = (

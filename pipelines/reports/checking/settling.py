@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pipelines.reports.checking.matching import groups_of
-from pipelines.reports.disclosure import Disclosure
+from pipelines.reports.disclosure import DEBTOR_IN_DOUBT, Disclosure
 
 _AMOUNTS = ("rate_down_usd", "current_usd", "rate_up_usd", "liability_usd", "assets_usd")
 _MOST_ROWS = 16
@@ -82,6 +82,10 @@ def _not_counted(row: Disclosure, kept: Sequence[Disclosure]) -> Disclosure | No
         changed = replace(row, role="repeat", plan_name=twin.plan_name)
         if row.measurement_date == twin.measurement_date:
             changed.doubt(f"the statement of net position carries page {twin.page}'s figure for this plan instead")
+        return changed
+    if DEBTOR_IN_DOUBT in (row.reason or "") and row.measure == "share":
+        changed = replace(row, owed_by="state", proportion=None)
+        changed.trust(DEBTOR_IN_DOUBT)
         return changed
     is_piece = row.plan_type == "agent" and any((_plan(one), one.page) == (plan, row.page) for one in kept)
     is_whole = row.plan_type != "single_employer" and abs(row.current_usd) > sum(abs(one.current_usd) for one in kept)

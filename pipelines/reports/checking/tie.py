@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields, replace
 from pipelines.reports.balances.accounts import Accounts
 from pipelines.reports.checking.matching import Match, match, rounding, rows_left_out, rows_unshown, with_named_units
 from pipelines.reports.checking.settling import Changes, counts, other_readings, rescaled
-from pipelines.reports.disclosure import UNIT_IN_DOUBT, Disclosure, Tie
+from pipelines.reports.disclosure import DEBTOR_IN_DOUBT, UNIT_IN_DOUBT, Disclosure, Tie
 
 _NAMES = {"pension": "pensions", "opeb": "OPEB", "both": "pensions and OPEB"}
 # The first year-ends under GASB 68 and 75. Before them a statement carried only unpaid contributions.
@@ -29,6 +29,10 @@ class _Outcome:
 def tie_out(accounts: Accounts, rows: Sequence[Disclosure], year_end: dt.date | None) -> Tie:
     """The report's tie. Rows that it settles, bears out or doubts are changed in place."""
     statement = accounts.statement
+    if statement.is_cash_basis and not statement.balances:
+        return Tie(
+            None, "the statement of net position is on a cash basis, and so carries no such debt", statement.page
+        )
     outcomes = {}
     for benefit in ("both",) if "both" in statement.balances else ("pension", "opeb"):
         own = [row for row in rows if benefit in (row.benefit, "both")]
@@ -67,14 +71,20 @@ def _tie(accounts: Accounts, benefit: str, rows: Sequence[Disclosure]) -> _Outco
         return _tied(close, rows)
     firm = next((one for one in matches if one.balance.is_complete and one.balance.lines), None)
     unshown = rows_unshown(firm, counted)
-    if unshown and _are_scheduled(accounts, unshown):
+    if unshown and _have_room(accounts, counted) and _are_scheduled(accounts, unshown):
         _bear_out(counted, rows)
         remark = "not all are shown apart in the statement; the supplementary schedules agree with the plans found"
         return _Outcome(True, sum(row.current_usd for row in counted), 0, (remark,))
     if firm:
         return _broken(accounts, firm, rows)
     if counted:
-        return _Outcome(False, remarks=("neither the statement nor a supplementary schedule shows the amounts found",))
+        remark = "neither the statement nor a supplementary schedule shows the amounts found"
+        # A statement that lumps its debts together can only show that they are too small to hold these.
+        for row in (
+            _with_twins(counted, rows) if accounts.statement.balances or not _have_room(accounts, counted) else ()
+        ):
+            row.doubt(remark)
+        return _Outcome(False, remarks=(remark,))
     if page := accounts.schedule_page(benefit):
         return _Outcome(
             False, remarks=(f"the schedule on page {page} gives a liability, but no table was read for it",)
@@ -127,8 +137,15 @@ def _dollars(amount: int) -> str:
     return f"${amount:,}" if amount >= 0 else f"an asset of ${-amount:,}"
 
 
+def _have_room(accounts: Accounts, rows: Sequence[Disclosure]) -> bool:
+    owed = accounts.statement.liabilities
+    return owed is None or sum(row.current_usd for row in rows if not row.component_unit) <= owed
+
+
 def _are_scheduled(accounts: Accounts, rows: Sequence[Disclosure]) -> bool:
-    """A schedule cannot tell the unit, so that must be the statement's."""
+    """A schedule cannot tell the unit, so that must be the statement's. It also prints what the state owes."""
+    if any(DEBTOR_IN_DOUBT in (row.reason or "") for row in rows):
+        return False
     amounts = {row.current_usd for row in rows if row.printed_unit_usd == accounts.statement.unit}
     return len(amounts) == len(rows) and all(map(accounts.is_newest_in_schedule, amounts))
 
@@ -137,6 +154,7 @@ def _bear_out(tied: Sequence[Disclosure], rows: Sequence[Disclosure]) -> None:
     for row in _with_twins(tied, rows):
         row.is_tied = True
         row.trust(UNIT_IN_DOUBT)
+        row.trust(DEBTOR_IN_DOUBT)
 
 
 def _name_units(found: Match, rows: Sequence[Disclosure]) -> None:

@@ -21,6 +21,8 @@ from pipelines.reports.text.lines import Box
 from pipelines.reports.text.numerals import Numeral, Row
 
 _HEADING_LINES = 9
+_INDENT = 2.0
+_NIL_ROW = re.compile(r"(?:[\t ]\$?\s*(?:-+|-0-|0)){3}$")
 _HEADS = re.compile(r"(?i)%|crease|rate|lower|higher|point|percent\b")
 _RUNNING_HEAD = re.compile(r"(?i)\bnotes? (?:to|\d)|cont(?:inue|')d|financial statements")
 _LABEL_ENDS = re.compile(r"(?i)(?:liability|assets?|position)\W*$")
@@ -222,15 +224,32 @@ def _label(rows: Sequence[Row], position: int, start: int, heading: _Heading) ->
     """A label may wrap above its amounts, below them, or both."""
     if start and rows[start - 1].amounts:
         start += _lines_below(rows, start - 1)
+    start = max((i + 1 for i in range(start, position) if _NIL_ROW.search(rows[i].line.text)), default=start)
     end = position + 1 + _lines_below(rows, position)
     page = rows[position].line.page
     own = [row for row in rows[start:end] if row.line.page == page and (row is rows[position] or not row.amounts)]
     own = [row for row in own if row is rows[position] or not _RUNNING_HEAD.search(row.line.text)]
     label = " ".join(" ".join(_left_of(row, heading) for row in own).split())
-    above = (row.line.text for row in reversed(rows[heading.top : start]) if not (row.amounts or row.is_prose))
-    group = next((text for text in above if re.fullmatch(r"[^\t]{,45}:", text)), "")
+    group = _group(rows[heading.top : start], own[0])
     is_grouped = group and ":" not in label.rstrip(":") and not re.match("(?i)total", label)
     return f"{group} {label}" if is_grouped else label
+
+
+def _group(above: Sequence[Row], first: Row) -> str:
+    """The line that heads several rows: by its colon, or by standing out to the left of them all."""
+    left, is_indented = first.line.words[0].left, first.line.text[0].isupper()
+    for row, below in reversed(list(pairwise([*above, first]))):
+        text = row.line.text
+        is_short = len(text) <= 45 and "\t" not in text and not (row.amounts or row.is_prose)
+        stands_out = row.line.words[0].left < left - _INDENT
+        if is_short and (text.endswith(":") or (is_indented and stands_out and not _wraps(text, below))):
+            return text
+        is_indented &= not stands_out
+    return ""
+
+
+def _wraps(text: str, below: Row) -> bool:
+    return bool(_LABEL_GOES_ON.match(below.label) or re.search(r"(?i)\b(?:of|the|net|share|pension|opeb)$", text))
 
 
 def _lines_below(rows: Sequence[Row], position: int) -> int:
@@ -282,6 +301,10 @@ def _rate(
     ):
         if not row.amounts and (found := rungs(row)):
             return found
+    # Wide headings stand off from their columns, so all three rates are surer than the place of any.
+    in_heading = sorted(rate.value for row in rows[heading.top : heading.first] for rate in stated_rates(row))
+    if len(heading.groups) == 1 and len(in_heading) == 3 and _rated_groups([[rate] for rate in in_heading]):
+        return in_heading[1], 1.0
     if found := ladder(*head) or next(filter(None, map(rungs, rows[heading.top : heading.first])), None):
         return found
     return (head[1][0] if head[1] else None), 1.0

@@ -9,10 +9,12 @@ from pipelines.reports.text.numerals import PERCENT, Numeral, Row
 
 _AMOUNT = r"(?:is|be|of|to) (?P<{}>\$ ?\(?\d{{1,3}}(?:,\d{{3}})+\)?)(?! (?:thous|[mb]ill))"
 _GAP = r"(?:(?!\bby\b)[^$]){0,260}?"
-_SENTENCES = re.compile(
-    rf"discount rate{_GAP}{_AMOUNT.format('current')}{_GAP}\b(?:lower|decrease)\b{_GAP}{_AMOUNT.format('down')}"
-    rf"{_GAP}\b(?:higher|increase)\b{_GAP}{_AMOUNT.format('up')}"
-)
+_DOWN = rf"{_GAP}\b(?:lower|decrease)\b{_GAP}{_AMOUNT.format('down')}"
+_UP = rf"{_GAP}\b(?:higher|increase)\b{_GAP}{_AMOUNT.format('up')}"
+_SENTENCES = [
+    re.compile(rf"(?:discount rate|(?:pension|OPEB) liability){_GAP}{_AMOUNT.format('current')}{others}")
+    for others in (_DOWN + _UP, _UP + _DOWN)
+]
 _LINES = 8
 
 
@@ -29,7 +31,7 @@ def triples_in_prose(rows: Sequence[Row]) -> Iterator[Printed]:
         value = float(re.sub(r"\D", "", found[name])) * (-1 if "(" in found[name] else 1)
         return Numeral(value, rows[index].line.box(start, end), start, end)
 
-    for found in _SENTENCES.finditer(text):
+    for found in (one for pattern in _SENTENCES for one in pattern.finditer(text) if "discount rate" in one[0]):
         amounts = numeral(found, "down"), numeral(found, "current"), numeral(found, "up")
         first, last = line_of(found.start()), line_of(found.end() - 1)
         rates = [float(rate) for rate in re.findall(PERCENT, found[0]) if float(rate) != 1]

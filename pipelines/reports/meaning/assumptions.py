@@ -50,6 +50,10 @@ def lasting_rate(context: Context, rate: float | None) -> float | None:
     near = flat(f"{context.lead} {context.table_text}").lower()
     note = "" if context.printed.rate else flat(context.section[-9000:]).lower()
     steps = [(fraction(first), fraction(later)) for text in (near, note) for first, later in _IN_STEPS.findall(text)]
+    # Wrapped headings are read a line at a time: the three first rates, and then the three later ones.
+    in_heading = [fraction(one) for one in re.findall(PERCENT, context.printed.heading) if float(one) != 1]
+    if len(in_heading) == 6 and re.search(r"(?is)(?:through|thru|until).*after", context.printed.heading):
+        steps += zip(in_heading[:3], in_heading[3:], strict=True)
     if rate is None and len(rungs := sorted(set(steps))) in (1, 3):
         return rungs[len(rungs) // 2][1]
     return next((later for first, later in steps if first == rate and abs(later - first) < 0.02), rate)

@@ -21,7 +21,7 @@ _NOT_A_NAME = re.compile(
     r"|\d,\d{3}|[%$:]|\.$|^the following|component unit|fiduciary|liability"
     r"|^an? |\b(?:of|and|for|the)$|auditor|exhibit|appendix|(?:governmental|proprietary|enterprise) funds|contents"
 )
-_PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan)|retiree|opeb")
+_PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan|program)|retiree|opeb")
 _GOVERNMENT = re.compile(r"(?i)^(?:city|town|township|village|borough|county|parish) of\b|\bdistrict\b")
 _TITLE = re.compile(r"(?i)\s*(?:notes to (?:the )?(?:basic )?financial|statements? of (?:fiduciary )?net position\b)")
 _SMALL_WORDS = {"of", "and", "for", "the", "in"}
@@ -43,6 +43,12 @@ def filer_name(report: Report, pages: Sequence[int]) -> str | None:
     over = Counter(name for page in reversed(before) for name in _over_title(report.texts[page]))
     front = Counter(name for page in report.around(1, 0, 5) for name in _names(_unwrapped(report.texts[page])))
     return _as_written(report, (over or front).most_common(1)[0][0]) if over or front else None
+
+
+def body_over_page(report: Report, page: int, filer: str | None) -> str | None:
+    """The body, other than the filer, that the page's heading names."""
+    names = _names([row.line.text for row in report.rows(page)[:6]])
+    return next((title_case(name) for name in names if name.lower() != (filer or "").lower()), None)
 
 
 def without_state(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
@@ -15,7 +16,8 @@ from pipelines.reports.text.numerals import PERCENT, Numeral, Row, dates_in, fra
 from pipelines.reports.text.pages import Report
 
 _RATE = re.compile(
-    rf"(?:discount rate|investment (?:rate of )?return|rate of return|interest rate)(?:[^.%\d]){{0,60}}?{PERCENT}"
+    rf"(?:discount rate|(?<!real )(?:investment (?:rate of )?return|rate of return)|interest rate)"
+    rf"(?:[^.%\d]){{0,60}}?{PERCENT}"
     rf"|{PERCENT} (?:[a-z]+ ){{0,2}}?(?:discount rate|investment|rate of return|interest)"
 )
 _LINES = {
@@ -53,10 +55,27 @@ def funding_progress(report: Report, filer_name: str | None) -> list[Disclosure]
             kept.append(row)
         elif twin.date_estimated and not row.date_estimated:
             twin.measurement_date, twin.date_estimated = row.measurement_date, False
+    names = Counter(row.plan_name for row in kept if row.role == "current")
     for row in kept:
+        if row.role == "current" and names[row.plan_name] > 1:
+            row.doubt("other schedules go by the same plan's name, and one may include another")
+            if body := filer.body_over_page(report, row.page, filer_name):
+                row.plan_name += f": {body}"
         if row.discount_rate is None:
             row.doubt("no discount rate was found")
     return kept
+
+
+def _rates_in(text: str) -> list[float]:
+    return [rate for found in _RATE.findall(flat(text).lower()) if 1.5 <= (rate := float(found[0] or found[1])) <= 9]
+
+
+def _rate_throughout(report: Report) -> list[float]:
+    """A valuation states its rate far from its schedules. One rate on all the pages about OPEB is the plan's."""
+    texts = (flat(text) for text in report.lowered if "discount rate" in text and wording.leaning(text) > 0.5)
+    stated = (text[found.start() :][:90] for text in texts for found in re.finditer("discount rate", text))
+    rates = {rate for words in stated if _RATE.match(words) for rate in _rates_in(words)[:1]}
+    return list(rates) if len(rates) == 1 else []
 
 
 def _follows_opeb(context: Context) -> bool:
@@ -152,10 +171,7 @@ def _disclosure(report: Report, context: Context, line: Line, filer_name: str | 
     unit, doubt = unit_of(report, context)
     year_end = filer.year_end(report, page)
     valued = date or next(iter(reversed(dates_in(context.lead))), None)
-    texts = (flat(context.after[:4500]).lower(), flat(context.text[-3500:]).lower())
-    rates = [
-        rate for text in texts for found in _RATE.findall(text) if 1.5 <= (rate := float(found[0] or found[1])) <= 9
-    ]
+    rates = _rates_in(context.after[:4500]) or _rates_in(context.text[-3500:]) or _rate_throughout(report)
     plan_type = wording.plan_type_of(context, "opeb", "", has_components=True)
     row = Disclosure(
         page,

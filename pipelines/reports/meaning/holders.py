@@ -18,6 +18,7 @@ _OWNS = re.compile(
     rf"|(?i:liability|asset)\)? of the (?P<second>{_NAME}(?:{_BODIES}|Board of Education))\b(?!')"
     rf"|^(?P<third>{_NAME}(?:{_BODIES})) (?:[-:] |Plan$)"
 )
+_LABELLED_UNIT = re.compile(rf"(?i:component unit)\W+({_NAME}(?:School Board|Board of Education|{_BODIES}))\b")
 _CALLED = re.compile(rf"\b[Tt]he (?:[A-Z]\w+ )?({_BODIES}|{_GOVERNMENTS})'s")
 _LEADING = re.compile(
     rf"(?i)^(?:.*\b(?:the|sensitivity|note \w+|for)\s+|(?:[a-z]\.|(?:{_GOVERNMENTS}) and|and|of)\s+)+"
@@ -27,7 +28,12 @@ _PAGES_OF_NOTES = 40
 
 def holder_of(report: Report, context: Context, filer: str | None) -> str | None:
     """None for the government itself, by whatever word its notes call it."""
-    for text in (flat(context.printed.label), context.lead):
+    label = flat(context.printed.label)
+    if unit := _LABELLED_UNIT.search(label):
+        return title_case(unit[1])
+    if re.match(rf"(?:Primary Government|(?:{_GOVERNMENTS}))(?:$|:| Net| Total)", label):
+        return None
+    for text in (label, context.lead):
         if found := _OWNS.search(text):
             name = _LEADING.sub("", found["first"] or found["second"] or found["third"])
             kind = name.split()[-1]
@@ -39,8 +45,10 @@ def holder_of(report: Report, context: Context, filer: str | None) -> str | None
     return None
 
 
-def is_component_unit(report: Report, holder: str) -> bool:
-    """Whether the report names the body where it speaks of discretely presented component units."""
+def is_component_unit(report: Report, context: Context, holder: str) -> bool:
+    """Whether the table calls the body one, or the report names it among its discretely presented units."""
+    if _LABELLED_UNIT.search(flat(context.printed.label)):
+        return True
     name = holder.lower()
     for page in report.pages_with("discretely"):
         text = flat(report.lowered[page])

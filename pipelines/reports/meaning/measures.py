@@ -5,7 +5,7 @@ Labels cannot be trusted here: single-employer plans are called shares, shares a
 
 import re
 
-from pipelines.reports.disclosure import Disclosure
+from pipelines.reports.disclosure import DEBTOR_IN_DOUBT, Disclosure
 from pipelines.reports.meaning import wording
 from pipelines.reports.meaning.context import Context, flat
 from pipelines.reports.text.pages import Report
@@ -14,6 +14,7 @@ _SHARE_BEFORE = re.compile(r"proportionate share[^.\d]{0,90}$")
 _SHARE_AFTER = re.compile(r"\)?[a-z ]{0,30} (?:for|as) (?:its|their|the \S+) proportionate share")
 _TOTAL_BEFORE = re.compile(r"total (?:\w+ ){1,2}liability[^.\d]{0,40}(?:\d+, 20\d\d[^.\d]{0,12})?$")
 _REPORTED_SHARE = re.compile(r"\$ ?\(?([\d,]{5,})(?:\.\d\d)?\)? (?:for|as) (?:its|their) proportionate share")
+_ALL_EMPLOYERS = re.compile(r"(?i)\ball (?:participating )?employers|as a whole|system-?wide")
 _COLLECTIVE = re.compile(r"collective|(?:all|the) participating employers|as a whole|system-?wide")
 
 
@@ -24,13 +25,15 @@ def settle_measure(
 
     `assets` are those that the report prints beside the middle amount, where it prints that as a total liability.
     """
-    if row.measure == "share":
+    if _ALL_EMPLOYERS.search(context.printed.label) and not wording.SHARE.search(context.printed.label):
+        row.measure, row.owed_by = "net", "employers"
+    elif row.measure == "share":
         _settle_share(context, row)
     elif not is_of_state and wording.is_states_total(context):
         row.owed_by, row.plan_type = "employers", "cost_sharing"
     elif is_own_report or context.is_schedule_total or _is_collective(context, row):
         row.owed_by = "employers"
-    elif _is_share(report, context, row):
+    elif _is_share(report, context, row) or (not is_of_state and wording.is_on_behalf(context)):
         row.measure = "share"
     if row.measure == "share":
         is_paid_for = wording.is_on_behalf(context) and not is_of_state
@@ -41,6 +44,9 @@ def settle_measure(
         row.doubt(f"the middle amount is the total liability of a plan with assets of {assets:,}, not the net one")
     elif row.current_usd > 0 and (row.measure == "total" or _is_unfunded(report, context)):
         row.measure, row.liability_usd, row.assets_usd = "total", row.current_usd, 0
+    may_be_states = row.plan_type in (None, "cost_sharing") and not (row.assets_usd or is_of_state)
+    if row.owed_by == "sponsor" and may_be_states and wording.says_employer_owes_nothing(context):
+        row.doubt(f"{DEBTOR_IN_DOUBT}: the note speaks of a plan that the state pays for in full")
 
 
 def _settle_share(context: Context, row: Disclosure) -> None:

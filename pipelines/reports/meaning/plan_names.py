@@ -94,7 +94,9 @@ def _name(report: Report, context: Context, sought: Sought, taken: Collection[st
         name = sought.plain_name
     else:
         name = _of_benefit(_with_short(best, shorts), sought)
-    return f"{name}: {qualifier}" if qualifier else name
+    initials = "".join(word[0] for word in name.split()).lower()
+    says_more = not all(len(word) > 2 and initials.startswith(word) for word in wanted or [""])
+    return f"{name}: {qualifier}" if qualifier and says_more else name
 
 
 def _is_local(name: str, sought: Sought, mentions: list[Mention]) -> bool:
@@ -124,7 +126,9 @@ def _names_debtor(sought: Sought) -> bool:
     initials = "".join(word[0] for word in filer.split() if word[0].isupper())
     own = words_of(qualifier) - COMMON_WORDS
     return (
-        qualifier == initials or (" " in qualifier and own <= words_of(filer)) or own <= words_of(sought.holder or "")
+        qualifier in (initials, *re.findall("^(?:City|Town|Village|County)(?= of )", filer))
+        or (" " in qualifier and own <= words_of(filer))
+        or own <= words_of(sought.holder or "")
     )
 
 

@@ -58,6 +58,7 @@ def words_of(text: str) -> frozenset[str]:
 def _distinctive(text: str) -> str:
     """The text from its first word that not every table has, to its last."""
     text = YEAR.sub("", DATES.sub("", flat(text)))
+    text = re.sub(r"(?i)(?:discretely presented )?component unit\W*|primary government|all employers", "", text)
     text = re.sub(r"(?i)\(?[\d.]+ ?%\)?|\(\w\)|[*$:]|\(?\$?(?:1,)?000'?s?\)?|(?:june|december) 3[01]", " ", text)
     words = _HOLDER.sub(" ", text).split()
     own = [i for i, word in enumerate(words) if re.search("[A-Za-z]", word) and not words_of(word) <= COMMON_WORDS]

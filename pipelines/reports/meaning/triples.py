@@ -97,7 +97,7 @@ def _total_beside(net: Context, contexts: Sequence[Context]) -> Context | None:
         for sign in (1, -1):
             gaps = [whole - sign * value for whole, value in zip(total.values, own.values, strict=True)]
             if max(gaps) - min(gaps) <= max(2, 0.0005 * swing) and min(gaps) >= 0:
-                unfunded = total.table == own.table and total.position < own.position
+                unfunded = total.table == own.table and total.position < own.position and bool(own.label)
                 if unfunded or (min(gaps) > 2 and (sign == 1 or total.position < own.position)):
                     return other
     return _above_assets(net, contexts)
@@ -211,7 +211,7 @@ def _name(report: Report, triple: Triple, filer_name: str | None, state: str | N
     is_states = row.owed_by == "state" or wording.is_states_total(context)
     if row.owed_by == "sponsor" and (holder := holder_of(report, context, filer_name)):
         row.holder = holder
-        row.component_unit = holder if is_component_unit(report, holder) else None
+        row.component_unit = holder if is_component_unit(report, context, holder) else None
     is_pooled = row.plan_type == "cost_sharing"
     sought = Sought(
         row.benefit,

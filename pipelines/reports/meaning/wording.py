@@ -31,6 +31,11 @@ _ON_BEHALF = re.compile(r"(?i)(?:state|commonwealth|non-?employer).{0,90}(?:asso
 _STATES_OWN = re.compile(r"(?i)(?:the )?(?:state|commonwealth)(?: of [a-z ]+)?'s ")
 _STATES_TOTAL = re.compile(r"(?i)total non-?employer")
 _FOR_EMPLOYER = re.compile(r"(?i)(?:associated with|on behalf of) the \w+(?<!s)\b")
+_EMPLOYERS_OWN = re.compile(r"(?i)(?<!state)(?<!wealth)'s (?:proportion|share)")
+_OWES_NOTHING = re.compile(
+    r"(?<!state)(?<!wealth)'s proportion(?:ate share)?(?:(?!state|crease|change|deferred)[^.]){0,110}? (?:is|was|of) "
+    r"(?:zero|\$ ?-?0|0(?:\.0+)? ?(?:%|percent))(?![.,]?\d)"
+)
 _PLAN_TYPES = {
     "agent": re.compile(r"\bagent,?[\s-]+(?:multi|plan|defined)|multiple[\s-]+employer,?\s+agent"),
     "single_employer": re.compile(r"(?:single|sole)[\s-]*employer"),
@@ -140,7 +145,17 @@ def is_on_behalf(context: Context) -> bool:
     label = context.printed.label
     if _ON_BEHALF.search(label):
         return True
+    if (
+        len(context.labels) == 1
+        and _ON_BEHALF.search(context.lead)
+        and not _EMPLOYERS_OWN.search(f"{label} {context.lead}")
+    ):
+        return True
     return bool(_STATES_OWN.match(label) and _FOR_EMPLOYER.search(flat(context.section)))
+
+
+def says_employer_owes_nothing(context: Context) -> bool:
+    return bool(_OWES_NOTHING.search(flat(context.section).lower()) or _STATES_TOTAL.search(context.lead))
 
 
 def is_states_total(context: Context) -> bool:

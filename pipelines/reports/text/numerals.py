@@ -72,7 +72,8 @@ def row_of(line: Line) -> Row:
         has_dollar = "$" in found["before"]
         bare_rate = decimals and value < 15 and ("$" not in text or _RATE_FOLLOWS.match(text, end))
         if found["percent"] or (bare_rate and not has_dollar):
-            rates.append(Numeral(value, box, start, end))
+            is_decimal = decimals >= 4 and value < 1 and not re.search("(?i)%|per ?cent", text)  # a proportion
+            rates.append(Numeral(round(100 * value, 12) if is_decimal else value, box, start, end))
         elif has_dollar or "," in digits or _is_bare_amount(found, value, after_amount=bool(amounts)):
             unit = UNITS.get(found["unit"], 1)
             negative = "(" in found["before"] or "-" in found["before"] or (found["after"] and _unopened(text, start))

@@ -1,12 +1,11 @@
 """The command, scans, bad files, and batches here and on a cluster."""
 
-import csv
 import shutil
 
 import pytest
 from PIL import Image, ImageDraw, ImageOps
 
-from benchmarks.extraction_score import marks
+from benchmarks.extraction_score import TARGETS, marks, read_keys
 from pipelines.core.pdf.limits import MAX_BYTES, MAX_PAGES
 from pipelines.reports import batch, limits
 from pipelines.reports.batch import extract_all
@@ -127,15 +126,12 @@ def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(tmp_path):
     assert [found[one].disclosures[0].rate_down_usd for one in documents] == [43_150_000 + n for n in range(30)]
 
 
-@needs_tesseract
-def test_real_reports_against_their_key(real_data):
-    with (real_data / "reports" / "key.csv").open(encoding="utf-8") as file:
-        keys = list(csv.DictReader(file))
-    scored = [
-        mark
-        for one, result in extract_all(list(map(document, sorted((real_data / "reports" / "pdf").glob("*.pdf")))))
-        for mark in marks(result.disclosures, [key for key in keys if key["file"] == one.name])
-    ]
-    for measure, least in (("triples found", 0.97), ("ok rows right", 0.99), ("benefit, kind and rate right", 0.95)):
-        outcomes = [is_right for name, is_right, _ in scored if name == measure]
-        assert len(outcomes) > 100 and sum(outcomes) >= least * len(outcomes), measure
+@pytest.mark.parametrize(
+    "name", ["MI_fitzgerald-public-schools_2022", "IA_city-of-urbandale_2022", "FL_city-of-tallahassee_2015"]
+)
+def test_real_reports_against_their_key(real_data, name):
+    """One with shares, one with a component unit, and one in thousands. The benchmark scores them all."""
+    keys = [key for key in read_keys(real_data / "reports") if key["file"] == f"{name}.pdf"]
+    scored = list(marks(extract(real_data / "reports" / "pdf" / f"{name}.pdf"), keys))
+    assert {measure for measure, _, _ in scored} >= TARGETS.keys()
+    assert [(measure, what) for measure, is_right, what in scored if measure in TARGETS and not is_right] == []

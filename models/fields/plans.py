@@ -15,7 +15,9 @@ FIELDS = (
     text("sponsor_level", "Level of the government that runs the plan.", "state", "local"),
     text("sponsor_name", "The government that sponsors the plan or files the report."),
     text("other_name", "A second name that the source gives the plan."),
-    text("part_of", "The plan that the source says this one is within: its name, or its source:source_key."),
+    text(
+        "part_of", "The plan that this one is within, by its source: its name or source:source_key, or both with '; '."
+    ),
     text("source_plan_name", "Name of the plan in the source."),
     integer("year_shift", "Years added to the source's years and dates to line them up with the plan's.", -1, 1),
     text("evidence", "Why the two are taken to be one plan, or a part and its whole."),

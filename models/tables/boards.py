@@ -1,4 +1,4 @@
-"""The tables of the Texas Pension Review Board and Missouri's Joint Committee on Public Employee Retirement."""
+"""The tables of the bodies that oversee local plans in Texas, Missouri, Florida and Michigan."""
 
 from dataclasses import replace
 
@@ -82,4 +82,91 @@ PLAN_GROUPS = Table(
     ("plan_id", "state", "plan_group", "city"),
     key=("plan_id",),
     required=("plan_id", "state", "plan_group"),
+)
+
+FLORIDA_DISCLOSURES = Table(
+    "florida_disclosures",
+    "Florida's appendix H as printed: each local plan's liability at its own rate and at a lower one. A trust with "
+    "several classes of members may be listed in full under each, so take totals from market_values.",
+    (
+        "source_key",
+        "fiscal_year",
+        "plan_name",
+        "measurement_date",
+        "liability_usd",
+        "market_assets_usd",
+        "net_liability_usd",
+        "discount_rate",
+        "second_rate",
+        "liability_second_rate_usd",
+        "second_assets_usd",
+        "expected_return",
+        *PROVENANCE,
+    ),
+    key=("source_key", "fiscal_year"),
+    required=("source_key", "fiscal_year", "plan_name"),
+)
+
+FLORIDA_VALUATIONS = Table(
+    "florida_valuations",
+    "Florida's other appendices, one row per plan, year and appendix. That of members has no year.",
+    (
+        "source_key",
+        "appendix",
+        "fiscal_year",
+        "plan_name",
+        "measurement_date",
+        "market_assets_usd",
+        "funding_unfunded_usd",
+        "payroll_usd",
+        "retired_payroll_usd",
+        "funding_normal_cost_usd",
+        "required_total_usd",
+        "equity_share",
+        "fixed_income_share",
+        "real_estate_share",
+        "cash_share",
+        "other_alternatives_share",
+        "other_assets_share",
+        "accrued_benefits_usd",
+        "accrued_retired_usd",
+        "cost_method_name",
+        "expected_return",
+        "investment_return",
+        "active_members",
+        "deferred_members",
+        "beneficiaries",
+        *PROVENANCE,
+    ),
+    key=("source_key", "appendix", "fiscal_year"),
+    required=("source_key", "appendix", "plan_name"),
+)
+
+MICHIGAN_SYSTEMS = Table(
+    "michigan_systems",
+    "Michigan's summary of Form 5572 as printed. The amounts are at the state's uniform assumptions, and not at the "
+    "rates beside them. Several governments may list one system in full.",
+    (
+        "source_key",
+        "report_year",
+        "benefit",
+        "county",
+        "sponsor_name",
+        "system_name",
+        "liability_usd",
+        "market_assets_usd",
+        "printed_funded_ratio",
+        "benefit_payments_usd",
+        "expected_return",
+        "own_discount_rate",
+        "return_1y",
+        "return_5y",
+        "return_10y",
+        "active_members",
+        "deferred_members",
+        "beneficiaries",
+        *PROVENANCE,
+    ),
+    key=("source_key", "report_year"),
+    required=("source_key", "report_year", "benefit", "sponsor_name"),
 )

@@ -52,6 +52,7 @@ SOURCE_FILINGS = Table(
         *PROVENANCE,
         "part_of",
         "funding_liability_usd",
+        "own_discount_rate",
     ),
     key=("source", "source_key", "fiscal_year"),
     required=("source", "source_key", "plan_name", "benefit", "fiscal_year"),

@@ -75,7 +75,8 @@ def _stated_parts(plans: list[Plan], liabilities: _Floats, state: str | None) ->
         for series in plans[index].shifts:
             named |= dict.fromkeys([series.reference, *(words(name, state) for name in series.names)], plans[index])
     for plan, series in stated:
-        whole = named.get(series.part_of or "") or named.get(words(series.part_of, state))
+        spellings = (series.part_of or "").split("; ")
+        whole = next(filter(None, (named.get(name) or named.get(words(name, state)) for name in spellings)), None)
         if whole and whole is not plan:
             yield Relation(plan, whole, "part", f"{series.source} says so")
 

@@ -30,6 +30,7 @@ from pipelines.reconcile.series import series_of
 from pipelines.reconcile.witnesses import hear_witnesses
 
 _UserFile = TypeVar("_UserFile", bound=Parameters)
+_FAR_BELOW = 0.02001
 _FILING_SOURCES = [source for source in sources() if source.filings]
 
 
@@ -81,11 +82,15 @@ def _reconcile(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
 
 
 def _with_assumed_rate(rows: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """Michigan's liabilities are at a uniform rate that its file does not give, so only the user can."""
-    rate = pl.col("discount_rate")
-    assumed = (pl.col("source") == "michigan") & rate.is_null() & pl.lit(settings.michigan_discount_rate is not None)
+    """Michigan's liabilities are at a uniform rate that its file does not give, so only the user can.
+
+    That rate is a return on assets, which would much overstate a system that discounts at far less or has no fund.
+    """
+    rate, given = pl.col("discount_rate"), pl.lit(settings.michigan_discount_rate, pl.Float64)
+    fits = pl.coalesce(pl.col("own_discount_rate") >= given - _FAR_BELOW, pl.col("assets_usd").ne_missing(0))
+    assumed = (pl.col("source") == "michigan") & rate.is_null() & given.is_not_null() & fits
     return rows.with_columns(
-        discount_rate=pl.when(assumed).then(pl.lit(settings.michigan_discount_rate, pl.Float64)).otherwise(rate),
+        discount_rate=pl.when(assumed).then(given).otherwise(rate),
         rate_assumed=assumed | pl.col("rate_assumed"),
     )
 

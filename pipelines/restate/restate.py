@@ -31,7 +31,8 @@ _OBSTACLES = (
     (
         _RATE.is_null() & (pl.col("source") == "michigan"),
         "Michigan's file does not give the uniform rate that its liabilities are at; put the year's rate in "
-        "settings.toml as `michigan_discount_rate`",
+        "settings.toml as `michigan_discount_rate`. It is not used for a system whose own rate is over two points "
+        "lower; for such retiree health, `opeb_discount_rate` is",
     ),
     (
         _RATE.is_null() & (pl.col("benefit") == "opeb"),

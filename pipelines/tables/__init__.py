@@ -6,7 +6,7 @@ A source describes its table as a `Layout`, asks `matches` whether a file holds 
 from pipelines.tables.body import TextTable
 from pipelines.tables.explain import explain_unknown
 from pipelines.tables.layout import Column, Layout, Wide
-from pipelines.tables.reader import find_tables, matches, read_records, read_table, type_table
+from pipelines.tables.reader import find_tables, is_of_publisher, matches, read_records, read_table, type_table
 
 __all__ = [
     "Column",
@@ -15,6 +15,7 @@ __all__ = [
     "Wide",
     "explain_unknown",
     "find_tables",
+    "is_of_publisher",
     "matches",
     "read_records",
     "read_table",

@@ -71,6 +71,15 @@ def _look_up(heading: str, layout: Layout) -> tuple[tuple[int, int], Column] | N
     return None
 
 
+def _column_under(options: list[str], layout: Layout) -> tuple[str, tuple[tuple[int, int], Column]] | None:
+    """The reading of a heading that the layout knows. Only the fullest is judged by its meaning."""
+    listed = next(((option, hit) for option in options if (hit := _look_up(option, layout))), None)
+    if listed or not layout.name_of or not (name := layout.name_of(options[0])):
+        return listed
+    column = next(column for column in layout.columns if column.name == name)
+    return options[0], ((len(column.headers) + 1, 0), column)
+
+
 def _readings(lines: Sequence[Sequence[str]]) -> list[list[str]]:
     """For each column, what its heading may be, likeliest first.
 
@@ -117,7 +126,7 @@ def match_header(lines: Sequence[Sequence[str]], layout: Layout, mapping: TableM
     for place, options in enumerate(readings):
         if place in taken or not headings[place]:
             continue
-        if known := next(((option, hit) for option in options if (hit := _look_up(option, layout))), None):
+        if known := _column_under(options, layout):
             headings[place], (rank, column) = known
             if column.name in settled or ranks.get(column.name, rank) < rank:
                 continue

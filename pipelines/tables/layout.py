@@ -85,6 +85,8 @@ class Layout:
     """The publisher's own codes. A table is this layout's only if one of them is a heading, letter for letter."""
     zip_member: str | None = None
     """A pattern for the file to read, where the publisher serves many in one zip."""
+    name_of: Callable[[str], str | None] | None = None
+    """For a publisher that rewords its headings: the column that one means, if no column lists it."""
 
     def __post_init__(self) -> None:
         LAYOUTS[self.name] = self

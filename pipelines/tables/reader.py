@@ -16,7 +16,7 @@ from pipelines.tables.formats.by_content import aligned_sheets, open_pdf, sheets
 from pipelines.tables.header import MAX_LINES, could_be_header, has_heading_words, header_at, match_header
 from pipelines.tables.layout import LAYOUTS, Layout
 from pipelines.tables.mappings import TableMapping, mappings_for
-from pipelines.tables.sheet import HEAD_ROWS, Row, Sheet
+from pipelines.tables.sheet import HEAD_ROWS, Row, Sheet, tidy
 from pipelines.tables.typed import TypedTable
 
 _Describe = Callable[[TextTable], Sequence[pl.Expr]]
@@ -57,6 +57,19 @@ def _sheets_of(document: Document, layout: Layout) -> tuple[list[Sheet], list[Ta
         found = [sheet for sheet in sheets(document, layout.zip_member) if has_header(_searched(sheet, layout))]
         found = found or [s for s in aligned_sheets(document, layout.sections) if has_header(_searched(s, layout))]
     return [sheet for sheet in found if not is_claimed(sheet)], own
+
+
+def is_of_publisher(document: Document, layout: Layout) -> bool:
+    """Whether a table's first rows or its sheet's name show the layout's publisher, or the user has mapped it to one.
+
+    It keeps a layout with common headings from claiming another state's table, and costs far less than `matches`.
+    """
+    if document.is_pdf:
+        return False
+    if any(mapping.layout == layout.name for mapping in mappings_for(document)):
+        return True
+    tops = (" ".join([sheet.name, *(c for row in sheet.head[:20] for c in row.cells)]) for sheet in sheets(document))
+    return any(re.search(layout.publisher or "", tidy(top).replace("_", " "), re.IGNORECASE) for top in tops)
 
 
 def matches(document: Document, layout: Layout) -> bool:

@@ -2,8 +2,12 @@
 
 import csv
 
+from models.tables.filings import SOURCE_FILINGS
 from pipelines.core.document import Document
+from pipelines.core.findings import Findings
 from pipelines.core.graph import all_steps, all_tables
+from pipelines.core.readings import _checked
+from pipelines.core.releases import merge_releases
 from pipelines.core.store import Store
 from pipelines.orchestration.refresh import refresh_archive
 from warehouse.reader import Warehouse
@@ -79,6 +83,15 @@ def table(home, name, *inputs):
         if needed.intersection(step.outputs):
             Store(home).run(step)
     return Store(home).read(wanted)
+
+
+def filings_of(source, *paths):
+    """A source's filings from these files, oldest first, and the rules of its findings."""
+    findings = Findings()
+    readings = [_checked(source, document(path), source.read(document(path))) for path in paths]
+    assert all(source.recognise(document(path)) for path in paths)
+    rows = source.filings(merge_releases(source, readings, findings), findings)
+    return SOURCE_FILINGS.conform(rows), findings.frame()["rule"].to_list()
 
 
 def query(home, sql, *parameters):

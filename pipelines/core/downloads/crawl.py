@@ -77,8 +77,8 @@ class _Crawl:
         self._source, self._collector = source, collector
         self._frontier = _Frontier(set(starts))
         self._hosts: set[str] = set()
-        # A board also publishes plans' own reports.
-        self._readers = [source, *(other for other in sources() if other.name == "report")]
+        # A board also publishes plans' own reports, and their benefit rules.
+        self._readers = [source, *(other for other in sources() if other.name in ("report", "benefit_rules"))]
 
     def follow(self) -> None:
         left = {True: MAX_FILES, False: MAX_PAGES}

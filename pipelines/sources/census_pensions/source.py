@@ -59,7 +59,7 @@ def _year(table: TextTable, name: str, findings: Findings) -> list[pl.Expr]:
     for place, text in (("title", " ".join(table.titles)), ("name", name)):
         if len(years := set(re.findall(r"(?<!\d)20[0-9]{2}(?!\d)", text))) == 1:
             detail = f"The table has no column of years, so the year is that in the file's {place}."
-            findings.add(rule="missing_year", action="year inferred", detail=detail, value=min(years))
+            findings.add(rule="year_from_title", action="year inferred", detail=detail, value=min(years))
             return [pl.lit(int(min(years)), pl.Int64).alias("survey_year")]
     raise InputError(f"{name}: does not say which survey year it is of; add a column 'year'")
 

@@ -9,6 +9,7 @@ import pytest
 
 from pipelines.orchestration import automation
 from pipelines.orchestration.refresh import refresh_archive
+from tests.support import states
 from tests.support.inputs import query, write_csv, write_yields
 from tests.support.library import library
 from tests.support.publisher import page, point_at, reply, serve
@@ -34,8 +35,10 @@ def publishers(home, publisher, real_data, tmp_path):
         "/jcper/reports/": page("quarterly.tsv"),
         "/jcper/reports/quarterly.tsv": (real_data / "inbox/missouri/jcper-quarterly-2013q4.tsv").read_bytes(),
     }
+    replies |= states.sites()
     serve(publisher, library(plans, {"TX_TX-TRS_AV_2024_108_GASB67.pdf": report, "misfiled.pdf": report}) | replies)
-    point_at(home, publisher, ppd="/api", ppd_reports="", texas_prb="/prb/", missouri_jcper="/jcper/")
+    paths = {"ppd": "/api", "ppd_reports": "", "texas_prb": "/prb/", "missouri_jcper": "/jcper/"} | states.PATHS
+    point_at(home, publisher, "michigan_discount_rate = 0.07", **paths)
 
 
 def scheduled(definitions, source):
@@ -51,21 +54,28 @@ def test_the_library_gives_texas_teachers_a_reported_duration_and_the_boards_the
         assert outcome.status == 0, outcome.err
     else:
         definitions = automation.build_definitions(home)
-        # One run does for four schedules, whose requests differ only in the source.
+        # One run does for all the schedules, whose requests differ only in the source.
         config = scheduled(definitions, "ppd_reports").run_config
-        for source in ("ppd", "texas_prb", "missouri_jcper"):
+        for source in ("ppd", "texas_prb", "missouri_jcper", *states.PATHS):
             asked = scheduled(definitions, source).run_config["ops"]["archive"]["config"]["fetch"]
             config["ops"]["archive"]["config"]["fetch"] += asked
         assert definitions.resolve_job_def("refresh").execute_in_process(config).success
     assert query(
         home,
         """SELECT ppd_id, fiscal_year, reported_liability_usd FROM restatements JOIN plans USING (plan_id)
-        WHERE basis = 'fixed_4pct' AND method = 'cashflow' AND duration_source = 'reported'""",
+        WHERE basis = 'fixed_4pct' AND method = 'cashflow' AND duration_source = 'reported' AND state = 'TX'""",
     ) == [(TEXAS_TEACHERS, 2024, 271_627_434_294)]
     assert query(home, "SELECT ppd_id FROM report_links") == [(TEXAS_TEACHERS,)]
     assert query(home, "SELECT value FROM data_issues WHERE rule = 'report_not_linked'") == [("105",)]
     assert query(home, "SELECT count(*) FROM quarterly_returns") == [(65,)]
     assert query(home, "SELECT files FROM source_status WHERE source = 'texas_prb'") == [(1,)]
+    assert query(
+        home,
+        """SELECT source, duration_source, rate_assumed FROM restatements
+        WHERE basis = 'fixed_4pct' AND method = 'cashflow' AND source IN ('florida', 'michigan') ORDER BY ALL""",
+    ) == [("florida", "reported", False), ("michigan", "estimated", True)]
+    assert query(home, "SELECT cola_rate FROM stated_colas WHERE cola_source = 'florida'") == [(0.03,)]
+    assert query(home, "SELECT survey_year FROM census_assets WHERE survey_year < 2021") == [(2017,), (2018,), (2019,)]
 
 
 def test_a_failed_schedule_is_tried_again_three_times_within_hours(home, publisher, monkeypatch, tmp_path):

@@ -16,7 +16,9 @@ def default_folder(home: Home) -> Path:
     return home.root / Path(home.settings().publish_dir or "site").expanduser()
 
 
-def publish_home(home: Home, folder: Path) -> tuple[Release, list[str]]:
+def publish_home(
+    home: Home, folder: Path, url: str | None = None, gzip: bool | None = None
+) -> tuple[Release, list[str]]:
     """The release, and what its publisher should know. The caller holds `sole_writer`."""
     folder = folder.resolve()
     if home.root.resolve().is_relative_to(folder):
@@ -35,6 +37,8 @@ def publish_home(home: Home, folder: Path) -> tuple[Release, list[str]]:
         if not warehouse.rows("FROM not_projected UNION ALL BY NAME FROM projections LIMIT 1")[1]:
             remarks.append("The release has no funding projections; `pensionmark run --projections` makes them.")
     reproduced = (asdict(outcome) for outcome in outcomes(home.warehouse))
-    release = publish(home.warehouse, folder, home.settings() if is_current else None, list(reproduced))
+    release = publish(
+        home.warehouse, folder, home.settings() if is_current else None, list(reproduced), url=url, gzip=gzip
+    )
     remarks += [f"Your own {name} is kept as {kept}." for name, kept in release.renamed.items()]
     return release, remarks

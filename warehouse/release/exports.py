@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import duckdb
+
 from models.errors import PensionmarkError
 from models.field import Field, FieldType
 from models.fields import dictionary
 from models.table import Table
 from warehouse._sql import literal, quoted
-from warehouse.build import INFO, build
+from warehouse.build import INFO, _comment, build
 from warehouse.reader import Warehouse
 from warehouse.view_files import views
 
@@ -20,7 +22,20 @@ DUCKDB = "pensionmark.duckdb"
 _WITHHELD = {
     ("archived_files", "origin"): r"nullif(regexp_extract(origin, '^(?i)https?://(?:[^/?#]*@)?([^/?#]+)', 1), '')",
     ("source_status", "reason"): "NULL::VARCHAR",
+    ("data_issues", "value"): "CASE WHEN source IS DISTINCT FROM 'index_returns' THEN value END",
 }
+# Index returns may be downloaded but not republished. These tables hold them, or enough to work them out.
+_NEVER_RELEASED = {"index_returns", "market_indices", "plan_positions"}
+# These views read one of them, and so are released as tables.
+_FROZEN = {"current_payments"}
+# Large tables whose CSV files are always compressed. A file that was ever released plain must stay so.
+_COMPRESSED = {
+    *("governments", "government_debts", "government_totals", "government_years"),
+    *("current_payments", "plan_value_history"),
+}
+# A millionth of a point of a rate. Further digits are noise, and would be a tenth of the CSV files.
+_CSV_DECIMALS = 8
+_PARQUET = "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 9"
 _FORMULA = r"^\s*[=+@-]|^[\t\r]"
 _NUMBER = r"^-?[0-9.]+(e[+-]?[0-9]+)?$"
 _TYPES: dict[FieldType, str] = {
@@ -29,6 +44,19 @@ _TYPES: dict[FieldType, str] = {
     "number": "number",
     "date": "date",
     "flag": "boolean",
+}
+_CSV = {
+    "profile": "tabular-data-resource",
+    "format": "csv",
+    "mediatype": "text/csv",
+    "encoding": "utf-8",
+    "dialect": {"delimiter": ",", "quoteChar": '"', "doubleQuote": True, "skipInitialSpace": False},
+}
+_FORMATS: dict[str, dict[str, Any]] = {
+    ".csv": _CSV,
+    ".gz": {**_CSV, "compression": "gz"},
+    # As a table, Frictionless would read it through pandas, and refuse each null in a column of integers.
+    ".parquet": {"type": "file", "format": "parquet", "mediatype": "application/vnd.apache.parquet"},
 }
 
 
@@ -57,29 +85,50 @@ def write_public_warehouse(warehouse: Warehouse, data: Path) -> Path:
     """The warehouse as it may be handed out. All else in a release is made from this copy, and so can tell no more."""
     (data / "parquet").mkdir(parents=True)
     derived = {INFO.name, *(view.name for view in views())}
-    stored = [table for table in catalogue(warehouse) if table.name not in derived]
-    for table in stored:
-        columns = (f"{_WITHHELD.get((table.name, name), quoted(name))} AS {quoted(name)}" for name in table.columns)
-        _copy(warehouse, f"SELECT {', '.join(columns)} FROM {quoted(table.name)}", data / _path(table, "parquet"))
-    build(data / DUCKDB, {table: data / _path(table, "parquet") for table in stored})
+    tables = catalogue(warehouse)
+    if absent := derived - {table.name for table in tables}:
+        raise PensionmarkError(
+            f"the warehouse has no {min(absent)}: an earlier pensionmark built it; rebuild with `pensionmark run`"
+        )
+    files = {}
+    for table in tables:
+        if table.name in _FROZEN or table.name not in derived | _NEVER_RELEASED:
+            files[table] = data / _path(table, "parquet")
+            columns = (f"{_WITHHELD.get((table.name, name), quoted(name))} AS {quoted(name)}" for name in table.columns)
+            _copy(warehouse, f"SELECT {', '.join(columns)} FROM {quoted(table.name)}", files[table])
+    build(data / DUCKDB, {table: files.get(table) for table in tables if table.name not in derived})
+    with duckdb.connect(data / DUCKDB, config={"autoinstall_known_extensions": False}) as connection:
+        for table in tables:
+            name = quoted(table.name)
+            if table.name in _NEVER_RELEASED:
+                connection.execute(f"DROP TABLE {name}")
+            elif table.name in _FROZEN:
+                connection.execute(f"DROP VIEW {name}; CREATE TABLE {name} AS FROM {literal(files[table])}")
+                _comment(connection, "TABLE", table.name, table.description, table.columns)
     return data / DUCKDB
 
 
-def write_data_package(public: Warehouse, data: Path, about: Mapping[str, Any]) -> None:
+def store_views(public: Warehouse, data: Path) -> None:
+    """Write each view as Parquet, and have later queries read that file, so that no view is worked out twice."""
+    for name in (INFO.name, *(view.name for view in views() if view.name not in _FROZEN)):
+        parquet = data / "parquet" / f"{name}.parquet"
+        _copy(public, f"FROM {quoted(name)}", parquet)
+        public.connection.execute(f"CREATE TEMP VIEW {quoted(name)} AS FROM read_parquet({literal(parquet)})")
+
+
+def write_data_package(public: Warehouse, data: Path, about: Mapping[str, Any], gzip: bool) -> None:
     (data / "csv").mkdir()
     resources = []
     for table in catalogue(public):
-        parquet = data / _path(table, "parquet")
-        if not parquet.exists():
-            _copy(public, f"FROM {quoted(table.name)}", parquet)
-        columns = ", ".join(map(_inert, table.fields))
-        _copy(public, f"SELECT {columns} FROM read_parquet({literal(parquet)})", data / _path(table, "csv"))
-        resources += [_resource(table, data, format) for format in ("csv", "parquet")]
+        csv = data / f"{_path(table, 'csv')}{'.gz' * (gzip or table.name in _COMPRESSED)}"
+        _copy(public, f"SELECT {', '.join(map(_as_csv, table.fields))} FROM {quoted(table.name)}", csv)
+        resources += [_resource(table, data, path) for path in (csv, data / _path(table, "parquet"))]
     package = {
         "profile": "data-package",
         "name": "pensionmark",
         "title": "US public pension and retiree-health debt, as reported and at market value",
-        "description": "In the CSV files, text that a spreadsheet would take for a formula has a leading apostrophe.",
+        "description": f"In the CSV files, numbers have at most {_CSV_DECIMALS} decimals, and text that a spreadsheet "
+        "would take for a formula has a leading apostrophe. The Parquet files are exact.",
         **about,
         "resources": resources,
     }
@@ -91,27 +140,27 @@ def _path(table: Table, format: str) -> str:
 
 
 def _copy(warehouse: Warehouse, query: str, path: Path) -> None:
-    options = "FORMAT csv, HEADER" if path.suffix == ".csv" else "FORMAT parquet, COMPRESSION zstd"
+    options = _PARQUET if path.suffix == ".parquet" else "FORMAT csv, HEADER"
     warehouse.connection.execute(f"COPY ({query}) TO {literal(path)} ({options})")
 
 
-def _inert(field: Field) -> str:
+def _as_csv(field: Field) -> str:
     name = quoted(field.name)
+    if field.type == "number":
+        return f"round({name}, {_CSV_DECIMALS}) AS {name}"
     if field.type != "text":
         return name
     is_formula = f"regexp_matches({name}, {literal(_FORMULA)}) AND NOT regexp_matches({name}, {literal(_NUMBER)})"
     return f"CASE WHEN {is_formula} THEN '''' || {name} ELSE {name} END AS {name}"
 
 
-def _resource(table: Table, data: Path, format: str) -> dict[str, Any]:
+def _resource(table: Table, data: Path, path: Path) -> dict[str, Any]:
     fields = [{"name": field.name, "type": _TYPES[field.type], "description": field.comment} for field in table.fields]
-    csv = {"profile": "tabular-data-resource", "mediatype": "text/csv", "encoding": "utf-8"}
     return {
-        "name": table.name if format == "csv" else f"{table.name}.parquet",
+        "name": path.name if path.suffix == ".parquet" else table.name,
         "description": table.description,
-        "path": _path(table, format),
-        "format": format,
-        **(csv if format == "csv" else {"mediatype": "application/vnd.apache.parquet"}),
-        "bytes": (data / _path(table, format)).stat().st_size,
+        "path": path.relative_to(data).as_posix(),
+        **_FORMATS[path.suffix],
+        "bytes": path.stat().st_size,
         "schema": {"fields": fields},
     }

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -11,15 +12,16 @@ from typing import Any
 import duckdb
 
 from models.bases import BASES
-from models.errors import PensionmarkError
+from models.errors import InputError, PensionmarkError
 from models.settings import Settings
 from warehouse.reader import Warehouse
 from warehouse.release.changes import Changes, compare
-from warehouse.release.exports import catalogue, write_data_package, write_public_warehouse
+from warehouse.release.exports import catalogue, store_views, write_data_package, write_public_warehouse
 from warehouse.release.folder import replacing_release
 from warehouse.release.manifest import write_manifest
-from warehouse.release.workbook import WORKBOOK, write_workbook
-from warehouse.site.edition import Edition, headline_basis
+from warehouse.release.workbook.book import WORKBOOK, write_workbook
+from warehouse.site.areas import Areas
+from warehouse.site.edition import Edition, covers_most, headline_basis
 from warehouse.site.pages import write_site
 
 
@@ -34,38 +36,53 @@ class Release:
 
 
 def publish(
-    warehouse: Path, folder: Path, settings: Settings | None = None, reproduced: Sequence[Mapping[str, Any]] = ()
+    warehouse: Path,
+    folder: Path,
+    settings: Settings | None = None,
+    reproduced: Sequence[Mapping[str, Any]] = (),
+    *,
+    url: str | None = None,
+    gzip: bool | None = None,
 ) -> Release:
-    """`settings` are those that the warehouse was built with, if known; `reproduced` are rows of `reproduce`."""
-    folder = folder.resolve()
+    """`settings` are those that the warehouse was built with, if known; `reproduced` are rows of `reproduce`.
+
+    `url` is where the site will be hosted, and `gzip` compresses the CSV files. None keeps the last release's choice.
+    """
+    folder, url = folder.resolve(), url and _site_address(url)
     try:
         with Warehouse(warehouse) as own, replacing_release(folder) as draft:
-            data = draft.folder / "data"
+            data, last = draft.folder / "data", draft.previous or {}
+            choices = {
+                "url": last.get("url") if url is None else url or None,
+                "gzip": last.get("gzip") is True if gzip is None else gzip,
+            }
+            own.connection.execute(_QUIET)
             with Warehouse(write_public_warehouse(own, data)) as public:
-                basis = headline_basis(public)
-                facts = _facts(public, basis, settings)
-                bases = settings.all_bases if settings else BASES
-                edition = Edition(basis, bases, facts["published_at"], facts["pensionmark_version"], public.is_sample)
-                credits = dict(public.rows(_CREDITS)[1])
-                changes = compare(public, basis, facts, folder, draft.previous)
+                public.connection.execute(_QUIET)
+                store_views(public, data)
+                facts = _facts(public, settings) | choices
+                edition = _edition(public, facts, settings)
+                changes = compare(public, edition.basis, facts, folder, draft.previous)
                 (data / "changes.json").write_text(json.dumps(asdict(changes), indent=1, default=str), encoding="utf-8")
-                write_data_package(public, data, _about(edition, credits))
-                write_workbook(public, data / WORKBOOK, basis, _notes(edition, credits, changes))
-                extras = {"changes": changes, "reproduced": reproduced, "credits": credits, "facts": facts}
-                pages = write_site(public, draft.folder, edition, catalogue(public), extras)
+                write_data_package(public, data, _about(edition), bool(facts["gzip"]))
+                areas = Areas(public, edition.basis, edition.is_national)
+                write_workbook(areas, data / WORKBOOK, edition, changes.summary)
+                extras = {"changes": changes, "reproduced": reproduced, "facts": facts}
+                pages = write_site(areas, draft.folder, edition, catalogue(public), extras)
             write_manifest(draft.folder, facts)
     except duckdb.Error as error:
         raise PensionmarkError(f"the release could not be written, and {folder} is unchanged: {error}") from None
     return Release(folder, pages, changes, draft.renamed)
 
 
+_QUIET = "SET enable_progress_bar = false"
 _CREDITS = """
 SELECT source, credit FROM source_status
 WHERE source IN (SELECT source FROM archived_files UNION SELECT source FROM filings) ORDER BY source
 """
 
 
-def _facts(public: Warehouse, basis: str, settings: Settings | None) -> dict[str, Any]:
+def _facts(public: Warehouse, settings: Settings | None) -> dict[str, Any]:
     assumptions = settings and {
         "opeb_discount_rate": settings.opeb_discount_rate,
         "bases": {name: rule.model_dump(exclude_none=True) for name, rule in settings.all_bases.items()},
@@ -74,27 +91,35 @@ def _facts(public: Warehouse, basis: str, settings: Settings | None) -> dict[str
         "pensionmark_version": version("pensionmark"),
         "published_at": dt.datetime.now(dt.UTC).isoformat(timespec="seconds"),
         "is_sample": public.is_sample,
-        "headline": {"basis": basis, "method": "cashflow"},
+        "headline": {"basis": headline_basis(public), "method": "cashflow"},
         "assumptions": assumptions,
         "inputs": public.records("FROM archived_files ORDER BY source, file, file_sha256"),
     }
 
 
-def _about(edition: Edition, credits: Mapping[str, str]) -> dict[str, Any]:
+def _edition(public: Warehouse, facts: Mapping[str, Any], settings: Settings | None) -> Edition:
+    return Edition(
+        basis=facts["headline"]["basis"],
+        bases=settings.all_bases if settings else BASES,
+        published_at=facts["published_at"],
+        version=facts["pensionmark_version"],
+        is_sample=public.is_sample,
+        is_national=covers_most(public),
+        credits=dict(public.rows(_CREDITS)[1]),
+        url=facts["url"],
+    )
+
+
+def _about(edition: Edition) -> dict[str, Any]:
     return {
         "version": edition.version,
         "created": edition.published_at,
-        "sources": [{"title": credit} for credit in credits.values()],
+        **({"homepage": edition.url} if edition.url else {}),
+        "sources": [{"title": credit} for credit in edition.credits.values()],
     }
 
 
-def _notes(edition: Edition, credits: Mapping[str, str], changes: Changes) -> list[tuple[str, str]]:
-    sample = [("Sample", "These are the built-in sample's few plans, from published papers. They are not the nation.")]
-    return [
-        ("What this is", "US public pension and retiree-health debt, as reported and at market value."),
-        *(sample if edition.is_sample else []),
-        ("Published", f"{edition.published_at[:10]}, by pensionmark {edition.version}"),
-        ("What changed", changes.summary),
-        ("Basis", f"{edition.basis}: {edition.bases[edition.basis].description}"),
-        *((f"Source: {source}", credit) for source, credit in credits.items()),
-    ]
+def _site_address(url: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", url):
+        raise InputError(f"{url!r} is not the address of a site; give one such as https://example.org/pensions/")
+    return url.removesuffix("index.html").rstrip("/") + "/"

@@ -1,120 +1,177 @@
-"""The pages of the nation and the states, and the table of all plans."""
+"""The pages of the nation and the states, and the list of all plans."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 from models.states import STATES
 from warehouse.reader import Warehouse
+from warehouse.site import area_queries as queries
+from warehouse.site.burdens import Economy
 from warehouse.site.edition import Page, Row, group, grouped, state_path
-from warehouse.site.history import Totals
+from warehouse.site.flows import AREA_FLOWS, flows
+from warehouse.site.history import Totals, basis_charts
+from warehouse.site.slider import in_order
+from warehouse.site.today import today
 
-_HEADLINE = "basis = $1 AND method = 'cashflow'"
-_MOST_GOVERNMENTS = 15
-_MOST_MISSING = 3
-
-# A plan with no restatement shows its latest reported figures, or else just its latest year.
-_PLANS = f"""
-SELECT plan_id, plan_name, state, plans.benefit, sponsor_name, fiscal_year, y.in_totals, y.assets_usd,
-    y.liability_usd AS reported_liability_usd, y.liability_usd - y.assets_usd AS reported_unfunded_usd,
-    y.assets_usd / nullif(y.liability_usd, 0) AS reported_funded_ratio, market_unfunded_usd, market_funded_ratio,
-    (SELECT string_agg(DISTINCT source_plan_name, ' ' ORDER BY source_plan_name) FROM plan_sources
-        WHERE plan_id = plans.plan_id AND source_plan_name != plan_name) AS other_names
-FROM plans
-LEFT JOIN plan_years AS y USING (plan_id)
-LEFT JOIN (FROM restatements WHERE {_HEADLINE}) USING (plan_id, fiscal_year)
-QUALIFY row_number() OVER (
-    PARTITION BY plan_id ORDER BY market_unfunded_usd IS NULL, y.liability_usd IS NULL, fiscal_year DESC
-) = 1
-ORDER BY market_unfunded_usd DESC NULLS LAST, y.liability_usd DESC NULLS LAST, plan_name, plan_id
-"""
-_MISSING = f"""
-FROM missing_plans WHERE basis = $1
-QUALIFY row_number() OVER (PARTITION BY state, benefit, fiscal_year ORDER BY nearest_liability_usd DESC, plan_id)
-    <= {_MOST_MISSING}
-ORDER BY nearest_liability_usd DESC, plan_id
-"""
-_GOVERNMENTS = f"""
-SELECT *, count(*) OVER (PARTITION BY state) AS governments, row_number() OVER (
-    PARTITION BY state
-    ORDER BY government_type != 'state', greatest(net_pension_liability_usd, net_opeb_liability_usd) DESC, sponsor_id
-) AS rank
-FROM (FROM sponsor_liabilities QUALIFY fiscal_year = max(fiscal_year) OVER (PARTITION BY sponsor_id))
-QUALIFY rank <= {_MOST_GOVERNMENTS}
-ORDER BY rank
-"""
-# Each city in the latest year that has nearly all its plans, weighing each plan by its last liability.
-_CITIES = f"""
-WITH weighed AS (
-    SELECT state, city, fiscal_year, arg_max(reported_liability_usd, fiscal_year) OVER (PARTITION BY plan_id) AS weight
-    FROM restatements JOIN plan_groups USING (plan_id) WHERE {_HEADLINE} AND in_totals
-),
-whole_years AS (
-    SELECT state, city, fiscal_year FROM weighed GROUP BY state, city, fiscal_year
-    QUALIFY sum(weight) >= 0.95 * max(sum(weight)) OVER (PARTITION BY state, city)
-)
-FROM city_totals SEMI JOIN whole_years USING (state, city, fiscal_year)
-WHERE {_HEADLINE}
-QUALIFY fiscal_year = max(fiscal_year) OVER (PARTITION BY state, city)
-ORDER BY market_unfunded_usd DESC, city
-"""
-_STATE_TOTALS = f"""
-FROM (FROM state_totals WHERE {_HEADLINE})
-LEFT JOIN (
-    SELECT state, fiscal_year, benefit, COLUMNS('household|gdp|revenue') FROM state_burdens WHERE {_HEADLINE}
-) USING (state, fiscal_year, benefit)
-ORDER BY fiscal_year
-"""
-_SCREEN = "FROM {} QUALIFY fiscal_year = max(fiscal_year) OVER (PARTITION BY plan_id) ORDER BY {}, plan_name"
-_SCREENS = {
-    "TX": _SCREEN.format(
-        "texas_restoration_screen", "amortization_is_infinite IS NOT true, amortization_years DESC NULLS LAST"
-    ),
-    "MO": _SCREEN.format("missouri_funding_screen", "actuarial_funded_ratio NULLS LAST"),
-}
-_REFORMS = "FROM reform_totals QUALIFY fiscal_year = max(fiscal_year) OVER (PARTITION BY area) ORDER BY abo_usd DESC"
+_LARGE_PLAN_USD = 10**9
+_WORST = 10
 
 
-def states_with_pages(warehouse: Warehouse) -> list[str]:
-    query = "SELECT state FROM plans UNION SELECT state FROM sponsor_liabilities"
-    return sorted((state for (state,) in warehouse.rows(query)[1] if state), key=STATES.__getitem__)
+@dataclass(frozen=True)
+class Areas:
+    """The figures of every state and, under None, of the nation."""
+
+    warehouse: Warehouse
+    basis: str
+    is_national: bool
+
+    @cached_property
+    def states(self) -> list[str]:
+        """Those that have a page."""
+        found = self.warehouse.rows("SELECT state FROM plans UNION SELECT state FROM governments")[1]
+        return sorted((state for (state,) in found if state), key=STATES.__getitem__)
+
+    @cached_property
+    def filed(self) -> dict[str | None, dict[str, Totals]]:
+        """By benefit, pensions first."""
+        rows = [self._burdened(row, row["fiscal_year"]) for row in self.warehouse.records(queries.FILED, [self.basis])]
+        return {
+            state: {benefit: Totals(years) for benefit, years in group(own, "benefit").items()}
+            for state, own in group(rows, "state").items()
+        }
+
+    @cached_property
+    def now(self) -> dict[str | None, Row]:
+        """Today's value of each area's pensions."""
+        months, others = (grouped(self.warehouse, "state", query) for query in (queries.MONTHS, queries.OTHER_RATES))
+        payments = grouped(self.warehouse, "state", queries.PAYMENTS)
+        return {
+            (state := row["state"]): today(
+                self._burdened(row, row["as_of"].year), months[state], in_order(payments[state]), others[state]
+            )
+            for row in self.warehouse.records(queries.TODAY)
+        }
+
+    @cached_property
+    def plans(self) -> list[Row]:
+        return self.warehouse.records(queries.PLANS, [self.basis])
+
+    @cached_property
+    def comparable(self) -> list[Row]:
+        """Each area's pensions today and in every year that holds nearly all its plans. `when` says which."""
+        pensions = [totals["pension"] for totals in self.filed.values() if "pension" in totals]
+        years = [row for totals in pensions for row in totals.rows if row["fiscal_year"] not in totals.partial]
+        return [{**row, "when": row.get("fiscal_year", "today")} for row in (*self.now.values(), *years)]
+
+    @cached_property
+    def accrued(self) -> dict[str | None, list[Row]]:
+        """The ABO in each year, and without a year today."""
+        return grouped(self.warehouse, "state", queries.ACCRUED)
+
+    @cached_property
+    def census(self) -> dict[str | None, Row]:
+        """The share of the Census survey's assets that each area's plans held, in the last year that can tell."""
+        whole = {(row["state"], row["when"]) for row in self.comparable}
+        rows = self.warehouse.records(queries.CENSUS)
+        return {row["state"]: row for row in rows if row["is_rolled"] or (row["state"], row["fiscal_year"]) in whole}
+
+    @cached_property
+    def governments(self) -> list[Row]:
+        """The largest reported debts first."""
+        return self.warehouse.records(queries.GOVERNMENTS)
+
+    @cached_property
+    def retiree_health(self) -> dict[str | None, list[Row]]:
+        return grouped(self.warehouse, "state", queries.RETIREE_HEALTH)
+
+    @cached_property
+    def worst(self) -> tuple[int, list[Row]]:
+        """The least size that counts, which is none if few plans are large; and the worst funded on one date."""
+        rows = []
+        if None in self.now:
+            rows = self.warehouse.records(queries.RANKED_TODAY)
+        elif nation := self.filed.get(None, {}).get("pension"):
+            rows = self.warehouse.records(queries.RANKED, [self.basis, nation.headline["fiscal_year"]])
+        large = [row for row in rows if row["reported_liability_usd"] >= _LARGE_PLAN_USD]
+        least, rows = (_LARGE_PLAN_USD, large) if len(large) >= 2 * _WORST else (0, rows)
+        return least, rows[:_WORST] if len(rows) > 1 else []
+
+    def _burdened(self, row: Row, year: int) -> Row:
+        return self._economy.burdened(row, row["state"], year) if row["state"] or self.is_national else row
+
+    @cached_property
+    def _economy(self) -> Economy:
+        return Economy(self.warehouse)
 
 
-def area_pages(warehouse: Warehouse, basis: str) -> Iterator[Page]:
-    plans = warehouse.records(_PLANS, [basis])
-    yield Page("plans.html", "plans.html", {"plans": plans})
-
-    states = {state: _by_benefit(rows) for state, rows in grouped(warehouse, "state", _STATE_TOTALS, [basis]).items()}
-    nation = _by_benefit(warehouse.records(f"FROM national_totals WHERE {_HEADLINE} ORDER BY fiscal_year", [basis]))
-    missing, reforms = warehouse.records(_MISSING, [basis]), grouped(warehouse, "area", _REFORMS)
-    rankings = {benefit: _ranking(states, benefit, totals) for benefit, totals in nation.items()}
-    listed = states_with_pages(warehouse)
-    content = {"totals": nation, "missing": missing, "reforms": reforms["US"], "plans": plans}
-    yield Page("index.html", "nation.html", {**content, "rankings": rankings, "states": listed})
-
-    by_state = {
-        "plans": group(plans, "state"),
-        "missing": group(missing, "state"),
-        "reforms": reforms,
-        "governments": grouped(warehouse, "state", _GOVERNMENTS),
-        "cities": grouped(warehouse, "state", _CITIES, [basis]),
-        "classes": grouped(
-            warehouse, "state", f"FROM class_totals WHERE {_HEADLINE} ORDER BY market_unfunded_usd DESC", [basis]
-        ),
+def area_pages(areas: Areas) -> Iterator[Page]:
+    warehouse, basis = areas.warehouse, areas.basis
+    parts = {
+        "plans": _by_state(areas.plans),
+        "missing": grouped(warehouse, "state", queries.MISSING, [basis]),
+        "reforms": grouped(warehouse, "state", queries.REFORMS),
+        "accrued": areas.accrued,
+        "governments": _by_state(areas.governments),
+        "retiree_health": areas.retiree_health,
+        "cities": grouped(warehouse, "state", queries.CITIES, [basis]),
+        "classes": grouped(warehouse, "state", queries.CLASSES, [basis]),
     }
-    for state in listed:
-        content = {name: rows[state] for name, rows in by_state.items()}
-        screen = warehouse.records(_SCREENS[state]) if state in _SCREENS else []
-        yield Page(
-            state_path(state),
-            "state.html",
-            {**content, "state": state, "totals": states.get(state, {}), "screen": screen},
-        )
+    pensions = {state: totals["pension"] for state, totals in areas.filed.items() if "pension" in totals}
+    drawn = [(state or "US", row["fiscal_year"]) for state, totals in pensions.items() for row in totals.drawn]
+    cash = grouped(warehouse, "state", AREA_FLOWS, [[area for area, _ in drawn], [year for _, year in drawn]])
+    bases = grouped(warehouse, "state", queries.BASES)
+    for state in (None, *areas.states):
+        totals = areas.filed.get(state, {})
+        whole = {year for area, year in drawn if area == (state or "US")}
+        content = {
+            **{name: rows[state] for name, rows in parts.items()},
+            "state": state,
+            "totals": totals,
+            "now": areas.now.get(state),
+            "census": areas.census.get(state),
+            "flows": flows(cash[state]),
+            "basis_charts": basis_charts(group([row for row in bases[state] if row["fiscal_year"] in whole], "basis")),
+        }
+        if state:
+            screen = warehouse.records(queries.SCREENS[state]) if state in queries.SCREENS else []
+            yield Page(state_path(state), "state.html", {**content, "screen": screen})
+        else:
+            yield Page(
+                "index.html",
+                "nation.html",
+                {**content, **_states_compared(areas), "least_usd": areas.worst[0], "worst": areas.worst[1]},
+            )
+    yield Page("plans.html", "plans.html", _list_of_plans(areas))
+    for name in ("governments.html", "government.html"):
+        yield Page(name, name, {"governments": areas.governments, "now": areas.now.get(None), "states": areas.states})
+    yield Page("compare.html", "compare.html", {"now": areas.now.get(None), "largest": _largest_states(areas)})
 
 
-def _by_benefit(rows: list[Row]) -> dict[str, Totals]:
-    """Pensions first."""
-    return {benefit: Totals(years) for benefit, years in sorted(group(rows, "benefit").items(), reverse=True)}
+def _by_state(rows: list[Row]) -> dict[str | None, list[Row]]:
+    grouped_rows = group(rows, "state")
+    grouped_rows[None] = rows
+    return grouped_rows
 
 
-def _ranking(states: dict[str | None, dict[str, Totals]], benefit: str, nation: Totals) -> list[Row]:
-    rows = [totals[benefit].in_year(nation.headline["fiscal_year"]) for totals in states.values() if benefit in totals]
-    return sorted(rows, key=lambda row: (row["market_funded_ratio"], row["state"] or ""))
+def _states_compared(areas: Areas) -> Row:
+    """Today, or else in the nation's latest whole year; and the other times that the map can show."""
+    by_time = group([row for row in areas.comparable if row["state"]], "when")
+    most = max(map(len, by_time.values()), default=0)
+    years = sorted((when for when, rows in by_time.items() if when != "today" and 2 * len(rows) > most), reverse=True)
+    nation = areas.filed.get(None, {}).get("pension")
+    first = ["today"] if "today" in by_time else [nation.headline["fiscal_year"]] if nation else []
+    times = [when for when in dict.fromkeys([*first, *years]) if when in by_time]
+    ranking = sorted(by_time[times[0]] if times else [], key=lambda row: (row["market_funded_ratio"], row["state"]))
+    return {"ranking": ranking, "surveyed": areas.census, "times": times, "states": areas.states}
+
+
+def _list_of_plans(areas: Areas) -> Row:
+    query = "SELECT DISTINCT fiscal_year FROM restatements WHERE basis = $1 ORDER BY fiscal_year DESC"
+    years = [year for (year,) in areas.warehouse.rows(query, [areas.basis])[1]]
+    return {"plans": areas.plans, "now": areas.now.get(None), "years": years, "states": areas.states}
+
+
+def _largest_states(areas: Areas) -> list[str]:
+    rows = sorted(areas.comparable, key=lambda row: -row["market_liability_usd"])
+    return list(dict.fromkeys(row["state"] for row in rows if row["state"]))[:3]

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,16 +20,42 @@ _BASIS_NAMES = {
     "muni_tax_adjusted": "Municipal bonds, tax-adjusted",
     "fixed_4pct": "A flat 4%",
 }
+_COVERS_MOST = """SELECT count(DISTINCT state) >= 40 AND count(DISTINCT plan_id) >= 100
+FROM restatements JOIN plans USING (plan_id) WHERE benefit = 'pension'"""
 _SAFE_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)[a-z0-9][a-z0-9-]{0,99}")
 
 
 @dataclass(frozen=True)
 class Edition:
+    """`credits` are by source. `url` is where the site is hosted, if known, and ends in a slash."""
+
     basis: str
     bases: Mapping[str, Basis]
     published_at: str
     version: str
     is_sample: bool
+    is_national: bool
+    credits: Mapping[str, str]
+    url: str | None
+
+    @property
+    def nation(self) -> str:
+        """What the total of all plans may be called."""
+        return (
+            "United States"
+            if self.is_national
+            else "Built-in sample"
+            if self.is_sample
+            else "All plans in this release"
+        )
+
+    @property
+    def stamp(self) -> str:
+        """Goes after the name of a script, so that a browser does not mix two releases."""
+        return re.sub(r"\D", "", self.published_at)[:14]
+
+    def credit(self, sources: Collection[str]) -> str:
+        return " · ".join(credit for source, credit in self.credits.items() if source in sources)
 
 
 class Page(NamedTuple):
@@ -42,6 +68,11 @@ def headline_basis(warehouse: Warehouse) -> str:
     """The Treasury curve, unless most filings have none on their date."""
     counts = dict(warehouse.rows("SELECT basis, count(*) FROM restatements WHERE in_totals GROUP BY basis")[1])
     return "treasury" if 2 * counts.get("treasury", 0) >= counts.get("fixed_4pct", 0) else "fixed_4pct"
+
+
+def covers_most(warehouse: Warehouse) -> bool:
+    """Whether the pension plans are most of the nation's."""
+    return bool(warehouse.rows(_COVERS_MOST)[1][0][0])
 
 
 def basis_name(basis: str) -> str:

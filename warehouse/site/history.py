@@ -1,23 +1,16 @@
 """Yearly figures, reported against restated: which years can be compared, and their charts."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from markupsafe import Markup
 
-from warehouse.site import wording
-from warehouse.site.charts import Line, coverage_chart, line_chart
-from warehouse.site.edition import Row
+from warehouse.site.charts import Yearly, band, chart, differences, ratios, series
+from warehouse.site.edition import Row, basis_name, basis_order
 
 _WHOLE, _NEAR_BEST = 0.95, 0.98
 _LEAST_DRAWN, _LARGEST_DROP_DRAWN = 0.75, 0.04
-_MEASURES = {
-    "debt": ("Debt: liability less assets", "unfunded_usd", wording.usd),
-    "funded": ("Funded ratio: assets over liability", "funded_ratio", wording.percent),
-    "rate": ("Discount rate: the plans’ own and the market’s", "rate", wording.rate),
-}
 
 
 @dataclass(frozen=True)
@@ -52,36 +45,49 @@ class Totals:
                 drawn.append(row)
         return drawn
 
-    def in_year(self, year: int) -> Row:
-        """That year's total if it is whole, or else the headline."""
-        return next((r for r in self.rows if r["fiscal_year"] == year and year not in self.partial), self.headline)
-
-    def chart(self, measure: str, basis: str) -> Markup:
-        return history_chart(self.drawn, measure, basis, [row["fiscal_year"] for row in self.rows], self.partial)
-
-    def coverage_chart(self) -> Markup:
-        shares, plans = (by_year(self.rows, name) for name in ("liability_coverage", "plans_covered"))
-        return coverage_chart("Coverage: share of known liability in each year’s total", shares, plans, self.partial)
-
-
-def by_year(rows: Sequence[Row], column: str) -> dict[int, Any]:
-    return {row["fiscal_year"]: row[column] for row in rows if row[column] is not None}
+    def charts(self, basis: str) -> list[Markup]:
+        partial = sorted(self.partial)
+        drawn, every = Yearly(self.drawn, [row["fiscal_year"] for row in self.rows]), Yearly(self.rows)
+        rates = _pair(drawn, "rate", basis)
+        coverage = series("Share of known liability", "muted", every["liability_coverage"], form="bars")
+        return [
+            *history_charts(drawn, basis, partial=partial),
+            chart("Discount rate: the plans’ own and the market’s", "rate", drawn.years, rates, partial=partial),
+            chart("Coverage of each year’s total", "percent", every.years, [coverage], partial=partial, legend=True),
+        ]
 
 
-def history_chart(
-    rows: Sequence[Row], measure: str, basis: str, years: Collection[int] = (), partial: Collection[int] = ()
-) -> Markup:
-    title, column, style = _MEASURES[measure]
-    ranges = {row["fiscal_year"]: ends for row in rows if (ends := _range(row, measure))}
-    lines = [
-        Line("Market" if basis == "treasury" else "At 4%", "market", by_year(rows, f"market_{column}"), [ranges]),
-        Line("Reported", "reported", by_year(rows, f"reported_{column}")),
+def history_charts(filed: Yearly, basis: str, partial: Sequence[int] = ()) -> list[Markup]:
+    low, high, assets = filed["market_liability_low_usd"], filed["market_liability_high_usd"], filed["assets_usd"]
+    debt = _pair(filed, "unfunded_usd", basis, band(differences(low, assets), differences(high, assets)))
+    funded = _pair(filed, "funded_ratio", basis, band(ratios(assets, high), ratios(assets, low)))
+    return [
+        chart("Debt in each year filed: liability less assets", "usd", filed.years, debt, partial=partial),
+        chart(
+            "Funded ratio in each year filed: assets over liability", "percent", filed.years, funded, partial=partial
+        ),
     ]
-    return line_chart(title, [line for line in lines if line.points], style, years=years, partial=partial)
 
 
-def _range(row: Row, measure: str) -> tuple[float, float] | None:
-    low, high, assets = row["market_liability_low_usd"], row["market_liability_high_usd"], row["assets_usd"]
-    if measure == "debt":
-        return low - assets, high - assets
-    return (assets / high, assets / low) if measure == "funded" and low else None
+def basis_charts(bases: Mapping[str, Sequence[Row]]) -> list[Markup]:
+    """The liability on each basis against the reported one, all on one scale."""
+    every = [row for rows in bases.values() for row in rows]
+    reported = Yearly(sorted(every, key=lambda row: row["reported_liability_usd"]))
+    if len(reported.years) < 2:
+        return []
+    top = [max(row["market_liability_high_usd"] for row in every)]
+    own = series("Liability as reported", "reported", reported["reported_liability_usd"])
+    charts = []
+    for name in sorted(bases, key=basis_order):
+        filed = Yearly(bases[name], reported.years)
+        ends = band(filed["market_liability_low_usd"], filed["market_liability_high_usd"])
+        restated = series("Restated", "market", filed["market_liability_usd"], ends)
+        charts.append(chart(basis_name(name), "usd", filed.years, [restated, own], include=top, small=True))
+    return charts
+
+
+def _pair(filed: Yearly, column: str, basis: str, *bands: Row) -> list[Row]:
+    return [
+        series("Market" if basis == "treasury" else "At 4%", "market", filed[f"market_{column}"], *bands),
+        series("Reported", "reported", filed[f"reported_{column}"]),
+    ]

@@ -3,20 +3,32 @@
 from collections.abc import Iterator
 
 from warehouse.reader import Warehouse
-from warehouse.site import wording
-from warehouse.site.charts import Line, line_chart, stream_chart
-from warehouse.site.edition import Page, Row, basis_name, basis_order, group, grouped, plan_path
-from warehouse.site.history import by_year
+from warehouse.site.charts import Yearly, band, chart, series
+from warehouse.site.edition import Page, Row, basis_order, group, grouped, plan_path
+from warehouse.site.flows import PLAN_FLOWS, flows
+from warehouse.site.history import basis_charts, history_charts
+from warehouse.site.slider import in_order, slider
+from warehouse.site.today import PLANS_TODAY, today
 
 _PLANS_AT_ONCE = 250
 _QUERIES = {
+    "current": PLANS_TODAY.replace("current_values", "{current_values}"),
+    "months": "FROM {plan_value_history} ORDER BY as_of",
+    "payments": "SELECT plan_id, years_ahead, rebuilt_payment_usd FROM {current_payments}",
+    "other_rates": "FROM {current_sensitivities}",
+    "not_valued": "FROM {not_valued}",
+    "accrued": "FROM {accrued_values} UNION ALL BY NAME FROM {current_accrued_values}",
+    "rules": "FROM {benefit_rules} WHERE is_chosen",
+    "cash": PLAN_FLOWS.replace("plan_years AS y", "{plan_years} AS y") + "ORDER BY fiscal_year",
     "restatements": "FROM {restatements} WHERE method = 'cashflow' ORDER BY fiscal_year",
     "filings": "FROM {filings} ORDER BY fiscal_year DESC, NOT is_chosen, source",
     "not_restated": "FROM {not_restated} ORDER BY fiscal_year",
-    "stream": "FROM {payment_streams} ORDER BY years_ahead",
+    "stream": "FROM {payment_streams} ANTI JOIN current_values USING (plan_id)",
     "changes": "FROM {market_changes} ORDER BY fiscal_year DESC",
     "issues": "FROM {data_issues} ORDER BY fiscal_year DESC, rule, field, file, row",
     "aliases": "FROM {plan_sources} ORDER BY source, source_key",
+    "full_names": """SELECT plan_id, arg_max(other_name, fiscal_year) AS full_name
+        FROM {plan_sources} JOIN source_filings USING (source, source_key) WHERE source = 'ppd' GROUP BY plan_id""",
     "wholes": """SELECT own.plan_id, plans.plan_id AS other_plan_id, plan_name
         FROM {plan_relations} AS own JOIN plans ON plans.plan_id = whole_plan_id ORDER BY plan_name""",
     "parts_of_it": """SELECT whole_plan_id AS plan_id, plan_id AS other_plan_id, plan_name
@@ -65,7 +77,12 @@ def _derived(own: dict[str, list[Row]]) -> Row:
         chosen.sort(key=lambda filing: filing["fiscal_year"] != latest["fiscal_year"])
     else:
         chosen.sort(key=lambda filing: filing["liability_usd"] is None)
+    payments = in_order(own["payments"])
+    now = today(own["current"][0], own["months"], payments, own["other_rates"]) if own["current"] else None
     return {
+        "now": now,
+        "flows": flows(own["cash"]),
+        "history_charts": history_charts(Yearly(history), basis) if len(history) > 1 else [],
         "basis": basis,
         "bases": bases,
         "history": history,
@@ -73,9 +90,9 @@ def _derived(own: dict[str, list[Row]]) -> Row:
         "filing": chosen[0] if chosen else None,
         "restated_years": {row["fiscal_year"]: row for row in own["restatements"]},
         "basis_years": {name: {row["fiscal_year"]: row for row in rows} for name, rows in bases.items()},
-        "basis_charts": _basis_charts(bases),
+        "basis_charts": basis_charts(bases),
         "gaps": _gaps([row for row in own["not_restated"] if row["basis"] == basis]),
-        "slider": _slider(own["stream"], latest),
+        "slider": now["slider"] if now else _filed_slider(own["stream"], latest),
         "fan_charts": _fan_charts(own["fans"]),
     }
 
@@ -84,41 +101,22 @@ def _gaps(refused: list[Row]) -> dict[str, list[int]]:
     return {reason: [row["fiscal_year"] for row in rows] for reason, rows in group(refused, "reason").items()}
 
 
-def _basis_charts(bases: dict[str, list[Row]]) -> list[str]:
-    every = [row for rows in bases.values() for row in rows]
-    reported = Line("Reported", "reported", by_year(every, "reported_liability_usd"))
-    if len(reported.points) < 2:
-        return []
-    top = [max(row["market_liability_high_usd"] for row in every)]
-    charts: list[str] = []
-    for name, rows in bases.items():
-        ends = {row["fiscal_year"]: (row["market_liability_low_usd"], row["market_liability_high_usd"]) for row in rows}
-        restated = Line(name, "market", by_year(rows, "market_liability_usd"), [ends])
-        charts.append(line_chart(basis_name(name), [restated, reported], wording.usd, include=top, small=True))
-    return charts
-
-
-def _slider(stream: list[Row], latest: Row | None) -> Row | None:
+def _filed_slider(stream: list[Row], latest: Row | None) -> Row | None:
     if not latest or not stream or stream[0]["fiscal_year"] != latest["fiscal_year"]:
         return None
-    payments = [0] * stream[-1]["years_ahead"]
-    for row in stream:
-        payments[row["years_ahead"] - 1] = row["rebuilt_payment_usd"]
-    title = "The liability’s benefits, by year of payment"
-    return {"payments": payments, "chart": stream_chart(title, latest["fiscal_year"], payments, latest["market_rate"])}
+    market = {"Treasury": latest["market_rate"]} if latest["basis"] == "treasury" else {}
+    presets = market | {"Flat": 0.04, "Reported": latest["reported_rate"]}
+    return slider(in_order(stream), latest["assets_usd"], latest["fiscal_year"] + 1, presets)
 
 
 def _fan_charts(fans: list[Row]) -> dict[str, list[str]]:
     """By policy."""
-
-    def band(rows: list[Row], low: str, high: str) -> dict[int, tuple[float, float]]:
-        return {row["projected_year"]: (row[low], row[high]) for row in rows}
-
     charts: dict[str, list[str]] = {}
     measures = group(fans, "projected_measure")
     for measure, title in _FAN_TITLES.items():
         for policy, rows in group(measures[measure], "policy").items():
-            median = {row["projected_year"]: row["p50"] for row in rows}
-            line = Line("Median", "reported", median, [band(rows, "p05", "p95"), band(rows, "p25", "p75")])
-            charts.setdefault(policy, []).append(line_chart(title, [line], wording.percent))
+            fan = Yearly(rows, key="projected_year")
+            bands = band(fan["p05"], fan["p95"]), band(fan["p25"], fan["p75"], "50% range")
+            median = series("Median", "reported", fan["p50"], *bands)
+            charts.setdefault(policy, []).append(chart(f"{title}, projected", "percent", fan.years, [median]))
     return charts

@@ -8,6 +8,19 @@ from typing import Any
 
 _UNITS = ((1e12, "tn", " trillion"), (1e9, "bn", " billion"), (1e6, "m", " million"))
 _BENEFITS = {"pension": "pension", "opeb": "retiree-health"}
+_DENOMINATORS = {"gdp_usd": "GDP", "own_source_revenue_usd": "state and local own-source revenue"}
+_GOVERNMENTS = {"state": "State government", "municipality": "City or town", "other": "Other government"}
+_SOURCES = {
+    "ppd": "Public Plans Database",
+    "texas_prb": "Texas Pension Review Board",
+    "missouri_jcper": "Missouri JCPER",
+    "florida": "Florida Department of Management Services",
+    "michigan": "Michigan Treasury",
+    "treasury": "US Treasury",
+    "report": "Financial report",
+    "published": "Published study",
+    "sponsors": "Governments’ balance sheets",
+}
 
 
 def _dash_for_null(show: Callable[[Any], str]) -> Callable[[Any], str]:
@@ -110,12 +123,32 @@ def column_words(name: str | None) -> str:
     return (name or "").removesuffix("_usd").replace("_", " ")
 
 
-def government(name: str) -> str:
-    """Some compilations write all names in lower case."""
-    return " ".join(w if w in ("of", "and") else w.title() for w in name.split()) if name.islower() else name
+def source_name(source: str) -> str:
+    return _SOURCES.get(source) or sentence(column_words(source))
+
+
+def denominator(name: str) -> str:
+    return _DENOMINATORS.get(name, name)
+
+
+def government_kind(government_type: str) -> str:
+    return _GOVERNMENTS.get(government_type) or sentence(column_words(government_type))
 
 
 FILTERS: tuple[Callable[..., str], ...] = (
     *(usd, usd_words, usd_exact, usd_change, percent, tenths, rate, figure, day, counted, debt_or_surplus, spans),
-    *(place, benefit, sentence, column_words, government),
+    *(place, benefit, sentence, column_words, source_name, denominator, government_kind),
+)
+
+# The rows of a table that sets market figures beside reported ones: label, the two columns, and their wording.
+PAIRS = (
+    ("Debt", "market_unfunded_usd", "reported_unfunded_usd", usd),
+    ("Liability", "market_liability_usd", "reported_liability_usd", usd),
+    ("Assets", "assets_usd", "assets_usd", usd),
+    ("Funded ratio", "market_funded_ratio", "reported_funded_ratio", tenths),
+    ("Discount rate", "market_rate", "reported_rate", rate),
+    ("Debt per person", "market_unfunded_per_person_usd", "reported_unfunded_per_person_usd", usd),
+    ("Debt per household", "market_unfunded_per_household_usd", "reported_unfunded_per_household_usd", usd),
+    ("Debt as a share of GDP", "market_unfunded_to_gdp", "reported_unfunded_to_gdp", tenths),
+    ("Debt as a share of revenue", "market_unfunded_to_revenue", "reported_unfunded_to_revenue", percent),
 )

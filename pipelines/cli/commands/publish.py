@@ -18,6 +18,14 @@ def publish(
             metavar="DIR", help="A new or empty folder, or the last release. Default: publish_dir in settings.toml."
         ),
     ] = None,
+    url: Annotated[
+        str | None,
+        typer.Option(help="Where the site will be hosted, for link previews and citations. Later releases keep it."),
+    ] = None,
+    gzip: Annotated[
+        bool | None,
+        typer.Option("--gzip/--no-gzip", help="Write the CSV files as .csv.gz. Later releases keep the choice."),
+    ] = None,
 ) -> None:
     """Write the site, the workbook and the data files, from the warehouse as it stands."""
     from pipelines.orchestration.refresh import sole_writer
@@ -30,7 +38,7 @@ def publish(
     with sole_writer(home):
         folder = folder.expanduser() if folder else default_folder(home)
         tell(f"Publishing {what} ...")
-        release, remarks = publish_home(home, folder)
+        release, remarks = publish_home(home, folder, url, gzip)
     for remark in remarks:
         tell(f"note: {remark}")
     tell(f"{release.changes.summary}\nWrote {release.pages:,} pages. Open:")

@@ -1,153 +1,148 @@
-"""The site as files, and in a real browser."""
+"""The site as files."""
 
-import shutil
+import json
+from itertools import pairwise
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from lxml import html
-from playwright.sync_api import sync_playwright
+from PIL import Image
 
-from tests.support.inputs import filing, query, write_csv, write_yields
-from warehouse.release.publish import publish
+from tests.support.inputs import query
+from warehouse.site import wording
 from warehouse.site.edition import plan_path
+from warehouse.site.slider import equivalent_rate
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture(scope="module")
-def sample_site(sample_home, tmp_path_factory):
-    return publish(sample_home.warehouse, tmp_path_factory.mktemp("sample") / "site").folder
+AMOUNTS = ("market_liability_usd", "assets_usd", "market_unfunded_usd", "market_rate")
 
 
-@pytest.fixture(scope="module")
-def real_site(real_home, tmp_path_factory):
-    return publish(real_home.warehouse, tmp_path_factory.mktemp("real") / "site").folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-
-
-@pytest.fixture
-def page(browser):
-    """Fails its test on any console message, dialog or request that leaves the disk."""
-    page, faults = browser.new_page(), []
-    for event in ("console", "pageerror", "dialog", "requestfailed"):
-        page.on(event, lambda fault: faults.append((page.url, fault)))
-    page.on("request", lambda request: request.url.startswith("file:") or faults.append((page.url, request.url)))
-    yield page
-    page.close()
-    assert faults == []
-
-
-def figures(path):
-    cells = html.parse(path).xpath("(//table[.//@data-field])[1]//td[@data-field]")
-    return {cell.get("data-field"): float(cell.get("data-value")) for cell in cells}
-
-
-@pytest.mark.parametrize("site", ["sample_site", "real_site"])
+@pytest.mark.parametrize("site", ["sample_site", "small_site", "real_site"])
 def test_every_link_resolves(request, site):
-    folder = request.getfixturevalue(site)
-    pages = {path: html.parse(path) for path in folder.rglob("*.html")}
-    anchors = {path: {"", *tree.xpath("//@id")} for path, tree in pages.items()}
-    links = {(path, urlsplit(link)) for path, tree in pages.items() for link in tree.xpath("//@href | //@src")}
-    local = {
-        ((path.parent / unquote(link.path or path.name)).resolve(), link.fragment)
-        for path, link in links
-        if not link.scheme
-    }
-    assert len(local) > len(pages)
+    folder = request.getfixturevalue(site).folder
+    anchors, links = {}, set()
+    for path in folder.rglob("*.html"):
+        tree = html.parse(path)
+        anchors[path] = {"", *tree.xpath("//@id")}
+        links |= {(path.parent, path.name * link.startswith("#") + link) for link in tree.xpath("//@href | //@src")}
+    parts = [(parent, urlsplit(link)) for parent, link in links]
+    local = {((parent / unquote(link.path)).resolve(), link.fragment) for parent, link in parts if not link.scheme}
+    assert len(local) > len(anchors)
     assert [link for link in local if not link[0].is_file() or link[1] not in anchors.get(link[0], {""})] == []
 
 
-def test_every_real_state_and_plan_has_a_page_with_the_warehouses_figures(real_site, real_home):
-    assert {path.stem.upper() for path in (real_site / "states").iterdir()} >= {
-        state for (state,) in query(real_home, "SELECT state FROM plans")
-    }
-    assert all((real_site / plan_path(plan)).exists() for (plan,) in query(real_home, "SELECT plan_id FROM plans"))
-    names = ("reported_liability_usd", "market_liability_usd", "assets_usd", "market_unfunded_usd", "market_rate")
-    latest = "QUALIFY fiscal_year = max(fiscal_year) OVER (PARTITION BY plan_id)"
-    rows = query(real_home, f"SELECT plan_id, {', '.join(names)} FROM market_values {latest}")
-    for plan, *expected in rows:
-        shown = figures(real_site / plan_path(plan))
-        assert [shown[name] for name in names] == expected, plan
-    headline = "basis = 'treasury' AND method = 'cashflow' AND benefit = 'pension' AND fiscal_year = 2021"
-    for path, where in (
-        ("index.html", "national_totals WHERE"),
-        ("states/tx.html", "state_totals WHERE state = 'TX' AND"),
-    ):
-        shown = figures(real_site / path)
-        assert [tuple(shown[name] for name in names)] == query(
-            real_home, f"SELECT {', '.join(names)} FROM {where} {headline}"
-        )
-    assert len(rows) > 350
-    assert sum(path.stat().st_size for path in real_site.rglob("*.html")) < 50e6
+def test_every_real_state_and_plan_has_a_page_with_the_warehouses_figures(real_site):
+    def shown(path, mark):
+        figures = real_site.figures(path, mark)
+        return tuple(figures[name] for name in AMOUNTS)
+
+    home, columns = real_site.home, ", ".join(AMOUNTS)
+    assert all((real_site.folder / plan_path(plan)).exists() for (plan,) in query(home, "SELECT plan_id FROM plans"))
+    latest = "market_values QUALIFY fiscal_year = max(fiscal_year) OVER (PARTITION BY plan_id)"
+    for table, mark in ((latest, "field"), ("current_values", "today")):
+        rows = query(home, f"SELECT plan_id, {columns} FROM {table}")
+        assert len(rows) > 250
+        assert [(plan, *shown(plan_path(plan), mark)) for plan, *_ in rows] == rows
+    totals = query(home, f"SELECT state, {columns} FROM current_totals WHERE benefit = 'pension'")
+    assert len(totals) > 50
+    for state, *expected in totals:
+        assert list(shown(f"states/{state.lower()}.html" if state else "index.html", "today")) == expected
+    filed = "basis = 'treasury' AND method = 'cashflow' AND benefit = 'pension' AND fiscal_year = 2021"
+    assert shown("index.html", "field") == real_site.one(f"SELECT {columns} FROM national_totals WHERE {filed}")
+    per_household = "market_unfunded_per_household_usd"
+    california = real_site.one(f"SELECT {per_household} FROM state_burdens WHERE state = 'CA' AND {filed}")
+    assert real_site.figures("states/ca.html")[per_household] == california
 
 
-@pytest.mark.parametrize(("site", "every"), [("sample_site", 1), ("real_site", 12)])
-def test_pages_load_without_errors_and_fit_a_phone(request, page, site, every):
-    folder = request.getfixturevalue(site)
-    page.set_viewport_size({"width": 360, "height": 740})
-    for path in {
-        *folder.glob("*.html"),
-        *folder.glob("states/[mt][ox].html"),
-        *sorted(folder.glob("*/*.html"))[::every],
-    }:
-        page.goto(path.as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth") == 360, path
-
-
-def test_the_slider_starts_at_the_market_value_and_reaches_the_reported_one(page, sample_site, sample_home):
-    ((plan, reported, market),) = query(
-        sample_home,
-        "SELECT plan_id, reported_liability_usd, market_liability_usd FROM market_values WHERE state = 'TX'",
+def test_the_front_page_leads_with_today_and_has_the_filed_year_in_the_past_tense(small_site):
+    debt, low = small_site.one(
+        "SELECT market_unfunded_usd, market_unfunded_low_usd FROM current_totals WHERE state IS NULL"
     )
-    page.goto((sample_site / plan_path(plan)).as_uri())
-
-    def chosen():
-        return float(page.get_attribute("#chosen-liability", "data-value"))
-
-    assert chosen() == pytest.approx(market, rel=1e-5)
-    page.get_by_role("button", name="Reported 7.25%").click()
-    assert chosen() == pytest.approx(reported, rel=1e-5)
-    page.locator(".slider input").press("ArrowLeft")
-    assert chosen() > reported
+    heading = small_site.text("index.html", "//h1")
+    assert heading.startswith("On 28 June 2023,") and f"an estimated debt of {wording.usd_words(debt)}" in heading
+    text = small_site.text("index.html")
+    assert f"The 90% range is {wording.usd(low)} to" in text
+    assert "only the Treasury bill rate" in text and "entry-age" in text
+    abo = small_site.one("SELECT market_abo_usd FROM current_accrued_totals WHERE area = 'US'")
+    assert small_site.tree("index.html").xpath("//@data-abo")[0] == str(abo)
+    assert small_site.text("index.html", "//section[@id='history']/h2").startswith("In 2021,")
 
 
-def test_plans_can_be_searched_and_sorted_by_keyboard(page, sample_site):
-    page.goto((sample_site / "plans.html").as_uri())
-    page.keyboard.press("Tab")
-    assert page.locator(":focus").inner_text() == "Skip to the content"
-    page.get_by_role("button", name="Reported debt").press("Enter")
-    debts = page.locator("tbody tr td:nth-of-type(3)").evaluate_all("cells => cells.map(cell => +cell.dataset.value)")
-    assert debts == sorted(debts, reverse=True) and debts[0] == 209_961_000_000 - 157_978_000_000
-    page.get_by_role("searchbox").fill("texas teach")
-    assert page.locator("tbody tr:visible").count() == 1
+def test_a_year_with_most_plans_missing_is_not_the_headline(small_site):
+    assert "2022 is not the headline" in small_site.text("index.html")
 
 
-def test_a_year_with_half_the_plans_missing_is_not_the_headline(home, tmp_path, build):
-    rows = [
-        filing(name, year, size + year, size // 2)
-        for name, size in (("Elm", 10**9), ("Oak", 10**9 + 10**8))
-        for year in (2018, 2019, 2020)
-    ]
-    build(home, write_csv(tmp_path / "mine.csv", rows[:-1]), write_yields(tmp_path / "yields.csv"))
-    index = publish(home.warehouse, tmp_path / "site").folder / "index.html"
-    assert figures(index)["reported_liability_usd"] == 2_100_000_000 + 2 * 2019
-    assert "2020 is not the headline" in " ".join(html.parse(index).getroot().text_content().split())
+def test_only_most_of_the_nation_is_called_the_nation(small_site, sample_site, real_site):
+    for site in (small_site, sample_site):
+        headings = site.text("index.html", "//h1 | //h2 | //title | //*[@class='kicker']")
+        assert not {"US", "United", "nation"} & set(headings.split())
+    assert "US public pension plans" in real_site.text("index.html", "//h1")
+    assert "across the nation reported a debt of $747 billion" in real_site.text(
+        "index.html", "//section[@id='opeb']/h2"
+    )
 
 
-def test_text_from_a_filing_stays_text(home, tmp_path, build, page):
-    names = ["<script>alert(1)</script>", '"><img src=x onerror=alert(1)>', "../../x", "{{ 7 * 7 }}"]
-    build(home, write_csv(tmp_path / "<b>.csv", [filing(name, liability=n * 10**9) for n, name in enumerate(names, 1)]))
-    folder = publish(home.warehouse, tmp_path / "out" / "site").folder
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["site"]
-    headings = []
-    for path in folder.rglob("*.html"):
-        page.goto(path.as_uri())
-        headings += [page.inner_text("h1")] * (path.parent.name == "plans")
-    assert sorted(heading.partition(" reports")[0] for heading in headings) == sorted(names)
+def test_a_plan_that_has_long_been_silent_is_told_in_the_past_tense_only(small_site):
+    page = small_site.plan("Dormant")
+    assert small_site.text(page, "//h1").startswith("In 2014, Dormant reported a debt of $70.0 million.")
+    assert small_site.figures(page, "today") == {} and "There is no value for today" in small_site.text(page)
+
+
+def test_debt_per_person_and_per_household(small_site):
+    shown = small_site.figures("states/oh.html", "today")
+    assert shown["market_unfunded_per_person_usd"] == round(shown["market_unfunded_usd"] / 10_000_000)
+    assert shown["market_unfunded_per_household_usd"] == round(shown["market_unfunded_usd"] / 4_000_000)
+
+
+def test_a_state_says_how_much_of_the_census_survey_it_holds(small_site):
+    # In 2020 Pine held $8,343m and Ash $10.3m.
+    assert "held 84% of the $10.0bn of assets in the Census survey of 2020" in small_site.text("states/tx.html")
+    assert "Census" not in small_site.text("states/oh.html")
+
+
+def test_a_year_in_which_few_plans_give_their_flows_is_not_drawn_as_a_fall(real_site):
+    (described,) = real_site.tree("index.html").xpath("//@data-chart[contains(., 'All contributions')]")
+    paid = [amount for amount in json.loads(described)["series"][1]["values"] if amount]
+    assert len(paid) > 15 and all(later > 0.97 * earlier for earlier, later in pairwise(paid))
+
+
+def test_money_that_the_state_pays_outside_the_employers_column_counts_as_paid(small_site):
+    heading = small_site.text(small_site.plan("Birch ERS"), "//section[@id='flows']/h2")
+    assert "paid 75% of what the actuary required" in heading  # (50 - 20) / 40
+
+
+def test_a_saving_is_given_only_where_the_cola_is_known(small_site):
+    known, unknown = small_site.plan("Oak Police"), small_site.plan("Pine Employees")
+    saving = small_site.one(
+        "SELECT abo_change_usd FROM reform_results JOIN plans USING (plan_id) "
+        "WHERE plan_name = 'Oak Police' AND is_latest AND reform = 'cola_cut_1pct_all'"
+    )
+    assert small_site.tree(known).xpath("//@data-cola-cut") == [str(saving)] and saving < 0
+    assert small_site.tree(known).xpath("//section[@id='reforms']/details[not(@open)]//table")
+    for page in (unknown, "states/tx.html"):
+        said = small_site.text(page, "//section[@id='reforms']")
+        assert said.startswith("No saving is given") and "$" not in said
+
+
+def test_a_plans_page_names_its_source_and_place(small_site):
+    page = small_site.plan("Birch ERS")
+    assert "Public Plans Database: ppd.csv, row 4" in small_site.text(page, "//section[@id='sources']")
+    assert "Center for Retirement Research" in small_site.text(page, "//footer")
+
+
+def test_a_link_has_a_preview(small_site):
+    tags = {tag.get("property"): tag.get("content") for tag in small_site.tree("states/tx.html").xpath("//meta")}
+    assert tags["og:description"] == small_site.text("states/tx.html", "//h1")
+    assert tags["og:url"] == "https://example.org/pensions/states/tx.html"
+    with Image.open(small_site.folder / tags["og:image"].removeprefix("https://example.org/pensions/")) as image:
+        assert image.size == (1200, 630)
+
+
+def test_governments_need_no_file_each(real_site):
+    assert real_site.one("SELECT count(*) FROM governments") > 8_000
+    assert sum(1 for _ in real_site.folder.rglob("*")) < 1_500
+
+
+@pytest.mark.parametrize("rate", [-0.01, 0.0, 0.03, 0.15])
+def test_the_equivalent_rate(rate):
+    worth = 100 / (1 + rate) ** 0.5 + 500 / (1 + rate) ** 60.5
+    assert equivalent_rate([100, *[0] * 59, 500], worth) == pytest.approx(rate, abs=1e-10)

@@ -17,7 +17,7 @@ class View:
 def views() -> list[View]:
     """Every view, each after those that it selects from."""
     found = {}
-    for path in sorted((Path(__file__).parent / "views").glob("*.sql")):
+    for path in sorted((Path(__file__).parent / "views").rglob("*.sql")):
         lines = path.read_text(encoding="utf-8").splitlines()
         heading = list(takewhile(lambda line: line.startswith("--"), lines))
         description = " ".join(line.removeprefix("--").strip() for line in heading)

@@ -127,6 +127,9 @@ def _plan_notes(warehouse: Warehouse, plan: Plan, years: list[Record]) -> list[s
             if applies:
                 noted.setdefault(note, []).append(year["fiscal_year"])
     notes = [f"{_spans(when)}: {note}." for note, when in noted.items()]
+    if has_table(warehouse, "ldrom_values"):
+        query = "FROM ldrom_values WHERE plan_id = ? ORDER BY fiscal_year DESC LIMIT 1"
+        notes += map(_ldrom_note, warehouse.records(query, [plan.plan_id]))
     if has_table(warehouse, "benefit_rules"):
         query = "FROM benefit_rules WHERE plan_id = ? AND is_chosen AND is_shared_risk"
         if warehouse.rows(query, [plan.plan_id])[1]:
@@ -139,6 +142,16 @@ def _plan_notes(warehouse: Warehouse, plan: Plan, years: list[Record]) -> list[s
         for sponsor in warehouse.records(query, [plan.plan_id]):
             notes.append(f"For all that {sponsor['government_name']} owes: pensionmark show {sponsor['government_id']}")
     return notes
+
+
+def _ldrom_note(row: Record) -> str:
+    note = (
+        f"{row['fiscal_year']}: the plan's actuary values the liability at {dollars(row['ldrom_usd'])} at "
+        f"{rate(row['ldrom_rate'])} (its low-default-risk obligation measure, {row['file']} page {row['page']})"
+        + ("" if row["ldrom_same_method"] else ", by another cost method")
+    )
+    ours = row["market_liability_usd"]
+    return note + (f"; at Treasury's {rate(row['market_rate'])} we make it {dollars(ours)}." if ours else ".")
 
 
 def _spans(years: list[int]) -> str:

@@ -19,7 +19,7 @@ from pipelines.core.files import write_whole
 from pipelines.core.pdf.limits import check_file
 from pipelines.core.workers.cluster import Failure, map_unordered
 from pipelines.reports import limits
-from pipelines.reports.disclosure import Disclosure, Extraction, Remark, Tie
+from pipelines.reports.disclosure import Cola, Disclosure, Extraction, Figure, Remark, Tie
 from pipelines.reports.text.lines import Box
 
 
@@ -105,6 +105,8 @@ class _Store:
             for row, plain in zip(rows, stored["disclosures"], strict=True):
                 row.measurement_date = plain["measurement_date"] and dt.date.fromisoformat(plain["measurement_date"])
                 row.boxes = [Box(*box) for box in row.boxes]
+                row.figures = [Figure(*figure) for figure in row.figures]
+                row.cola = row.cola and Cola(*row.cola)
             remarks = [Remark(**remark) for remark in stored["remarks"]]
             return Extraction(rows, remarks, stored["ocr_pages"], Tie(**stored["tie"]))
         except (OSError, ValueError, KeyError, TypeError):

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from pipelines.reports.text.lines import Box
 
@@ -11,9 +11,31 @@ UNIT_IN_DOUBT = "the unit is in doubt"
 DEBTOR_IN_DOUBT = "the debtor is in doubt"
 
 
+class Figure(NamedTuple):
+    """One number of an actuarial valuation. It has a witness, or the reason why it needs review."""
+
+    name: str
+    value: float
+    page: int
+    unit: int | None = None
+    witness: str | None = None
+    reason: str | None = None
+
+
+class Cola(NamedTuple):
+    """The cost-of-living adjustment that a liability assumes, in the report's words."""
+
+    words: str
+    page: int
+    reason: str | None = None
+
+
 @dataclass
 class Disclosure:
-    """One triple, or one line of a schedule of funding progress. The field dictionary describes each column."""
+    """One triple, line of a schedule of funding progress, or valuation. The field dictionary describes each column."""
+
+    ESSENTIAL: ClassVar = ("liability_usd", "discount_rate")
+    """A doubt of one of these figures sends the whole row to review. Any other is left out of it."""
 
     page: int
     plan_name: str = ""
@@ -45,6 +67,16 @@ class Disclosure:
     is_ocr: bool = False
     component_unit: str | None = None
     is_tied: bool = False
+    is_valuation: bool = False
+    market_assets_usd: int | None = None
+    smoothed_assets_usd: int | None = None
+    normal_cost_usd: int | None = None
+    normal_cost_rate: float | None = None
+    ldrom_usd: int | None = None
+    ldrom_rate: float | None = None
+    ldrom_same_method: bool | None = None
+    figures: list[Figure] = field(default_factory=list)
+    cola: Cola | None = None
     boxes: list[Box] = field(default_factory=list)
     turns: int = 0
     holder: str | None = None
@@ -53,6 +85,12 @@ class Disclosure:
     @property
     def fiscal_year(self) -> int | None:
         return (self.measurement_date - dt.timedelta(days=1)).year if self.measurement_date else None
+
+    @property
+    def figure_pages(self) -> str | None:
+        """As in "liability_usd 24; ldrom_usd 17 x1000000"."""
+        places = (f"{one.name} {one.page}{f' x{one.unit}' * ((one.unit or 1) > 1)}" for one in self.figures)
+        return "; ".join(places) or None
 
     def doubt(self, reason: str) -> None:
         self.status = "review"
@@ -67,8 +105,12 @@ class Disclosure:
         return {name: getattr(self, name) for name in COLUMNS}
 
 
-_INTERNAL = ("boxes", "turns", "holder")
-COLUMNS = (*(column.name for column in fields(Disclosure) if column.name not in _INTERNAL), "fiscal_year")
+_INTERNAL = ("figures", "cola", "boxes", "turns", "holder")
+COLUMNS = (
+    *(column.name for column in fields(Disclosure) if column.name not in _INTERNAL),
+    "fiscal_year",
+    "figure_pages",
+)
 
 
 @dataclass(frozen=True)

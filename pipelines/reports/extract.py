@@ -21,6 +21,8 @@ from pipelines.reports.meaning.funding_schedule import funding_progress, schedul
 from pipelines.reports.meaning.plan_names import as_component_unit
 from pipelines.reports.meaning.triples import triples_of
 from pipelines.reports.text.pages import Report
+from pipelines.reports.valuations.colas import add_colas
+from pipelines.reports.valuations.read import with_valuations
 
 
 def extract(path: str | Path) -> Extraction:
@@ -29,6 +31,8 @@ def extract(path: str | Path) -> Extraction:
         report = Report(pdf)
         rows, unanswered = read_notes(report)
         tie = tie_to_statement(report, rows)
+        add_colas(report, rows)
+        rows = list(filter(_is_money, with_valuations(report, rows)))
     for row in rows:
         if row.component_unit:
             row.plan_name = as_component_unit(row.plan_name, row.component_unit)
@@ -88,7 +92,7 @@ def _remarks(report: Report, rows: Sequence[Disclosure], unanswered: Sequence[in
         for page in unanswered
         if page not in report.unread and page + 1 not in report.unread
     ]
-    if not any(row.varies for row in rows):
+    if not any(row.varies or row.is_valuation for row in rows):
         pages = len(report.pages)
         remarks.append(Remark("no_table", f"no sensitivity table was found in its {pages:,} page{'s' * (pages != 1)}"))
     return remarks

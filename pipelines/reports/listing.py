@@ -39,8 +39,16 @@ def list_reports(paths: Sequence[Path], home: Home, *, schedules: bool = False) 
         rows = listing.found[document] = [row for row in result.disclosures if row.varies or schedules]
         notes = [remark.text for remark in result.remarks]
         notes += [f"page {row.page} needs review: {row.reason}" for row in rows if row.reason]
-        if unlisted := sorted({row.page for row in result.disclosures if not (row.varies or schedules)}):
-            notes.append(f"--schedules lists the OPEB funding progress on page {', '.join(map(str, unlisted))}")
+        notes += [
+            f"page {figure.page} needs review, and {figure.name} is left out: {figure.reason}"
+            for row in rows
+            for figure in row.figures
+            if figure.reason and figure.name not in row.ESSENTIAL
+        ]
+        if unlisted := [row for row in result.disclosures if not (row.varies or schedules)]:
+            what = "valuation's figures" if unlisted[0].is_valuation else "OPEB funding progress"
+            pages = ", ".join(map(str, sorted({row.page for row in unlisted})))
+            notes.append(f"--schedules lists the {what} on page {pages}")
         listing.notes += [f"{document.name}: {note}" for note in notes]
     return listing
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines.cli.output import Format, FormatOption, print_rows, rate, tell
+from pipelines.cli.output import Format, FormatOption, print_rows, printable, rate, tell
 from pipelines.core.home import Home
 
 if TYPE_CHECKING:
@@ -24,6 +24,17 @@ _SHOWN = {
     "rate_up_usd": "point higher, $",
     "status": "status",
 }
+_FIGURES = {
+    "liability_usd": "accrued liability",
+    "smoothed_assets_usd": "smoothed assets",
+    "market_assets_usd": "market assets",
+    "discount_rate": "discount rate",
+    "normal_cost_usd": "normal cost",
+    "normal_cost_rate": "normal cost, of pay",
+    "ldrom_usd": "LDROM",
+    "ldrom_rate": "LDROM's rate",
+}
+_UNITS: dict[int | None, str] = {1: "dollars", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}
 
 
 def register(app: typer.Typer) -> None:
@@ -36,7 +47,10 @@ def register(app: typer.Typer) -> None:
         ] = False,
         images: Annotated[Path, typer.Option(metavar="DIR", help="Where --show saves them.")] = Path("extracted-pages"),
         schedules: Annotated[
-            bool, typer.Option("--schedules", help="Also list OPEB schedules of funding progress, from before GASB 75.")
+            bool,
+            typer.Option(
+                "--schedules", help="Also list actuarial valuations, and OPEB funding progress before GASB 75."
+            ),
         ] = False,
     ) -> None:
         """Read the pension and OPEB sensitivity tables of annual financial reports.
@@ -53,12 +67,30 @@ def register(app: typer.Typer) -> None:
         if (records := listing.records) or format is not Format.table:
             cells = ([record[name] for name in columns] for record in records)
             print_rows(columns, cells, format, {"discount_rate": rate}, _SHOWN)
+        if format is Format.table:
+            _print_valuations(listing.found)
         for message in (*listing.notes, *(f"error: {refusal}" for refusal in listing.refusals)):
             tell(message)
         if show:
             _show(listing.found, images)
         if listing.refusals:
             raise typer.Exit(2)
+
+
+def _print_valuations(found: "dict[Document, list[Disclosure]]") -> None:
+    for row in (row for rows in found.values() for row in rows if row.is_valuation):
+        print(f"\n{printable(row.plan_name)}, valued as of {row.measurement_date or 'an unknown date'}")
+        cells = (
+            [
+                _FIGURES[one.name],
+                f"${one.value:,}" if one.name.endswith("_usd") else rate(one.value),
+                one.page,
+                _UNITS.get(one.unit),
+                f"review: {one.reason}" if one.reason else one.witness,
+            ]
+            for one in row.figures
+        )
+        print_rows(["figure", "value", "page", "printed in", "witness"], cells, Format.table)
 
 
 def _show(found: "dict[Document, list[Disclosure]]", folder: Path) -> None:

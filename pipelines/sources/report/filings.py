@@ -6,6 +6,7 @@ import polars as pl
 
 from models.table import Table
 from models.tables.reports import REPORT_DISCLOSURES
+from models.tables.valuations import REPORT_VALUATIONS
 from pipelines.core.findings import Findings
 from pipelines.reports.meaning.qualifiers import COMMON_WORDS, words_of
 
@@ -19,22 +20,38 @@ IS_WHOLE_PLAN = (
     & ((pl.col("owed_by") == "employers") | pl.col("plan_type").eq_missing("single_employer"))
     & pl.all_horizontal(pl.col("liability_usd", "assets_usd", "fiscal_year").is_not_null())
 )
+_IN_REPORT = ["file_sha256", "disclosure"]
+_OF_VALUATION = (
+    "market_assets_usd",
+    "smoothed_assets_usd",
+    "normal_cost_usd",
+    "ldrom_usd",
+    "ldrom_rate",
+    "ldrom_same_method",
+)
 _KINDS_OF_GOVERNMENT = words_of("city town township village county state district school schools public employees")
 
 
 def filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.DataFrame:
     rows = with_source_key(tables[REPORT_DISCLOSURES].filter(IS_WHOLE_PLAN))
+    valued = tables[REPORT_VALUATIONS].select(*_IN_REPORT, *_OF_VALUATION, is_valuation=True)
+    rows = rows.join(valued, on=_IN_REPORT, how="left", maintain_order="left")
     is_funding = pl.col("measure") == "funding"
+    # A plan has one filing a year from reports, and the GASB one, with its sensitivities, is the better.
+    rows = rows.filter(pl.col("is_valuation").is_null() | is_funding.all().over("source_key", "fiscal_year"))
     rows = rows.sort("date_estimated", "is_ocr", -pl.col("report_year"), "file", "disclosure", nulls_last=True)
     return rows.unique(["source_key", "fiscal_year", "liability_usd"], keep="first", maintain_order=True).with_columns(
         plan_name="full_name",
         sponsor_name=pl.when(pl.col("owed_by") == "sponsor").then("sponsor_name"),
         liability_measure=pl.when(is_funding).then(pl.lit("funding")).otherwise(pl.lit("gasb")),
-        assets_measure=pl.when(is_funding & (pl.col("assets_usd") > 0))
+        assets_measure=pl.when(is_funding & (pl.col("assets_usd") > 0) & pl.col("market_assets_usd").is_null())
         .then(pl.lit("smoothed"))
         .otherwise(pl.lit("market")),
         liability_rate_down_usd=pl.col("liability_usd") + pl.col("rate_down_usd") - pl.col("current_usd"),
         liability_rate_up_usd=pl.col("liability_usd") + pl.col("rate_up_usd") - pl.col("current_usd"),
+        service_cost_usd="normal_cost_usd",
+        second_rate=pl.when("ldrom_same_method").then("ldrom_rate"),
+        liability_second_rate_usd=pl.when("ldrom_same_method").then("ldrom_usd"),
     )
 
 

@@ -12,6 +12,7 @@ from pipelines.core.source import Reading, Source
 from pipelines.reports.batch import extract_all
 from pipelines.reports.disclosure import Extraction, Remark
 from pipelines.sources.report.filings import filings
+from pipelines.sources.report.valuations import TABLES, valuation_frames
 
 
 def _read_batch(documents: Sequence[Document], home: Home) -> Iterator[tuple[Document, Reading | InputError]]:
@@ -52,6 +53,7 @@ def _reading(document: Document, extraction: Extraction) -> Reading:
             findings.add(rule="needs_review", action="not restated", detail=detail, value=row.current_usd, **place)
     rows = ({**row.record(), "disclosure": number} for number, row in enumerate(extraction.disclosures, 1))
     frames = {REPORT_DISCLOSURES: REPORT_DISCLOSURES.frame(rows), REPORT_TIES: REPORT_TIES.frame(_ties(extraction))}
+    frames |= valuation_frames(extraction.disclosures, frames[REPORT_DISCLOSURES], findings)
     return Reading(frames, findings)
 
 
@@ -66,9 +68,9 @@ def _ties(extraction: Extraction) -> list[dict[str, Any]]:
 
 SOURCE = Source(
     name="report",
-    description="Annual financial reports in PDF: their pension and OPEB sensitivity tables.",
+    description="Financial reports and actuarial valuations in PDF: their pension and OPEB liabilities.",
     credit="The governments and plans that filed them",
-    tables=(REPORT_DISCLOSURES, REPORT_TIES),
+    tables=(REPORT_DISCLOSURES, REPORT_TIES, *TABLES),
     recognise=lambda document: document.is_pdf,
     read=_read,
     read_batch=_read_batch,

@@ -1,0 +1,1 @@
+"""Actuarial valuations, and the COLA that a valuation or a note assumes."""

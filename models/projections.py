@@ -11,6 +11,8 @@ from models.parameters import Parameters
 
 MAX_YEARS = 100
 MAX_PATH_YEARS = 5_000_000
+# Actuaries review their assumptions about every five years, so today's can stay too hopeful for that long.
+DRIFT_YEARS = 5
 
 Rate = Annotated[float, Field(ge=0, le=0.2)]
 Growth = Annotated[float, Field(ge=-0.2, le=0.2)]
@@ -54,6 +56,12 @@ class Plan(Parameters):
     convexity: float | None = Field(None, gt=0)
     timing: Literal["start", "middle", "end"] = "middle"
     """When in the year contributions and benefits are paid."""
+    expense_ratio: float = Field(0.0, ge=0, le=0.05)
+    """The yearly cost of administration, as a share of assets. It comes out of the return."""
+    liability_volatility: float = Field(0.0, ge=0, le=0.1)
+    """Standard deviation of a year's surprise in the liability, as a share of it. Surprises are paid as benefits."""
+    liability_drift: float = Field(0.0, ge=-0.05, le=0.05)
+    """The mean of that surprise in each of the first `DRIFT_YEARS`."""
 
     @model_validator(mode="after")
     def _parts_fit_their_wholes(self) -> Self:
@@ -66,13 +74,17 @@ class Plan(Parameters):
         return self
 
     @classmethod
-    def check_each(cls, values: Mapping[str, Any], where: str) -> None:
-        """Refuse an unknown name or an impossible value among some of a plan's inputs."""
-        _some_inputs().parse(values, where)
+    def check_each(cls, values: Mapping[str, Any], where: str) -> dict[str, Any]:
+        """Some of a plan's inputs, with "2%" as 0.02. An unknown name or an impossible value is refused."""
+        return _some_inputs().parse(values, where).model_dump(exclude_unset=True)
 
     @property
     def assumed_return(self) -> float:
         return self.discount_rate if self.expected_return is None else self.expected_return
+
+    def without_surprises(self) -> Self:
+        """The plan whose liability does just what its actuary expects."""
+        return self.model_copy(update={"liability_volatility": 0.0, "liability_drift": 0.0})
 
     @property
     def funded_ratio(self) -> float:

@@ -1,19 +1,22 @@
-"""Printing and drawing a report, with the assumptions that it rests on."""
+"""Printing a report, with the assumptions that it rests on."""
 
 import inspect
+from collections.abc import Mapping
 
-from pipelines.cli.output import CellStyle, Format, dollars, percent, print_rows, rate, tell
+from pipelines.cli.output import CellStyle, Format, dollars, percent, print_rows, printable, rate, tell
 from pipelines.core.scenarios import examples, read_toml
 from pipelines.projections import EXAMPLES
 from pipelines.projections.analyses import ANALYSES
 from pipelines.projections.analyses.base import Unit
 from pipelines.projections.report import Projected
+from pipelines.projections.rows import Row, measure_words
 from valuation.model_plans import model_plans
 from valuation.policies import policies
 
 # Where amounts and fractions share a column, no fraction reaches a thousand.
 _STYLES: dict[Unit, CellStyle] = {
     Unit.TEXT: str,
+    Unit.MEASURE: lambda name: measure_words(name).partition(",")[0],
     Unit.YES_OR_NO: lambda value: "yes" if value else "no",
     Unit.SHARE: percent,
     Unit.RATE: rate,
@@ -36,12 +39,30 @@ def print_report(found: Projected, format: Format) -> None:
         keys |= {name: name for name in ("policy", *(runs[0].point if runs else ())) if name in report.rows[0]}
         headings = keys | {name: heading for name, (heading, _) in report.columns.items()}
         styles = {name: _STYLES[unit] for name, (_, unit) in report.columns.items()}
-        print_rows(list(headings), ([row[name] for name in headings] for row in report.rows), format, styles, headings)
+        if report.side_by_side:
+            _print_side_by_side(report.rows, headings, styles)
+        else:
+            rows = ([row[name] for name in headings] for row in report.rows)
+            print_rows(list(headings), rows, format, styles, headings)
     else:
         names = list(report.rows[0])
         print_rows(names, ([row[name] for name in names] for row in report.rows), format)
     for note in found.notes:
         tell(note)
+
+
+def _print_side_by_side(rows: list[Row], headings: Mapping[str, str], styles: Mapping[str, CellStyle]) -> None:
+    """A line for each column. Those that tell the rows apart come first, above a rule."""
+    lines = [
+        [heading, *("" if row[name] is None else printable(styles.get(name, str)(row[name])) for row in rows)]
+        for name, heading in headings.items()
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    figures = (n for n, name in enumerate(headings) if styles.get(name, str) is not str)
+    if keys := next(figures):
+        lines.insert(keys, ["-" * width for width in widths])
+    for heading, *cells in lines:
+        print("  ".join([heading.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())
 
 
 def print_choices(format: Format) -> None:

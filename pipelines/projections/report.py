@@ -107,7 +107,7 @@ def project_funding(
         f"warning: plan.{key} makes no difference: the results are the same without it."
         for key in idle_inputs(chosen, study, report)
     )
-    found = Projected(report, runs, premises(runs, chosen, study), [*report.notes, *omissions(study), *idle])
+    found = Projected(report, runs, premises(runs, chosen, study), [*report.notes, *omissions(runs, study), *idle])
     if chart:
         _draw(found, Path(chart))
     return found
@@ -130,7 +130,7 @@ def _pairs(given: Mapping[str, Any] | Sequence[str] | None, flag: str) -> list[t
 
 
 def _draw(found: Projected, path: Path) -> None:
-    from pipelines.projections.charts import fan_chart, save_chart
+    from pipelines.projections.charts import fan_chart
 
     several = len({run.start.plan_id for run in found.runs}) > 1
     panels = []
@@ -138,6 +138,6 @@ def _draw(found: Projected, path: Path) -> None:
         parts = [run.start.name] * several + [run.label, *(f"{key} = {value}" for key, value in run.point.items())]
         panels.append((", ".join(parts) + " (diverges)" * projection.diverges, run.start.fiscal_year or 0, projection))
     levels = next(fan.levels for _, projection in found.report.projections for fan in projection.fans.values())
-    key = f"Percentiles of the paths: {', '.join(f'{level:g}' for level in levels)}. A band may run off its axis."
+    key = f"Percentiles of the outcomes: {', '.join(f'{level:g}' for level in levels)}. A band may run off its axis."
     title = "Funding projections" if several else found.runs[0].start.name
-    save_chart(fan_chart(panels, found.report.measures, title, [*found.premises, key]), path)
+    fan_chart(panels, found.report.measures, title, [*found.premises, key]).save(path)

@@ -8,6 +8,16 @@ from valuation.projection.summary import Estimate, Fan
 
 Row = dict[str, Any]
 
+_MEASURE_WORDS = {
+    "contribution_rate": "contributions, share of pay",
+    "benefit_level": "pensions, share of those promised",
+    "cola": "cost-of-living adjustment",
+}
+
+
+def measure_words(measure: str) -> str:
+    return _MEASURE_WORDS.get(measure, measure.removesuffix("_usd").replace("_", " "))
+
 
 def with_error(name: str, estimate: Estimate, index: int | tuple[int, int] = -1) -> Row:
     return {name: float(estimate.value[index]), f"{name}_error": float(estimate.error[index])}

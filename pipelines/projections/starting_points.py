@@ -10,7 +10,8 @@ import polars as pl
 
 from models.errors import InputError
 from models.projections import Plan
-from pipelines.reconcile.contributions import ppd_by_plan, with_lasting_contributions
+from pipelines.projections.experience import USUAL, Experience, trend
+from pipelines.reconcile.contributions import ppd_by_plan, required_rates, with_lasting_contributions
 
 Row = Mapping[str, Any]
 
@@ -24,11 +25,13 @@ _NEEDED = {
 }
 _MAY_BE_ZERO = ("assets_usd", "contributions_usd")
 _YEARS_CARRIED = 5
-# Medians of the Public Plans Database in 2021, and the limits outside which a figure is taken for a slip.
-_USUAL_NORMAL_COST_TO_LIABILITY = 0.018
+_SHORT = 0.9
+# Outside these limits a figure is taken for a slip.
 _SOUND_NORMAL_COST_TO_LIABILITY = (0.0005, 0.15)
 _SOUND_PAYOUT = (0.05, 0.15)
 _SOUND_PAYROLL_GROWTH = (0.01, 0.06)
+_SOUND_EXPENSE_RATIO = (0.00005, 0.01)
+_PAYROLL_YEARS, _BENEFIT_YEARS = 10, 5
 _NORMAL_COST_DURATION = 22
 _HALF_USUAL_DURATION = 6
 
@@ -47,6 +50,13 @@ class StartingPoint:
     plan: Plan
     inputs: Mapping[str, Input]
     past_returns: Mapping[int, float] = field(default_factory=dict)
+    """After all fees."""
+    lump_sum_usd: int = 0
+    """What was paid in that year and is not expected again."""
+    unmet_rate: float | None = None
+    """The share of pay that the actuary required from all payers, if much less was paid."""
+    newer: str | None = None
+    """Why a newer filing is not the start."""
 
 
 @dataclass(frozen=True)
@@ -74,15 +84,16 @@ def records(
 
     ppd = ppd_by_plan(ppd, plan_sources)
     plan_years = with_lasting_contributions(plans, plan_years, ppd)
+    plan_years = plan_years.join(required_rates(ppd), on=["plan_id", "fiscal_year"], how="left")
     measured = restatements.select("plan_id", "fiscal_year", "duration", "convexity", "duration_source").unique()
     filings, facts, durations = by_year(plan_years), by_year(ppd), by_year(measured)
     for plan in plans.sort("plan_id").iter_rows(named=True):
         yield Record(plan, filings[plan["plan_id"]], facts[plan["plan_id"]], durations[plan["plan_id"]])
 
 
-def starting_point(record: Record, given: Mapping[str, Any] | None = None) -> StartingPoint:
+def starting_point(record: Record, given: Mapping[str, Any] | None = None, usual: Experience = USUAL) -> StartingPoint:
     """`given` replaces inputs or supplies missing ones. An `InputError` says why the plan cannot be projected."""
-    given = given or {}
+    given = Plan.check_each(given or {}, "plan")
     year = _latest_usable_year(record, given)
     filing = record.filings[year]
     if "discount_rate" in given and filing["discount_rate"] is not None and "liability_usd" not in given:
@@ -94,27 +105,42 @@ def starting_point(record: Record, given: Mapping[str, Any] | None = None) -> St
         numbers = {name: value for name, value in given.items() if type(value) in (int, float)}
         return inputs | {name: Input(value, "given") for name, value in numbers.items()}
 
-    # A value of the wrong kind is refused here, before anything is derived from it.
-    Plan.check_each(given, "plan")
-    inputs = with_given(_measurement(record, year) | _assumptions(record, year))
-    inputs = with_given(inputs | _cash_flows(record, year, inputs))
-    inputs = with_given(inputs | _normal_cost(record, year, inputs) | _shape(record, year, inputs))
+    inputs = with_given(measurement(record, year) | _assumptions(record, year, usual))
+    inputs = with_given(inputs | _cash_flows(record, year, inputs) | _risks(record, year, usual))
+    inputs = with_given(inputs | _normal_cost(record, year, inputs, usual) | _shape(record, year, inputs, usual))
     plan = Plan.parse({name: found.value for name, found in inputs.items()} | dict(given), f"its figures of {year}")
-    returns = {y: row["investment_return"] for y, row in record.ppd.items() if row["investment_return"] is not None}
-    return StartingPoint(record.plan["plan_id"], record.plan["plan_name"], year, plan, inputs, returns)
+    reported = {y: row["investment_return"] for y, row in record.ppd.items() if row["investment_return"] is not None}
+    returns = {y: earned - usual.unreported_fees for y, earned in reported.items()}
+    paid = None if "contribution_rate" in given else filing["contributions_usd"]
+    lump_sum = paid - filing["lasting_contributions_usd"] if paid else 0
+    newest = max((y for y, row in record.filings.items() if row["liability_usd"]), default=year)
+    newer = f"that of {newest} gives no {_words(_lacks(record.filings[newest], given))}" if newest > year else None
+    unmet = _unmet_rate(filing) if paid is not None else None
+    identity = record.plan["plan_id"], record.plan["plan_name"], year
+    return StartingPoint(*identity, plan, inputs, returns, lump_sum, unmet, newer)
+
+
+def _unmet_rate(filing: Row) -> float | None:
+    required, payroll = filing["required_rate"], filing["payroll_usd"]
+    is_short = required and payroll and filing["contributions_usd"] < _SHORT * required * payroll
+    return float(required) if is_short else None
+
+
+def _lacks(filing: Row, given: Mapping[str, Any]) -> list[str]:
+    absent = (name for name, column in _NEEDED.items() if not filing[column] and name not in given)
+    return [name for name in absent if filing[_NEEDED[name]] is None or _NEEDED[name] not in _MAY_BE_ZERO]
+
+
+def _words(names: list[str]) -> str:
+    return " or ".join(_NEEDED[name].removesuffix("_usd").replace("_", " ") for name in names)
 
 
 def _latest_usable_year(record: Record, given: Mapping[str, Any]) -> int:
-    def lacks(year: int) -> list[str]:
-        row = record.filings[year]
-        absent = (name for name, column in _NEEDED.items() if not row[column] and name not in given)
-        return [name for name in absent if row[_NEEDED[name]] is None or _NEEDED[name] not in _MAY_BE_ZERO]
-
     if not record.filings:
         raise InputError("it has no filing")
-    best = max(record.filings, key=lambda year: (-len(lacks(year)), year))
-    if lacks(best):
-        raise InputError(f"its fullest filing, of {best}, gives no {', '.join(lacks(best))}")
+    best = max(record.filings, key=lambda year: (-len(_lacks(record.filings[year], given)), year))
+    if lacking := _lacks(record.filings[best], given):
+        raise InputError(f"its fullest filing, of {best}, gives no {', '.join(lacking)}")
     return best
 
 
@@ -125,7 +151,7 @@ def _same_members(record: Record, year: int) -> Row:
     return {} if theirs and assets and abs(theirs / assets - 1) > 0.1 else facts
 
 
-def _measurement(record: Record, year: int) -> dict[str, Input]:
+def measurement(record: Record, year: int) -> dict[str, Input]:
     """A liability with its own rate. A plan funds at its assumed return, so a blended rate gives way where it can."""
     filing, facts = record.filings[year], _same_members(record, year)
     source = f"{filing['source']}, {year}"
@@ -153,31 +179,63 @@ def _latest(rows: Mapping[int, Row], year: int, *columns: str) -> Iterator[tuple
             yield past, rows[past]
 
 
-def _assumptions(record: Record, year: int) -> dict[str, Input]:
-    inputs = {
-        name: Input(Plan.model_fields[name].default, "default", True) for name in ("payroll_growth", "inflation_rate")
-    }
+def _series(record: Record, column: str) -> dict[int, float | None]:
+    return {year: row[column] for year, row in record.filings.items()}
+
+
+def _assumptions(record: Record, year: int, usual: Experience) -> dict[str, Input]:
+    inflation = Input(Plan.model_fields["inflation_rate"].default, "default", True)
+    for past, row in _latest(record.filings, year, "inflation_rate"):
+        inflation = Input(row["inflation_rate"], f"{row['source']}, {past}", past != year)
+        break
+    return {"payroll_growth": _payroll_growth(record, year, inflation.value, usual), "inflation_rate": inflation}
+
+
+def _payroll_growth(record: Record, year: int, inflation: float, usual: Experience) -> Input:
+    """Payrolls have kept up with the inflation that plans assumed, but not with the growth that they assumed.
+
+    About half of a plan's lead or lag over the others has lasted.
+    """
+    found = Input(inflation, "its assumed inflation", True)
+    if (lead := trend(_series(record, "payroll_usd"), year, _PAYROLL_YEARS, usual.payroll_growth)) is not None:
+        origin = f"{found.origin}, plus half of its past lead over the median plan ({lead:+.1%} a year)"
+        found = Input(inflation + lead / 2, origin, True)
     for past, row in _latest(record.ppd, year, "payroll_growth"):
         if _SOUND_PAYROLL_GROWTH[0] <= row["payroll_growth"] <= _SOUND_PAYROLL_GROWTH[1]:
-            inputs["payroll_growth"] = Input(row["payroll_growth"], f"ppd, {past}", past != year)
-            break
-    for past, row in _latest(record.filings, year, "inflation_rate"):
-        return inputs | {"inflation_rate": Input(row["inflation_rate"], f"{row['source']}, {past}", past != year)}
+            return min(found, Input(row["payroll_growth"], f"ppd, {past}: its own assumption", past != year))
+    return found
+
+
+def _risks(record: Record, year: int, usual: Experience) -> dict[str, Input]:
+    inputs = {
+        "expense_ratio": Input(usual.expense_ratio, "the median plan's", True),
+        "liability_volatility": Input(usual.liability_volatility, "the record of all plans", True),
+        "liability_drift": Input(usual.liability_drift, "the median plan's record", True),
+    }
+    for past, row in _latest(record.ppd, year, "admin_expense_usd", "market_assets_usd"):
+        own = row["admin_expense_usd"] / row["market_assets_usd"]
+        if _SOUND_EXPENSE_RATIO[0] <= own <= _SOUND_EXPENSE_RATIO[1]:
+            return inputs | {"expense_ratio": Input(own, f"ppd, {past}", past != year)}
     return inputs
 
 
 def _cash_flows(record: Record, year: int, known: Mapping[str, Input]) -> dict[str, Input]:
     filing, growth = record.filings[year], 1 + known["payroll_growth"].value
     source = f"{filing['source']}, {year}"
-    inputs = {
-        name: Input(filing[name] * growth, f"{source}, grown one year")
-        for name in ("payroll_usd", "benefit_payments_usd")
-        if filing[name]
-    }
+    inputs = {}
+    if filing["payroll_usd"]:
+        inputs["payroll_usd"] = Input(filing["payroll_usd"] * growth, f"{source}, grown one year")
+    if filing["benefit_payments_usd"]:
+        own = trend(_series(record, "benefit_payments_usd"), year, _BENEFIT_YEARS)
+        rise = growth - 1 if own is None else own
+        origin = f"{source}, grown one year by {rise:.1%}" + ("" if own is None else ", its recent pace")
+        inputs["benefit_payments_usd"] = Input(filing["benefit_payments_usd"] * (1 + rise), origin)
     payroll = filing["payroll_usd"] or known["payroll_usd"].value / growth
     if filing["contributions_usd"] is not None:
         paid, lasting = filing["contributions_usd"] / payroll, filing["lasting_contributions_usd"] / payroll
         origin = source if lasting == paid else f"{source}, less what looks like a lump sum in the {paid:.1%} paid"
+        if unmet := _unmet_rate(filing):
+            origin += f"; its actuary asked for {unmet:.1%}"
         inputs["contribution_rate"] = Input(lasting, origin, lasting != paid)
     total = (inputs | dict(known))["contribution_rate"].value
     inputs["member_rate"] = Input(0.0, "default", True)
@@ -187,7 +245,7 @@ def _cash_flows(record: Record, year: int, known: Mapping[str, Input]) -> dict[s
     return inputs
 
 
-def _normal_cost(record: Record, year: int, known: Mapping[str, Input]) -> dict[str, Input]:
+def _normal_cost(record: Record, year: int, known: Mapping[str, Input], usual: Experience) -> dict[str, Input]:
     """The reported cost whose own rate and year are nearest, moved to the liability's rate."""
     rate, leverage = known["discount_rate"].value, known["liability_usd"].value / known["payroll_usd"].value
     found = [
@@ -200,8 +258,8 @@ def _normal_cost(record: Record, year: int, known: Mapping[str, Input]) -> dict[
         found.append((row["service_cost_usd"] / row["payroll_usd"], its_rate, past, f"service cost, {past}", False))
     least, most = (limit * leverage for limit in _SOUND_NORMAL_COST_TO_LIABILITY)
     if not (sound := [cost for cost in found if least <= cost[0] <= most]):
-        origin = f"{_USUAL_NORMAL_COST_TO_LIABILITY:.1%} of the liability, as is usual"
-        return {"normal_cost_rate": Input(_USUAL_NORMAL_COST_TO_LIABILITY * leverage, origin, True)}
+        origin = f"{usual.normal_cost_to_liability:.1%} of the liability, as is usual"
+        return {"normal_cost_rate": Input(usual.normal_cost_to_liability * leverage, origin, True)}
     cost, its_rate, past, origin, estimated = min(
         sound, key=lambda c: round(abs(c[1] - rate), 3) + 0.005 * (year - c[2])
     )
@@ -213,16 +271,17 @@ def _normal_cost(record: Record, year: int, known: Mapping[str, Input]) -> dict[
     return {"normal_cost_rate": Input(cost, origin, estimated or moved or past != year)}
 
 
-def _shape(record: Record, year: int, known: Mapping[str, Input]) -> dict[str, Input]:
+def _shape(record: Record, year: int, known: Mapping[str, Input], usual: Experience) -> dict[str, Input]:
     """Whose the liability is, and when it falls due."""
-    from valuation.projection.promises import USUAL_PAYOUT  # loads numba
-
-    payout, origin = USUAL_PAYOUT, f"benefits over the usual payout of {USUAL_PAYOUT:.1%}"
+    payout, origin = usual.payout, f"benefits over the usual payout of {usual.payout:.1%}"
     for past, row in _latest(record.ppd, year, "pvb_retired_usd", "benefit_payments_usd"):
         if _SOUND_PAYOUT[0] <= (own := row["benefit_payments_usd"] / row["pvb_retired_usd"]) <= _SOUND_PAYOUT[1]:
             payout, origin = own, f"benefits over the plan's own payout of {own:.1%} in {past}"
             break
-    retired = min(known["benefit_payments_usd"].value / payout, known["liability_usd"].value)
+    # A payout sets a year's benefits against the liability at its end, which is where the projection starts.
+    coming = known["benefit_payments_usd"]
+    paid = coming.value if coming.origin == "given" else record.filings[year]["benefit_payments_usd"]
+    retired = min(paid / payout, known["liability_usd"].value)
     inputs = {
         "retired_liability_usd": Input(retired, origin, True),
         "future_pay_years": Input(Plan.model_fields["future_pay_years"].default, "default", True),

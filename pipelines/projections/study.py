@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from models.errors import InputError
 from models.projections import Plan, Returns, Simulation
+from models.rates import PERCENTAGE, parse_rate
 from models.scenarios import Scenario
 from pipelines.core.scenarios import Values, leaves, with_value
 from pipelines.core.workers.cluster import map_in_order
@@ -31,6 +32,8 @@ STANDARD_POLICIES = ("fixed", "layered")
 CASES_PER_TASK = 100
 
 _NOT_IN_GRID = ("plans", "grid", "analysis", "description")
+# Whoever asks for no volatility wants the one path on which all assumptions come true.
+_NO_SURPRISES = {"liability_volatility": 0.0, "liability_drift": 0.0}
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,8 @@ class Study:
                 )
         if (size := math.prod(map(len, axes.values()))) > MAX_CASES:
             raise InputError(f"{self.where}: a grid of {size:,} points is too large; the limit is {MAX_CASES:,} cases")
-        return [dict(zip(axes, choice, strict=True)) for choice in itertools.product(*axes.values())]
+        points = itertools.product(*axes.values())
+        return [{key: _as_number(key, value) for key, value in zip(axes, point, strict=True)} for point in points]
 
     def _variant(self, point: Mapping[str, Any]) -> tuple[Scenario, dict[str, Policy]]:
         values = {"policy": [{"name": name} for name in self.default_policies]} | self.values
@@ -150,9 +154,9 @@ class Study:
             with nullcontext(given) if isinstance(given, Warehouse) else Warehouse(given) as warehouse:
                 found = find(warehouse, name)
                 if isinstance(found, Area):
-                    chosen = self.areas[found] = _records(warehouse, "$1 IS NULL OR state = $1", found.state)
+                    chosen = self.areas[found] = stored_records(warehouse, "$1 IS NULL OR state = $1", found.state)
                 else:
-                    chosen = _records(warehouse, "plan_id = $1", found.plan_id)
+                    chosen = stored_records(warehouse, "plan_id = $1", found.plan_id)
             subjects |= {record.plan["plan_id"]: (record, not isinstance(found, Area)) for record in chosen}
         return list(subjects.values())
 
@@ -161,7 +165,8 @@ class Study:
     ) -> Iterator[Run]:
         model = None if isinstance(subject, Record) else model_plans().get(subject)
         if isinstance(subject, Record):
-            start = starting_point(subject, scenario.plan)
+            certain = _NO_SURPRISES if scenario.returns.volatility == 0 else {}
+            start = starting_point(subject, certain | scenario.plan)
         else:
             start = _paper_plan(subject, model, scenario.plan)
         simulation = _simulation(scenario, start, model)
@@ -169,12 +174,18 @@ class Study:
         return (Run(start, label, point, Case(start.plan, rule, simulation)) for label, rule in policies.items())
 
 
+def _as_number(key: str, value: Any) -> Any:
+    """So that a grid's column holds numbers, however they were written. The setting itself refuses "5%" of a dollar."""
+    is_rate = isinstance(value, str) and PERCENTAGE.fullmatch(value.strip()) and "_usd" not in key
+    return parse_rate(value) if is_rate else value
+
+
 def _label(table: Mapping[str, Any]) -> str:
     changes = ",".join(f"{key}={value}" for key, value in table.items() if key != "name")
     return str(table.get("label") or f"{table.get('name')}:{changes}".removesuffix(":"))
 
 
-def _records(warehouse: Warehouse, condition: str, value: str | None) -> list[Record]:
+def stored_records(warehouse: Warehouse, condition: str = "true", value: str | None = None) -> list[Record]:
     chosen = f"SELECT * FROM plans WHERE {condition.replace('$1', '$1::VARCHAR')}"
     queries = (
         chosen,

@@ -33,6 +33,13 @@ def ppd_by_plan(ppd: pl.DataFrame, plan_sources: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def required_rates(ppd: pl.DataFrame) -> pl.DataFrame:
+    """What the actuary required of employers, and what members paid, as a share of pay."""
+    required = pl.col("required_contribution_usd") + pl.col("employee_contributions_usd").fill_null(0)
+    paying = ppd.filter(pl.col("payroll_usd") > 0)
+    return paying.select("plan_id", "fiscal_year", required_rate=required / pl.col("payroll_usd"))
+
+
 def with_lasting_contributions(plans: pl.DataFrame, plan_years: pl.DataFrame, ppd: pl.DataFrame) -> pl.DataFrame:
     """`plan_years` with `lasting_contributions_usd`, which differ from those paid only in a year with a lump sum.
 
@@ -42,15 +49,13 @@ def with_lasting_contributions(plans: pl.DataFrame, plan_years: pl.DataFrame, pp
     key = ["plan_id", "fiscal_year"]
     if "plan_id" not in ppd.columns:
         ppd = ppd.join(plans.select("plan_id", "ppd_id"), on="ppd_id", maintain_order="left")
-    required = pl.col("required_contribution_usd") + pl.col("employee_contributions_usd").fill_null(0)
-    facts = ppd.filter(pl.col("payroll_usd") > 0).select(*key, _required=required / pl.col("payroll_usd"))
     rows = (
         plan_years.join(plans, on="plan_id", how="semi")
-        .join(facts.unique(key, keep="first"), on=key, how="left")
+        .join(required_rates(ppd).unique(key, keep="first"), on=key, how="left")
         .sort(key)
     )
     judged = rows.filter(pl.col("payroll_usd") > 0, pl.col("contributions_usd").is_not_null())
-    years = map(_Year._make, judged.select(*key, "contributions_usd", "payroll_usd", "_required").iter_rows())
+    years = map(_Year._make, judged.select(*key, "contributions_usd", "payroll_usd", "required_rate").iter_rows())
     lasting = [amount for _, own in groupby(years, lambda year: year.plan_id) for amount in _lasting(own)]
     found = judged.select(key).with_columns(_lasting=pl.Series(lasting, dtype=pl.Int64))
     return rows.join(found, on=key, how="left", maintain_order="left").select(

@@ -11,9 +11,10 @@ from valuation.policies.maine import Maine
 from valuation.policies.north_carolina import NorthCarolina
 from valuation.policies.pay_as_you_go import PayAsYouGo
 from valuation.policies.risk_sharing import RiskSharing
+from valuation.policies.scheduled import Scheduled
 from valuation.policies.south_dakota import SouthDakota
 from valuation.policies.two_gap import TwoGap
-from valuation.projection.economy import asset_growth, mean_return, price_growth
+from valuation.projection.economy import asset_growth, liability_surprises, mean_return, price_growth
 from valuation.projection.promises import promises
 
 
@@ -24,6 +25,8 @@ def plain_projection(case):
     returns = np.maximum(asset_growth(plan, simulation).by_year(paths) - 1, -1)
     prices = price_growth(plan, simulation)
     inflation = prices.by_year(paths) - 1 if prices else np.full_like(returns, plan.inflation_rate)
+    drawn = liability_surprises(plan, simulation)
+    misses, unforeseen = drawn.by_year(paths) if drawn else np.zeros_like(returns), 0
     s = SimpleNamespace(plan=plan, simulation=simulation, owed=owed, gains=[], growth=0)
     s.assets, s.extra = np.full(paths, plan.assets_usd), np.zeros(paths)
     rule, funded, rates = RULES[type(policy)](policy, s), [], []
@@ -40,6 +43,10 @@ def plain_projection(case):
         s.assets, s.growth = (s.assets * (1 + earned) + flow * flow_growth) / surprise, (1 + earned) / surprise
         retired = owed.retired_liability[t + 1] + s.extra * run_off(owed) + s.linked * (earned - owed.rate)
         s.extra = np.maximum(retired, 0) * s.rise / surprise - owed.retired_liability[t + 1]
+        before = unforeseen * run_off(owed)
+        unforeseen = before + (owed.liability[t + 1] + before) * misses[t]
+        unforeseen = np.maximum(unforeseen, -0.9 * owed.retired_liability[t + 1])
+        s.extra = np.maximum(s.extra + unforeseen - before, -owed.retired_liability[t + 1])
         funded.append(s.assets / (owed.liability[t + 1] + s.extra))
         rates.append(rate)
     return np.array(funded), np.array(rates)
@@ -113,6 +120,14 @@ def fixed_rate(policy, s):
         yield s.plan.contribution_rate if policy.rate is None else policy.rate
 
 
+def scheduled(policy, s):
+    rate = s.plan.contribution_rate
+    while True:
+        if s.t < len(policy.amounts_usd or policy.rates):
+            rate = policy.amounts_usd[s.t] / s.pay if policy.amounts_usd else policy.rates[s.t]
+        yield rate
+
+
 def pay_as_you_go(policy, s):
     while True:
         yield (not policy.spend_fund) * s.benefits / s.pay
@@ -159,6 +174,7 @@ RULES = {
     NorthCarolina: north_carolina,
     PayAsYouGo: pay_as_you_go,
     RiskSharing: risk_sharing,
+    Scheduled: scheduled,
     SouthDakota: south_dakota,
     TwoGap: two_gap,
 }

@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from valuation.curves import Floats
-from valuation.projection.policy import LANES, Floor, Paths, Policy, Remark, Setting, Year, floor_rate, rule
+from valuation.projection.policy import LANES, Floor, Paths, Policy, Remark, Setting, Year, floor_rate, inlined, rule
 from valuation.projection.promises import Promises
+from valuation.projection.settlement import cash_terms, refill, settle_path
 
 _LONGEST_PERIOD = 50
 _LONGEST_SMOOTHING = 20
@@ -18,51 +19,52 @@ OWN_TERMS = 7
 OWN_MEMORY = 4
 
 
-@rule
+@inlined
 def smoothed_assets(assets: float, deferred: float, corridor: float) -> float:
     return assets - min(max(deferred, -corridor * assets), corridor * assets)
 
 
 @rule
-def _defer_gains(smoothing: float, year: Year, paths: Paths) -> None:
-    """Each year recognises an equal part of every recent gain. A ring in `history` says which is recent no longer."""
-    gains, memory = paths.history[year.number % int(smoothing)], paths.memory
-    if year.number < smoothing:
-        for i in range(LANES):
-            gains[i] = 0.0
-    for i in range(LANES):
-        gain = paths.gain[i]
-        recent = memory[_RECENT_GAINS, i] + gain - gains[i]
-        memory[_DEFERRED, i] += gain - recent * (1 / smoothing)
-        memory[_RECENT_GAINS, i], gains[i] = recent, gain
+def _amortize(terms: Floats, year: Year, paths: Paths, shocks: Floats | None) -> None:
+    """Sets the contribution rate to normal cost plus the payments on the unfunded liability; with `shocks`, settles.
 
-
-@rule
-def actuarial_rate(terms: Floats, year: Year, paths: Paths) -> None:
-    """Sets the contribution rate to normal cost plus the payments on the unfunded liability.
-
-    The payments and the balances of all layers are carried as two sums, and a ring says which payment has run out.
+    Each year recognises an equal part of every recent gain. Those gains, and the payments and balances of all layers,
+    are carried as sums, and two rings say which gain and which payment have run out.
     """
     per_dollar, growth, last_growth, layers, smoothing, corridor, floor = terms[:OWN_TERMS]
-    if smoothing > 1:
-        _defer_gains(smoothing, year, paths)
-    payments, memory = paths.history[_LONGEST_SMOOTHING + year.number % max(int(layers), 1)], paths.memory
-    if year.number < max(layers, 1):
-        for i in range(LANES):
-            payments[i] = 0.0
+    gains = paths.history[year.number % int(smoothing)]
+    payments = paths.history[_LONGEST_SMOOTHING + year.number % max(int(layers), 1)]
+    # Until a ring has gone round, what it holds counts for nothing.
+    gain_expires = 1.0 if year.number >= smoothing else 0.0
+    last_growth = last_growth if year.number >= layers else 0.0
     # Without layers, every year starts afresh.
     kept = 1.0 if layers else 0.0
     growth, last_growth = kept * growth, kept * last_growth
     interest, flow_interest = kept * (1 + year.rate), kept * year.flow_interest
-    liability, normal_cost, per_pay = year.liability, year.normal_cost, 1 / year.payroll
+    liability, normal_cost, least = year.liability, year.normal_cost, floor * year.payroll
+    memory, per_pay, recognised = paths.memory, 1 / year.payroll, 1 / smoothing
+    cash, emptied = cash_terms(year), False
     for i in range(LANES):
-        assets = smoothed_assets(paths.assets[i], memory[_DEFERRED, i], corridor)
-        unfunded = liability + paths.extra_liability[i] - assets
+        assets, extra, gain = paths.assets[i], paths.extra_liability[i], paths.gain[i]
+        recent = memory[_RECENT_GAINS, i] + gain - gains[i] * gain_expires
+        deferred = memory[_DEFERRED, i] + gain - recent * recognised
+        unfunded = liability + extra - smoothed_assets(assets, deferred, corridor)
         new = (unfunded - memory[_BALANCE, i]) * per_dollar
-        payment = memory[_PAYMENT, i] * growth + new - payments[i] * last_growth
+        payment = memory[_PAYMENT, i] * growth - payments[i] * last_growth + new
+        memory[_RECENT_GAINS, i], memory[_DEFERRED, i], gains[i], payments[i] = recent, deferred, gain, new
         memory[_PAYMENT, i], memory[_BALANCE, i] = payment, unfunded * interest - payment * flow_interest
-        payments[i] = new
-        paths.contribution_rate[i] = max((normal_cost + payment) * per_pay, floor)
+        paid_in = max(normal_cost + payment, least)
+        paths.contribution_rate[i] = paid_in * per_pay
+        if shocks is not None:
+            emptied |= settle_path(cash, paths, i, assets, extra, paid_in, shocks[i])
+    if shocks is not None:  # noqa: SIM102 (numba drops a branch only for a bare test against None)
+        if emptied:
+            refill(year, shocks, paths)
+
+
+@rule
+def actuarial_rate(terms: Floats, year: Year, paths: Paths) -> None:
+    _amortize(terms, year, paths, None)
 
 
 @rule
@@ -133,6 +135,7 @@ class Amortization(Policy):
         return setting.plan.payroll_growth if self.level == "percent" else 0.0
 
     decide: ClassVar = staticmethod(actuarial_rate)
+    fused: ClassVar = {actuarial_rate: _amortize}
 
 
 def _fresh_start(years: int) -> Amortization:

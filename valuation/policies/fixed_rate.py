@@ -16,9 +16,8 @@ class FixedRate(Policy):
 
     def remarks(self, setting: Setting) -> list[Remark]:
         """Costrell and McGee, "Economics of Sustainable Public Pension Funding": a − a* grows by R/G a year."""
-        drift = (1 + setting.mean_return) / (1 + setting.plan.payroll_growth) - 1
-        text = f"diverges: nothing corrects a gain or a loss, which grows {drift:.1%} a year faster than payroll"
-        return [Remark(text, diverges=True)] if drift > 0 else []
+        text = "diverges: nothing corrects a gain or a loss, so the outcomes spread ever wider"
+        return [Remark(text, diverges=True)] if setting.mean_return > setting.plan.payroll_growth else []
 
     @staticmethod
     @rule

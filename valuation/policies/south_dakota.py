@@ -137,7 +137,7 @@ def outlook(case: Case) -> Outlook:
         def lead(earned: float) -> float:
             steady = {"years": years, "paths": 100, "returns": Returns(given=(earned,) * years)}
             steady["inflation"] = Inflation(mean=simulation.inflation.mean, given=simulation.inflation.given[:years])
-            ratios = simulate(Case(plan, policy, simulation.model_copy(update=steady)), ["funded_ratio"])
+            ratios = simulate(Case(plan.without_surprises(), policy, simulation.model_copy(update=steady)))
             return float(ratios["funded_ratio"][-1, 0] - ratio)
 
         return float(brentq(lead, -0.99, 1.0, xtol=1e-9)) if lead(-0.99) < 0 < lead(1.0) else math.nan

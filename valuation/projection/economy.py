@@ -1,4 +1,4 @@
-"""Random returns and inflation. The draws depend on the seed alone, so every plan and policy meets the same paths."""
+"""Random returns, inflation and liabilities. The draws depend on the seed alone, so all cases meet the same paths."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from models.errors import InputError
-from models.projections import Inflation, Plan, Returns, Simulation
+from models.projections import DRIFT_YEARS, Inflation, Plan, Returns, Simulation
 from valuation.curves import Floats
 from valuation.projection.policy import LANES, aligned_zeros
 
@@ -36,13 +36,25 @@ def mean_return(plan: Plan, simulation: Simulation) -> float:
 
 
 def asset_growth(plan: Plan, simulation: Simulation) -> Process:
-    """1 + return. A normal draw can take it below 0; the engine then loses the whole fund and no more."""
+    """1 + return − expenses. A draw can take it below 0; the engine then loses the whole fund and no more."""
     returns, mean = simulation.returns, mean_return(plan, simulation)
     size = simulation.seed, simulation.years, simulation.paths
     if returns.distribution == "normal":
-        return _with_given(1 + mean, returns.volatility, _return_shocks(*size, None), returns.given)
-    log_mean, log_volatility = _log_moments(returns, mean)
-    return _with_given(0.0, math.exp(log_mean), _return_shocks(*size, log_volatility), returns.given)
+        gross = _with_given(1 + mean, returns.volatility, _return_shocks(*size, None), returns.given)
+    else:
+        log_mean, log_volatility = _log_moments(returns, mean)
+        gross = _with_given(0.0, math.exp(log_mean), _return_shocks(*size, log_volatility), returns.given)
+    return Process(gross.level - plan.expense_ratio, gross.scale, gross.shocks)
+
+
+def liability_surprises(plan: Plan, simulation: Simulation) -> Process | None:
+    """Each year's unforeseen change, as a share of the liability; or None if there never is one."""
+    if not (plan.liability_volatility or plan.liability_drift):
+        return None
+    years = simulation.years
+    drift = np.where(np.arange(years) < DRIFT_YEARS, plan.liability_drift, 0.0)
+    shocks = _liability_shocks(simulation.seed, years, simulation.paths)
+    return Process(drift, np.full(years, plan.liability_volatility), shocks)
 
 
 def price_growth(plan: Plan, simulation: Simulation) -> Process | None:
@@ -101,6 +113,11 @@ def _inflation_shocks(seed: int, years: int, paths: int, inflation: Inflation) -
     for year in range(len(inflation.given) + 1, years):
         shocks[year] += inflation.persistence * shocks[year - 1]
     return _in_blocks(shocks)
+
+
+@lru_cache(maxsize=1)
+def _liability_shocks(seed: int, years: int, paths: int) -> Floats:
+    return _in_blocks(normal_draws(seed, 2, years, paths))
 
 
 def _in_blocks(draws: Floats) -> Floats:

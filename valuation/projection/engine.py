@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 
 from models.projections import Plan, Simulation
 from valuation.curves import Floats
-from valuation.projection.economy import Process, asset_growth, mean_return, price_growth
+from valuation.projection.economy import Process, asset_growth, liability_surprises, mean_return, price_growth
 from valuation.projection.policy import HISTORY_ROWS, LANES, MEMORY_ROWS, Policy, Setting, aligned_zeros, rule
 from valuation.projection.promises import promises
+from valuation.projection.settlement import draw_inflation, settle, settle_moving, surprise
 from valuation.projection.summary import Ranks, find_ranks, rank_room
 
 _SCHEDULED = ("payroll", "benefits", "normal_cost", "liability", "retired_liability", "rate", "flow_interest", "payout")
@@ -30,6 +31,8 @@ _SETTLING = (
     "growth_scale",
     "price_level",
     "price_scale",
+    "surprise_level",
+    "surprise_scale",
     "assumed_prices",
     "cola_pass_through",
 )
@@ -40,6 +43,7 @@ _ROWS = (
     "gain",
     "contribution_rate",
     "extra_liability",
+    "unforeseen",
     "inflation",
     "growth",
     "paid_share",
@@ -69,6 +73,7 @@ class Recursion:
     setting: Setting
     growth: Process
     prices: Process | None
+    surprises: Process | None
     years: NDArray[Any]
     terms: Floats
 
@@ -77,6 +82,7 @@ class Recursion:
         schedule = promises(plan, simulation.years, simulation.discount_rate)
         setting = Setting(plan, simulation, schedule, mean_return(plan, simulation))
         growth, prices = asset_growth(plan, simulation), price_growth(plan, simulation)
+        surprises = liability_surprises(plan, simulation)
         years = np.empty(simulation.years, _YEAR)
         columns = {name: getattr(schedule, name) for name in (*_SCHEDULED, "invested")} | {
             "number": np.arange(simulation.years),
@@ -88,6 +94,8 @@ class Recursion:
             "growth_scale": growth.scale,
             "price_level": prices.level if prices else 1 + plan.inflation_rate,
             "price_scale": prices.scale if prices else 0.0,
+            "surprise_level": surprises.level if surprises else 0.0,
+            "surprise_scale": surprises.scale if surprises else 0.0,
             "assumed_prices": 1 + plan.inflation_rate,
             "cola_pass_through": plan.cola_pass_through,
         }
@@ -97,7 +105,7 @@ class Recursion:
         terms = np.empty((simulation.years, len(asked)))
         for column, values in enumerate(asked):
             terms[:, column] = values
-        return cls(policy, setting, growth, prices, years.view(np.recarray), terms)
+        return cls(policy, setting, growth, prices, surprises, years.view(np.recarray), terms)
 
     def run(self, rows: Sequence[str], first_year: int = 0, out: Floats | None = None) -> Floats:
         """Named rows of `Paths`, the policy's reports or the funded ratio, by row, year from `first_year` and path.
@@ -107,15 +115,15 @@ class Recursion:
         shape = len(rows), len(self.years) - first_year, len(self.growth.shocks) * LANES
         size = shape[0] * shape[1] * shape[2]
         record = aligned_zeros(shape) if out is None or out.size < size else out[:size].reshape(shape)
-        decide, *shared = self._shared(rows)
-        arguments: Any = self.terms, self.years, float(self.setting.plan.assets_usd), *shared, record
-        _run(decide, *arguments)
+        decide, finish, shared = self._shared(rows)
+        _run(decide, finish, self.terms, self.years, float(self.setting.plan.assets_usd), shared, record)
         return record
 
     @property
     def kind(self) -> tuple[object, ...]:
         """Recursions of one kind differ only in their numbers."""
-        return type(self.policy), id(self.growth.shocks), self.prices and id(self.prices.shocks), self.terms.shape
+        shocks = (process and id(process.shocks) for process in (self.growth, self.prices, self.surprises))
+        return type(self.policy), *shocks, self.terms.shape
 
     def _shared(self, rows: Sequence[str]) -> tuple[Any, ...]:
         """The kernel's arguments that all recursions of this kind have in common."""
@@ -126,14 +134,22 @@ class Recursion:
         if not hasattr(_workspace, "block"):
             _workspace.rows = aligned_zeros((_PATHS.itemsize // (8 * LANES), LANES))
             _workspace.block = _workspace.rows.ravel().view(_PATHS).view(np.recarray)
+        decide = type(self.policy).decide
+        fused = self.policy.fused.get(decide)
         return (
-            _pointer(type(self.policy).decide),
-            self.growth.shocks,
-            (self.prices or self.growth).shocks,
-            self.policy.moves_benefits or self.prices is not None,
-            _workspace.block,
-            _workspace.rows,
-            np.array(sources, dtype=np.int64),
+            _pointer(decide, 0),
+            _pointer(fused or _settle_only, 1),
+            (
+                fused is not None,
+                self.growth.shocks,
+                (self.prices or self.growth).shocks,
+                (self.surprises or self.growth).shocks,
+                self.policy.moves_benefits or self.prices is not None,
+                self.surprises is not None,
+                _workspace.block,
+                _workspace.rows,
+                np.array(sources, dtype=np.int64),
+            ),
         )
 
 
@@ -148,37 +164,42 @@ def order_statistics_of(runs: Sequence[Recursion], row: str, ranks: Ranks, recor
     for index, run in enumerate(runs):
         years[index] = run.years
     assets = np.array([run.setting.plan.assets_usd for run in runs], dtype=float)
-    decide, *shared = first._shared([row])
-    _run_and_rank(
-        decide, terms, years, assets, tuple(shared), record, ranks, rank_room(first.setting.simulation.paths), found
-    )
+    decide, finish, shared = first._shared([row])
+    room = rank_room(first.setting.simulation.paths)
+    _run_and_rank(decide, finish, terms, years, assets, shared, record, ranks, room, found)
     return found
 
 
 @cache
-def _pointer(decide: Any) -> Any:
-    if inspect.isfunction(decide):  # NUMBA_DISABLE_JIT
-        return decide
-    signature = numba.void(numba.float64[::1], numba.from_dtype(_YEAR), numba.from_dtype(_PATHS))
-    return numba.types.CompileResultWAP(decide.get_compile_result(signature))
+def _pointer(step: Any, rows_of_shocks: int) -> Any:
+    if inspect.isfunction(step):  # NUMBA_DISABLE_JIT
+        return step
+    row = numba.float64[::1]
+    signature = numba.void(row, numba.from_dtype(_YEAR), numba.from_dtype(_PATHS), *[row] * rows_of_shocks)
+    return numba.types.CompileResultWAP(step.get_compile_result(signature))
+
+
+@rule
+def _settle_only(terms: Floats, year: Any, paths: Any, shocks: Floats) -> None:
+    settle(year, shocks, paths)
 
 
 @rule
 def _run(
     decide: Callable[..., None],
+    finish: Callable[..., None],
     terms: Floats,
     years: Any,
     assets: float,
-    return_shocks: Floats,
-    price_shocks: Floats,
-    benefits_move: bool,
-    block: Any,
-    rows: Floats,
-    sources: NDArray[np.int64],
+    shared: Any,
     record: Floats,
 ) -> None:
-    """`block` and `rows` are the same memory, by name and by number."""
+    """`block` and `rows` are the same memory, by name and by number. A fused `finish` decides too."""
+    is_fused, return_shocks, price_shocks, liability_shocks, benefits_move, surprised, block, rows, sources = shared
     paths, unrecorded = block[0], len(years) - record.shape[1]
+    for row in range(len(_ROWS) + MEMORY_ROWS, len(rows)):
+        for i in range(LANES):
+            rows[row, i] = 0.0
     for start in range(len(return_shocks)):
         for row in range(len(_ROWS) + MEMORY_ROWS):
             for i in range(LANES):
@@ -189,20 +210,24 @@ def _run(
         for t in range(len(years)):
             year = years[t]
             if benefits_move:
-                _draw_inflation(year, price_shocks[start, t], paths)
-            decide(terms[t], year, paths)
-            if benefits_move:
-                _settle_moving(year, return_shocks[start, t], paths)
+                draw_inflation(year, price_shocks[start, t], paths)
+                decide(terms[t], year, paths)
+                settle_moving(year, return_shocks[start, t], paths)
             else:
-                _settle(year, return_shocks[start, t], paths)
+                if not is_fused:
+                    decide(terms[t], year, paths)
+                finish(terms[t], year, paths, return_shocks[start, t])
+            if surprised:
+                surprise(year, liability_shocks[start, t], paths, benefits_move)
             for measure in range(len(sources) if t >= unrecorded else 0):
                 source, kept = sources[measure], record[measure, t - unrecorded, start * LANES :]
                 if source != _FUNDED_RATIO:
                     for i in range(LANES):
                         kept[i] = rows[source, i]
-                elif benefits_move:
+                elif benefits_move or surprised:
+                    liability = year.next_liability
                     for i in range(LANES):
-                        kept[i] = paths.assets[i] / (year.next_liability + paths.extra_liability[i])
+                        kept[i] = paths.assets[i] / (liability + paths.extra_liability[i])
                 else:
                     per_dollar = 1 / year.next_liability
                     for i in range(LANES):
@@ -212,6 +237,7 @@ def _run(
 @rule
 def _run_and_rank(
     decide: Callable[..., None],
+    finish: Callable[..., None],
     terms: Floats,
     years: Any,
     assets: Floats,
@@ -221,74 +247,6 @@ def _run_and_rank(
     room: Any,
     found: Floats,
 ) -> None:
-    return_shocks, price_shocks, benefits_move, block, rows, sources = shared
     for case in range(len(found)):
-        _run(
-            decide,
-            terms[case],
-            years[case],
-            assets[case],
-            return_shocks,
-            price_shocks,
-            benefits_move,
-            block,
-            rows,
-            sources,
-            record,
-        )
+        _run(decide, finish, terms[case], years[case], assets[case], shared, record)
         find_ranks(record[0], ranks, room, found[case])
-
-
-@rule
-def _settle(year: Any, shocks: Floats, paths: Any) -> None:
-    """A' = A·(1 + r) + (contributions − benefits)·(1 + w·r). What an empty fund cannot pay is contributed."""
-    payroll, benefits, invested, rate = year.payroll, year.benefits, year.invested, year.rate
-    level, scale, emptied = year.growth_level - 1, year.growth_scale, False
-    for i in range(LANES):
-        earned = max(level + scale * shocks[i], -1.0)
-        flow = paths.contribution_rate[i] * payroll - benefits
-        at_work = paths.assets[i] + invested * flow
-        assets = paths.assets[i] + flow + at_work * earned
-        paths.assets[i], paths.gain[i] = assets, at_work * (earned - rate)
-        emptied |= assets < 0
-    if emptied:
-        for i in range(LANES):
-            earned = max(level + scale * shocks[i], -1.0)
-            top_up = max(-paths.assets[i], 0.0) / max(1 + invested * earned, 1e-9)
-            paths.contribution_rate[i] += top_up * (1 / payroll)
-            paths.gain[i] += invested * top_up * (earned - rate)
-            paths.assets[i] = max(paths.assets[i], 0.0)
-
-
-@rule
-def _draw_inflation(year: Any, shocks: Floats, paths: Any) -> None:
-    level, scale, assumed, passed = year.price_level, year.price_scale, year.assumed_prices, year.cola_pass_through
-    for i in range(LANES):
-        prices = level + scale * shocks[i]
-        paths.inflation[i], paths.extra_cola[i] = prices - 1, passed * (prices / assumed - 1)
-
-
-@rule
-def _settle_moving(year: Any, shocks: Floats, paths: Any) -> None:
-    """The same, where benefits and the liability differ from path to path.
-
-    Pay and the active members' liability follow prices, so in deflated dollars they stay on schedule, and unexpected
-    inflation shrinks only assets and pensions in payment.
-    """
-    payroll, benefits, invested, rate = year.payroll, year.benefits, year.invested, year.rate
-    level, scale, payout, retired = year.growth_level - 1, year.growth_scale, year.payout, year.next_retired_liability
-    run_off, assumed = 1 + rate - payout * year.flow_interest, year.assumed_prices
-    for i in range(LANES):
-        earned, deflator = max(level + scale * shocks[i], -1.0), assumed / (1 + paths.inflation[i])
-        paid = max(benefits + payout * paths.extra_liability[i], 0.0) * paths.paid_share[i]
-        flow = paths.contribution_rate[i] * payroll - paid
-        assets = paths.assets[i] * (1 + earned) + flow * (1 + invested * earned)
-        top_up = max(-assets, 0.0) / max(1 + invested * earned, 1e-9)
-        paths.gain[i] = (paths.assets[i] + invested * (flow + top_up)) * (earned - rate) * deflator
-        paths.assets[i] = max(assets, 0.0) * deflator
-        paths.contribution_rate[i] += top_up * (1 / payroll)
-        owed = retired + paths.extra_liability[i] * run_off + paths.linked_liability[i] * (earned - rate)
-        paths.extra_liability[i] = max(owed, 0.0) * (1 + paths.extra_cola[i]) * deflator - retired
-        paths.benefit_level[i] = paid * (1 / benefits)
-        paths.price_index[i] /= deflator
-        paths.growth[i] = (1 + earned) * deflator

@@ -1,7 +1,7 @@
 """What a funding policy is: typed parameters, and a rule that sets one year's contributions on a block of paths."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Protocol
 
@@ -20,7 +20,10 @@ MEMORY_ROWS = 10
 HISTORY_ROWS = 70
 
 # Without reference counts and checks for division by zero, the loops over paths compile to vector instructions.
-rule = kernel(nogil=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"}, _nrt=False)
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}, "_nrt": False}
+rule = kernel(**_OPTIONS)
+# For what one path does inside such a loop.
+inlined = kernel(**_OPTIONS, forceinline=True)
 
 
 class Year(Protocol):
@@ -43,13 +46,13 @@ class Paths(Protocol):
 
     assets: Floats
     extra_liability: Floats
-    """What past COLAs and inflation have added to the scheduled liability, all of it owed to retirees."""
+    """What past COLAs, inflation and surprises have added to the scheduled liability, all of it owed to retirees."""
     gain: Floats
     """Last year's investment income above the discount rate."""
     memory: Floats
     """`MEMORY_ROWS` rows that are the rule's own. They start at 0."""
     history: Floats
-    """`HISTORY_ROWS` more, which start undefined."""
+    """`HISTORY_ROWS` more, which start with any finite values."""
     contribution_rate: Floats
     """The rule must set this."""
 
@@ -88,6 +91,9 @@ class Policy(Parameters):
     moves_benefits: ClassVar[bool] = False
     reports: ClassVar[Mapping[str, int]] = {}
     """The policy's own measures, each with its row of `Paths.memory`."""
+
+    fused: ClassVar[Mapping[Any, Callable[..., None]]] = {}
+    """Optional, for speed: by `decide`, a rule that also settles the year in the same loop. See `settlement`."""
 
     @staticmethod
     def decide(terms: Floats, year: Year, paths: Paths) -> None:

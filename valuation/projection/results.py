@@ -57,6 +57,13 @@ def _average_rate(rows: Rows, run: Recursion) -> Floats:
     return np.asarray(np.cumsum(weights * rows["contribution_rate"], axis=0) / np.cumsum(weights, axis=0))
 
 
+def _benefits_paid(rows: Rows, run: Recursion) -> Floats:
+    schedule = run.setting.promises
+    unforeseen = np.vstack([np.zeros_like(rows["unforeseen"][0]), rows["unforeseen"][:-1]])
+    due = 1 + schedule.payout * unforeseen / schedule.benefits[:, None]
+    return _in_dollars(rows, schedule.benefits, due * rows["benefit_level"])
+
+
 MEASURES = {
     "funded_ratio": _Measure("low", ("funded_ratio",)),
     "contribution_rate": _Measure("high", ("contribution_rate",)),
@@ -84,8 +91,8 @@ MEASURES = {
     ),
     "benefit_payments_usd": _Measure(
         "low",
-        ("benefit_level", "price_index"),
-        lambda rows, run: _in_dollars(rows, run.setting.promises.benefits, rows["benefit_level"]),
+        ("benefit_level", "unforeseen", "price_index"),
+        _benefits_paid,
     ),
 }
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 PLAN = ("plans", "plan", "grid")
 PATHS = ("paths", "seed", "returns")
 SIMULATED = (*PLAN, *PATHS, "policy", "years", "inflation", "discount_rate", "history")
+MOST_SIDE_BY_SIDE = 4
 THRESHOLDS = ("funded_threshold", "contribution_threshold")
 
 
@@ -24,6 +25,7 @@ class Unit(Enum):
     """What a column's values are."""
 
     TEXT = auto()
+    MEASURE = auto()
     YES_OR_NO = auto()
     SHARE = auto()
     RATE = auto()
@@ -48,6 +50,8 @@ class Report:
     projections: list[tuple[Run, "Projection"]] = field(default_factory=list)
     measures: tuple[str, ...] = ()
     """Those of `projections` that a chart shows."""
+    side_by_side: bool = False
+    """Each row is shown as a column, so that its headings can be spelt out."""
 
 
 class Analysis(Parameters):

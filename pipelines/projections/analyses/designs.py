@@ -67,20 +67,24 @@ class Designs(_InDavisEconomy):
             for name, found in judged.items()
         ]
         headings = {
-            "rate": "base rate",
-            "cost_mean": "mean cost",
-            "cost_worst_fifth": "bad cost",
-            "replacement_p50": "median income",
-            "replacement_worst_fifth": "bad income",
-            "chance_short": f"under {self.target:.0%}",
-            "equivalent_db_share": "like DB share",
-            "equivalent_cost_risk": "its bad cost",
+            "rate": "Base contributions, share of pay",
+            "cost_mean": "Average cost, share of pay",
+            "cost_worst_fifth": "  if things go badly",
+            "replacement_p50": "Retirement income, middle outcome",
+            "replacement_worst_fifth": "  if things go badly",
+            "chance_short": f"Chance of an income under {self.target:.0%}",
+            "equivalent_db_share": "Pension's share in an equally safe mix",
+            "equivalent_cost_risk": "  that mix's cost if things go badly",
         }
-        note = "Costs are shares of pay; income is a share of final pay, with Social Security. Bad is the worst fifth."
+        note = (
+            'Income is a share of final pay, with Social Security. "If things go badly" is the average of the worst 1 '
+            "in 5 outcomes. The mix is of a pension (db) and a savings account (dc)."
+        )
         return Report(
             rows,
             {"design": ("design", Unit.TEXT)} | {n: (h, Unit.SHARE) for n, h in headings.items()},
             [note, _CALIBRATED],
+            side_by_side=True,
         )
 
 

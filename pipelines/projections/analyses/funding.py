@@ -4,11 +4,19 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from models.errors import InputError
 from models.fields.projections import PERCENTILES
-from pipelines.projections.analyses.base import SIMULATED, THRESHOLDS, Analysis, Columns, Report, Unit
+from pipelines.projections.analyses.base import (
+    MOST_SIDE_BY_SIDE,
+    SIMULATED,
+    THRESHOLDS,
+    Analysis,
+    Columns,
+    Report,
+    Unit,
+)
 from pipelines.projections.rows import Row, fan_row, fan_rows, risk_row, risk_rows, with_error
 from pipelines.projections.study import Run, Study
 from valuation.projection.results import HEADLINE, Case, Projection, project
@@ -23,6 +31,31 @@ _SUMMARISED = (
     "peak_contribution_rate",
     "average_contribution_rate",
 )
+_IN_DOLLARS = {
+    "first_contribution_rate": "first_contributions_usd",
+    "average_contribution_rate_mean": "average_contributions_usd",
+    "peak_contribution_rate_worst_fifth": "bad_peak_contributions_usd",
+}
+_PENSION_EXTREMES = ("lowest_benefit_level_worst_fifth", "benefit_level_p95")
+_SAMPLED = ("funded_ratio_p50",), ("chance_run_out", "chance_funded_below", "chance_contribution_above")
+_KEY = (
+    "Contributions are those of employers, members and the state together. Their average weighs early years more, by "
+    "present value. If the fund runs out, they rise to pay the benefits.",
+    'The funded ratio is assets over liability. "If things go badly" is the average of the 1 in 5 outcomes that are '
+    "worst on that line.",
+)
+_BRIEF: Columns = {
+    "first_contribution_rate": ("pays", Unit.SHARE),
+    "first_contributions_usd": ("a year", Unit.DOLLARS),
+    "average_contribution_rate_mean": ("average", Unit.SHARE),
+    "funded_ratio_p50": ("funded", Unit.SHARE),
+    "chance_run_out": ("runs out", Unit.SHARE),
+}
+_BRIEF_KEY = (
+    "Pays: the first year's contributions from all payers, as a share of pay and in dollars. Average: their share of "
+    "pay over all the years. Funded: assets over liability at the end, in the middle outcome. Runs out: the chance "
+    "that the fund is ever empty. --format csv gives the ranges and the other risks."
+)
 
 
 def _summarise(keep: bool, case: Case) -> tuple[Row, Projection | None]:
@@ -32,6 +65,9 @@ def _summarise(keep: bool, case: Case) -> tuple[Row, Projection | None]:
     row = with_error("first_contribution_rate", fans["contribution_rate"].mean, 0)
     for measure in _SUMMARISED:
         row |= {f"{measure}_{name}": value for name, value in fan_row(fans[measure]).items()}
+    # On the first year's payroll, so that they can be set against today's budget.
+    for rate, amount in _IN_DOLLARS.items():
+        row[amount] = round(row[rate] * case.plan.payroll_usd)
     row |= risk_row(projection) | {"diverges": projection.diverges, "remarks": _remarks(projection)}
     return row, projection if keep else None
 
@@ -57,43 +93,51 @@ class Summary(Analysis):
     def report(self, study: Study) -> Report:
         done = list(study.compute(partial(_summarise, len(study.runs) <= MOST_DRAWN)))
         rows = [self.key(run) | row for run, (row, _) in done]
-
-        def threshold(name: str) -> str:
-            values = {row[name] for row in rows}
-            return f"{values.pop():.0%}" if len(values) == 1 else "limit"
-
-        columns = {
-            "first_contribution_rate": "first rate",
-            "average_contribution_rate_mean": "level rate",
-            "peak_contribution_rate_worst_fifth": "bad peak",
-            "funded_ratio_p05": "funded 5%",
-            "funded_ratio_p50": "median",
-            "funded_ratio_p95": "95%",
-            "funded_ratio_worst_fifth": "bad funded",
-            "lowest_benefit_level_worst_fifth": "bad pension",
-            "chance_run_out": "runs out",
-            "chance_funded_below": f"funded<{threshold('funded_threshold')}",
-            "chance_contribution_above": f"rate>{threshold('contribution_threshold')}",
-        }
-        moves = any(row["lowest_benefit_level_worst_fifth"] != 1 or row["benefit_level_p95"] != 1 for row in rows)
-        if not moves:
-            del columns["lowest_benefit_level_worst_fifth"]
-
-        def error(*names: str) -> str:
-            return f"{100 * max(row[f'{name}_error'] for row in rows for name in names):.1f}"
-
-        notes = [
-            "Rates are all contributions over payroll; the level one has the same present value as those paid. "
-            "Funded ratios are at the end; chances are of ever by then. Bad is the mean of the worst fifth of paths"
-            + (", and a pension is its lowest buying power in any year, over the promised one." if moves else "."),
-            f"Standard errors are at most {error('funded_ratio_p50')} points for the median, "
-            f"{error('funded_ratio_p95')} for the 95th percentile and "
-            f"{error(*(name for name in columns if name.startswith('chance')))} for a chance.",
-            *_remark_notes(rows),
-        ]
+        moves = any(abs(row[name] - 1) > 1e-9 for row in rows for name in _PENSION_EXTREMES)
+        side_by_side = len(rows) <= MOST_SIDE_BY_SIDE and len({row["plan_id"] for row in rows}) == 1
+        columns = _spelt_out(study.runs, rows, moves) if side_by_side else dict(_BRIEF)
+        notes = [*_KEY] if side_by_side else [_BRIEF_KEY]
+        if moves and not side_by_side:
+            columns["lowest_benefit_level_worst_fifth"] = "pension", Unit.SHARE
+            notes.append("Pension: its lowest buying power over the promised one, in the worst fifth of outcomes.")
+        median, chance = (100 * max(row[f"{name}_error"] for row in rows for name in names) for names in _SAMPLED)
+        if median or chance:
+            notes.append(
+                f"Another seed would move the middle funded ratio by about {median:.1f} points, and a chance by "
+                f"{chance:.1f} (the largest standard errors). Errors in the inputs can be far larger."
+            )
         kept = [(run, projection) for run, (_, projection) in done if projection]
         drawn = (*HEADLINE, "benefit_level") if moves else HEADLINE
-        return Report(rows, {name: (heading, Unit.SHARE) for name, heading in columns.items()}, notes, kept, drawn)
+        return Report(rows, columns, [*notes, *_remark_notes(rows)], kept, drawn, side_by_side)
+
+
+def _spelt_out(runs: Sequence[Run], rows: Sequence[Row], pensions_move: bool) -> dict[str, tuple[str, Unit]]:
+    def threshold(name: str) -> str:
+        values = {row[name] for row in rows}
+        return f"{values.pop():.0%}" if len(values) == 1 else "its limit"
+
+    horizons, start = {run.case.simulation.years for run in runs}, runs[0].start.fiscal_year
+    years = horizons.pop()
+    end = "at the end" if horizons else f"in {start + years}" if start else f"in year {years}"
+    headings = {
+        "first_contribution_rate": "Contributions in the first year, share of pay",
+        "first_contributions_usd": "  in dollars",
+        "average_contribution_rate_mean": "Contributions on average, share of pay",
+        "average_contributions_usd": "  in dollars a year, on the first year's payroll",
+        "peak_contribution_rate_worst_fifth": "Contributions at their peak if things go badly",
+        "bad_peak_contributions_usd": "  in dollars, on the first year's payroll",
+        "funded_ratio_p50": f"Funded ratio {end}, middle outcome",
+        "funded_ratio_p05": "  1 outcome in 20 is below",
+        "funded_ratio_p95": "  1 outcome in 20 is above",
+        "funded_ratio_worst_fifth": "  if things go badly",
+        "lowest_benefit_level_worst_fifth": "Pensions' lowest buying power if things go badly",
+        "chance_run_out": "Chance that the fund ever runs out",
+        "chance_funded_below": f"Chance of ever being under {threshold('funded_threshold')} funded",
+        "chance_contribution_above": f"Chance of ever paying over {threshold('contribution_threshold')} of pay",
+    }
+    if not pensions_move:
+        del headings["lowest_benefit_level_worst_fifth"]
+    return {name: (words, Unit.DOLLARS if name.endswith("_usd") else Unit.SHARE) for name, words in headings.items()}
 
 
 def _project_known(measures: tuple[str, ...], levels: tuple[float, ...], foreign: set[str], case: Case) -> Projection:
@@ -110,7 +154,16 @@ class Years(Analysis):
     measures: tuple[str, ...] = Field(HEADLINE, min_length=1)
     percentiles: tuple[Annotated[float, Field(ge=0, le=100)], ...] = Field(PERCENTILES, min_length=1, max_length=25)
 
-    @field_validator("measures", "percentiles", mode="before")
+    @model_validator(mode="before")
+    @classmethod
+    def _percentiles_are_no_fractions(cls, values: Any) -> Any:
+        """The percentile "5%" is 5."""
+        if not isinstance(values, dict) or "percentiles" not in values:
+            return values
+        given = values["percentiles"] if isinstance(values["percentiles"], list | tuple) else [values["percentiles"]]
+        return values | {"percentiles": [one.rstrip("% ") if isinstance(one, str) else one for one in given]}
+
+    @field_validator("measures", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return value if isinstance(value, list | tuple) else [value]
@@ -123,15 +176,20 @@ class Years(Analysis):
         done = list(study.compute(partial(_project_known, measures, levels, reported)))
         rows = [row for run, projection in done for row in self._rows(run, projection)]
         unit = Unit.DOLLARS if all(name.endswith("_usd") for name in measures) else Unit.DOLLARS_OR_SHARE
-        figures = {f"p{level:02g}": f"{level:g}%" for level in levels} | {"mean": "mean", "worst_fifth": "worst fifth"}
+        figures = {f"p{level:02g}": f"{level:g}%" for level in levels} | {"mean": "mean", "worst_fifth": "if bad"}
         columns: Columns = {
-            "projected_measure": ("measure", Unit.TEXT),
+            "projected_measure": ("measure", Unit.MEASURE),
             "projected_year": ("year", Unit.TEXT),
             **{name: (heading, unit) for name, heading in figures.items()},
-            "chance_run_out": ("has run out", Unit.SHARE),
+            "chance_run_out": ("run out", Unit.SHARE),
         }
         remarks = [self.key(run) | {"remarks": _remarks(p), "diverges": p.diverges} for run, p in done]
-        return Report(rows, columns, _remark_notes(remarks), done if len(done) <= MOST_DRAWN else [], measures)
+        key = (
+            "Under each percentage is the value that so many outcomes fall below. If bad: the average of the worst 1 "
+            "in 5 outcomes. Run out: the chance that the fund has been empty by then. Contributions are shares of pay"
+            " unless shown in dollars; --analysis years:measures=contributions_usd gives each year's dollars."
+        )
+        return Report(rows, columns, [key, *_remark_notes(remarks)], done if len(done) <= MOST_DRAWN else [], measures)
 
     def _rows(self, run: Run, projection: Projection) -> list[Row]:
         year = run.start.fiscal_year or 0

@@ -10,7 +10,16 @@ from pydantic import Field
 
 from models.errors import InputError
 from models.projections import Dollars, Growth, PositiveDollars, Rate
-from pipelines.projections.analyses.base import PATHS, PLAN, SIMULATED, Analysis, Columns, Report, Unit
+from pipelines.projections.analyses.base import (
+    MOST_SIDE_BY_SIDE,
+    PATHS,
+    PLAN,
+    SIMULATED,
+    Analysis,
+    Columns,
+    Report,
+    Unit,
+)
 from pipelines.projections.rows import Row, fan_row, with_error
 from pipelines.projections.study import Study
 from valuation import steady_state
@@ -64,6 +73,21 @@ def _in_payrolls(case: Case) -> dict[str, float]:
     }
 
 
+# Each column's heading in a long table, if it has room there; its heading spelt out; and its unit.
+_STEADY = {
+    "contribution_rate": ("paid", "Contributions, share of pay", Unit.SHARE),
+    "steady_rate": ("steady", "Steady contributions, share of pay", Unit.SHARE),
+    "is_sustainable": ("sustainable", "Are contributions at least that?", Unit.YES_OR_NO),
+    "normal_cost_rate": ("normal cost", "Normal cost, share of pay", Unit.SHARE),
+    "fully_funded_rate": ("at 100%", "Steady contributions if fully funded", Unit.SHARE),
+    "risk_premium": ("", "Risk premium, share of pay", Unit.SHARE),
+    "critical_funded_ratio": ("", "Critical funded ratio", Unit.SHARE),
+    "least_gamma": ("", "Least gamma at which two_gap converges", Unit.COEFFICIENT),
+    "suggested_gamma": ("", "Suggested gamma", Unit.COEFFICIENT),
+    "greatest_gamma": ("", "Greatest gamma", Unit.COEFFICIENT),
+}
+
+
 class SteadyState(Analysis):
     """The sustainability test, steady states with one rate or two, and the two-gap rule's gammas (Costrell, McGee)."""
 
@@ -97,23 +121,17 @@ class SteadyState(Analysis):
                 "greatest_gamma": bounds.greatest if converges else None,
             }
             rows.append(self.key(run) | found)
+        side_by_side = len(rows) <= MOST_SIDE_BY_SIDE
         columns = {
-            "contribution_rate": ("paid", Unit.SHARE),
-            "steady_rate": ("steady", Unit.SHARE),
-            "is_sustainable": ("sustainable", Unit.YES_OR_NO),
-            "normal_cost_rate": ("normal cost", Unit.SHARE),
-            "fully_funded_rate": ("at 100%", Unit.SHARE),
-            "risk_premium": ("risk premium", Unit.SHARE),
-            "critical_funded_ratio": ("critical ratio", Unit.SHARE),
-            "least_gamma": ("gamma from", Unit.COEFFICIENT),
-            "suggested_gamma": ("suggested", Unit.COEFFICIENT),
-            "greatest_gamma": ("to", Unit.COEFFICIENT),
+            name: (words if side_by_side else short, unit)
+            for name, (short, words, unit) in _STEADY.items()
+            if short or side_by_side
         }
         note = (
             "Steady holds today's assets level against payroll; it does not pay off the debt. Above the critical "
             "funded ratio, steady contributions are below the normal cost."
         )
-        return Report(rows, columns, [note])
+        return Report(rows, columns, [note], side_by_side=side_by_side)
 
 
 class Targets(Analysis):
@@ -209,7 +227,10 @@ class BalanceSheets(Analysis):
         )
         notes = ["Without plan.past_service_liability_usd at this rate, past service includes future."] if whole else []
         return Report(
-            rows, {"stage": ("", Unit.TEXT), **columns, "balance_ratio": ("balance ratio", Unit.SHARE)}, notes
+            rows,
+            {"stage": ("", Unit.TEXT), **columns, "balance_ratio": ("balance ratio", Unit.SHARE)},
+            notes,
+            side_by_side=len(rows) <= MOST_SIDE_BY_SIDE,
         )
 
 

@@ -1,10 +1,15 @@
+from xml.etree import ElementTree
+
 import pytest
+from PIL import Image
 
 from pipelines.core.scenarios import examples
 from pipelines.projections import EXAMPLES
 from pipelines.projections.analyses import ANALYSES
+from pipelines.projections.report import project_funding
 from tests.support.dask import dask_cluster
 from tests.support.inputs import filing, query, write_csv
+from warehouse.reader import Warehouse
 
 STEADY = ("project", "costrell_mcgee")
 
@@ -40,7 +45,8 @@ def test_each_analysis(cli, name):
     arguments, column, expected = ANALYSED[name]
     command = ("project", "--analysis", name, *arguments.split())
     assert cli(*command, "--format", "json").rows[0][column] == pytest.approx(expected, rel=0.05)
-    assert cli(*command).status == 0
+    table = cli(*command)
+    assert table.status == 0 and max(map(len, table.out.splitlines())) <= 100
 
 
 @pytest.mark.parametrize(
@@ -88,11 +94,46 @@ def test_a_divergent_rule_is_called_one(cli):
     assert "oscillatory divergence" in result.err
 
 
-@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("html", b"<!DOCTYPE html>")])
-def test_a_fan_chart_needs_no_network(cli, tmp_path, suffix, start):
-    assert cli(*STEADY, "--paths", 200, "--chart", tmp_path / f"fan.{suffix}").status == 0
-    chart = (tmp_path / f"fan.{suffix}").read_bytes()
-    assert chart.lstrip().startswith(start) and b"<script src" not in chart and b'src="http' not in chart[:5000]
+def test_a_fan_chart_is_drawn_in_each_format(cli, tmp_path):
+    for suffix in ("png", "svg", "html"):
+        chart = tmp_path / f"fan.{suffix}"
+        assert cli(*STEADY, "--paths", 200, "--set", 'description="A <b> & é"', "--chart", chart).status == 0
+    svg = ElementTree.parse(tmp_path / "fan.svg").getroot()
+    assert len(svg.findall("{*}polygon")) == 8  # two bands, of two measures, under two policies
+    assert {"A <b> & é", "layered", "Funded ratio", "100%"} <= {text.text for text in svg.findall("{*}text")}
+    assert svg.find("{*}rect/{*}title").text.startswith("0: p05 71.4%")
+    page = (tmp_path / "fan.html").read_text(encoding="utf-8")
+    assert page.startswith("<!DOCTYPE html>") and "<polygon" in page and "<script" not in page
+    with Image.open(tmp_path / "fan.png") as image:
+        assert image.size == (2 * int(svg.get("width")), 2 * int(svg.get("height")))
+        assert (0x1F, 0x5A, 0x96) in {colour for _, colour in image.getcolors(10**6)}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--return {} --volatility {} --shock {} --discount-rate {}",
+        "--set plan.payroll_growth={} --set funded_threshold={} --policy fixed:rate={}",
+        "--grid returns.mean={} --policy scheduled:rates=[{}]",
+    ],
+)
+def test_a_percentage_is_its_fraction(cli, arguments):
+    percent, fraction = (
+        cli(*STEADY, "--paths", 100, "--format", "json", *arguments.replace("{}", rate).split()).rows
+        for rate in ("5%", "0.05")
+    )
+    assert [row | {"policy": ""} for row in percent] == [row | {"policy": ""} for row in fraction] != []
+
+
+def test_a_percentile_with_a_percent_sign_is_no_fraction(cli):
+    row = cli(*STEADY, "--paths", 100, "--analysis", "years:percentiles=[5%,95%]", "--format", "json").rows[0]
+    assert {"p05", "p95"} <= row.keys()
+
+
+def test_the_summary_gives_dollars_and_fits_a_terminal(cli):
+    lines = cli(*STEADY, "--paths", 100).out.splitlines()
+    assert max(map(len, lines)) <= 80
+    assert lines[2].split()[-2] == "27.0%" and lines[3].split()[:3] == ["in", "dollars", "$270.0m"]
 
 
 def test_a_grid_on_a_dask_cluster_gives_the_same_rows(cli, home, tmp_path):
@@ -129,7 +170,26 @@ def test_real_plans_are_projected_and_can_replay_their_own_returns(cli, real_hom
     assert not query(
         real_home, "FROM plans ANTI JOIN projections USING (plan_id) ANTI JOIN not_projected USING (plan_id)"
     )
-    (row,) = cli(
-        "project", "MOSERS", "--history", 2008, "--years", 10, "--policy", "fixed", "--format", "json", home=real_home
-    ).rows
-    assert row["funded_ratio_p05"] == row["funded_ratio_p95"]
+    replay = ("project", "MOSERS", "--history", 2008, "--years", 10, "--policy", "fixed", "--format", "json")
+    (uncertain,), (certain,) = (cli(*replay, *more, home=real_home).rows for more in ((), ("--volatility", 0)))
+    assert uncertain["funded_ratio_p05"] < certain["funded_ratio_p05"] == certain["funded_ratio_p95"]
+
+
+@pytest.mark.parametrize(("name", "paid"), [("Kentucky ERS", 0.85), ("New Jersey Teachers", 0.44)])
+def test_real_plans_start_from_what_the_state_pays_each_year(cli, real_home, name, paid):
+    (row,) = cli("project", name, "--paths", 400, "--policy", "fixed", "--format", "json", home=real_home).rows
+    assert row["first_contribution_rate"] == pytest.approx(paid, abs=0.01) and row["chance_run_out"] < 0.25
+
+
+def test_an_area_says_whose_plans_it_holds_and_what_is_left_out(home, tmp_path, build):
+    flows = {"payroll": 200_000_000, "benefit_payments": 60_000_000}
+    years = [
+        filing(year=year, liability=10**9 + year, contributions=paid, **flows)
+        for year, paid in ((2018, 40_000_000), (2019, 140_000_000))
+    ]
+    build(home, write_csv(tmp_path / "mine.csv", [*years, filing("Other", liability=3 * 10**9)]))
+    with Warehouse(home.warehouse) as warehouse:
+        found = project_funding(warehouse, "Ohio", policy="fixed", paths=100, settings={"plan.payroll_growth": "1%"})
+    assert found.rows.select("plan_name", "first_contributions_usd").rows() == [("Example ERS", 40_400_000)]
+    for words in ("Ohio: 1 of the 2 known plans", "Left out: $100.0m that Example ERS received", "Left out: Other"):
+        assert any(line.startswith(words) for line in found.caveats)

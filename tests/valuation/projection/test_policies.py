@@ -36,19 +36,24 @@ ECONOMIES = {
 VARIANTS = policies() | {
     "level dollar": policy("layered", level="dollar", years=7, smoothing_years=3, floor="normal_cost"),
     "closed with a minimum": policy("closed", years=12, minimum_years=5),
+    "dollars": policy("scheduled", amounts_usd=[20, 50, 40]),
+    "shares": policy("scheduled", rates=["10%", "30%"]),
     "fund spent": policy("pay_as_you_go", spend_fund=True),
     "margin": policy("rs3", margin=0.02, floor="zero"),
     "lower target": policy("two_gap", target_funded_ratio=0.8, gamma=0.2),
 }
 
 
+RISKS = {"liability_volatility": 0.06, "liability_drift": 0.01, "expense_ratio": 0.002}
+
+
 @pytest.mark.parametrize("economy", ECONOMIES)
 @pytest.mark.parametrize("name", VARIANTS)
 def test_each_kernel_matches_plain_numpy(name, economy):
-    case = Case(PLAN, VARIANTS[name], ECONOMIES[economy])
-    found = simulate(case)
-    for kernel, plain in zip(found.values(), plain_projection(case), strict=True):
-        np.testing.assert_allclose(kernel, plain, rtol=1e-7, atol=1e-8)
+    for plan in (PLAN, PLAN.model_copy(update=RISKS)):
+        case = Case(plan, VARIANTS[name], ECONOMIES[economy])
+        for kernel, plain in zip(simulate(case).values(), plain_projection(case), strict=True):
+            np.testing.assert_allclose(kernel, plain, rtol=1e-7, atol=1e-8)
 
 
 def path(plan, rule, measure, simulation=CERTAIN):
@@ -153,3 +158,32 @@ def test_mas_plan_costs_a_dollar_a_member_and_balancing_restores_its_sheet():
 def test_figures_that_do_not_fit_together_are_refused():
     with pytest.raises(InputError, match="fall to nothing"):
         project(Case(STEADY.model_copy(update={"benefit_growth": 0.2}), policy("fixed")))
+
+
+def test_a_surprise_in_the_liability_is_paid_out_and_is_no_change_in_pensions():
+    plan = STEADY.model_copy(update={"liability_drift": 0.01, "retired_liability_usd": 3.8e9})
+    for inflation in (Inflation(), Inflation(given=(plan.inflation_rate,))):
+        certain = CERTAIN.model_copy(update={"inflation": inflation})
+        owed, paid, level = (
+            path(plan, policy("layered"), name, certain)
+            for name in ("liability_usd", "benefit_payments_usd", "benefit_level")
+        )
+        scheduled = 7e9 * 1.03 ** np.arange(1, 41)
+        assert owed[0] == pytest.approx(1.01 * 7.21e9)
+        assert paid[:2] == pytest.approx([0.38e9, 0.38e9 * 1.03 + 0.1 * 0.0721e9])
+        # After five years none is added. What there is earns 7%, and a tenth of it is paid.
+        assert (owed - scheduled)[5:] == pytest.approx((owed - scheduled)[4:-1] * 0.97)
+        assert level == pytest.approx(1)
+
+
+def test_the_liability_has_its_own_risk_where_returns_have_none():
+    plan = STEADY.model_copy(update={"liability_volatility": 0.03})
+    random = Simulation(years=1, paths=20_000)
+    found = simulate(Case(plan, policy("fixed"), random), ["liability_usd", "assets_usd"])
+    assert found["liability_usd"].std() / 7.21e9 == pytest.approx(0.03, rel=0.02)
+    assert abs(np.corrcoef(*(row[0] for row in found.values()))[0, 1]) < 0.03
+
+
+def test_expenses_come_out_of_the_return():
+    plan = STEADY.model_copy(update={"expense_ratio": 0.002})
+    assert path(plan, policy("fixed"), "assets_usd")[0] == pytest.approx(5e9 * 1.068 + 0.27e9 - 0.38e9)

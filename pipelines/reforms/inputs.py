@@ -15,7 +15,7 @@ from models.tables.filings import PLAN_YEARS, PLANS
 from models.tables.identity import PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.restatements import RESTATEMENTS
-from pipelines.reconcile.contributions import with_lasting_contributions
+from pipelines.reconcile.contributions import ppd_by_plan, with_lasting_contributions
 from pipelines.restate.market import Market
 from warehouse.reader import Warehouse
 
@@ -125,18 +125,10 @@ def _gather(frames: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
     restated = frames[RESTATEMENTS].lazy().filter(method="cashflow")
     shapes = restated.filter(basis="fixed_4pct").select(*_KEY, "duration", "convexity", "duration_source")
     headline = restated.filter(basis="treasury").select(*_KEY, "market_liability_usd")
-    ppd = (
-        frames[PPD_PLAN_YEARS]
-        .join(frames[PLAN_SOURCES].filter(source="ppd").select("source_key", "plan_id"), on="source_key")
-        .sort("source_key")
-        .unique(_KEY, keep="first")
-        .select(
-            *_KEY,
-            "social_security_covered",
-            *(_believed(value, low, high).alias(name) for name, (value, low, high) in _SLOW_FACTS.items()),
-        )
-    )
-    plan_years = with_lasting_contributions(plans, frames[PLAN_YEARS], frames[PPD_PLAN_YEARS])
+    ppd = ppd_by_plan(frames[PPD_PLAN_YEARS], frames[PLAN_SOURCES])
+    plan_years = with_lasting_contributions(plans, frames[PLAN_YEARS], ppd)
+    slow = (_believed(value, low, high).alias(name) for name, (value, low, high) in _SLOW_FACTS.items())
+    ppd = ppd.select(*_KEY, "social_security_covered", *slow)
     rows = plans.lazy().join(plan_years.lazy().drop("benefit", *PROVENANCE), on="plan_id", how="left")
     for more in (shapes, headline, ppd.lazy(), frames[PLAN_COLAS].lazy()):
         rows = rows.join(more, on=_KEY, how="left")

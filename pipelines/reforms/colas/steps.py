@@ -8,6 +8,7 @@ from models.tables.filings import PLAN_YEARS, PLANS
 from models.tables.identity import PLAN_RELATIONS, PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
 from pipelines.core.step import Step, StepInput
+from pipelines.reconcile.contributions import ppd_by_plan
 from pipelines.reforms.colas.choice import choose_colas
 from pipelines.reforms.colas.matching import with_plans, with_relatives
 
@@ -18,7 +19,7 @@ def _choose_colas(given: StepInput) -> dict[Table, pl.DataFrame]:
     stated, keys = given[STATED_COLAS], given[PLAN_SOURCES]
     if stated.is_empty():
         return {BENEFIT_RULES: BENEFIT_RULES.frame(), PLAN_COLAS: PLAN_COLAS.frame()}
-    ppd = given[PPD_PLAN_YEARS].join(keys.filter(source="ppd").select("source_key", "plan_id"), on="source_key")
+    ppd = ppd_by_plan(given[PPD_PLAN_YEARS], keys)
     aliases = pl.concat(
         names.select("plan_id", plan_name=column).unique()
         for names, column in ((given[PLANS], "plan_name"), (keys, "source_plan_name"), (ppd, "other_name"))

@@ -26,7 +26,9 @@ def _appendix(folder: Path, letter: str, **columns: str) -> pl.DataFrame:
     return rows.select(
         city=pl.nth(0),
         type=pl.nth(1).str.to_lowercase().replace(codes).str.to_uppercase(),
-        day=pl.coalesce(day.str.to_datetime(strict=False).dt.date(), (day.cast(int, strict=False) - _EXCEL_1970).cast(pl.Date)),
+        day=pl.coalesce(
+            day.str.to_datetime(strict=False).dt.date(), (day.cast(int, strict=False) - _EXCEL_1970).cast(pl.Date)
+        ),
         **{name: pl.col(column).str.strip_chars("%").cast(float, strict=False) for name, column in columns.items()},
     ).unique(_KEY, keep="first", maintain_order=True)
 

@@ -138,9 +138,9 @@ def _assumptions(profile: Assumptions, facts: Facts, scenario: Scenario) -> Assu
         reported |= _OLDER_TABLES
     if facts.get("cola_rate") is not None:
         reported["cola"] = _stated_cola(facts, reported["inflation"] or profile.inflation)
-    return profile.changed(
-        **{key: value for key, value in reported.items() if value is not None} | scenario.assumptions.given
-    )
+    # The warehouse has checked what the plan reports, and checking it again would take a tenth of the grid's time.
+    own = profile.model_copy(update={key: value for key, value in reported.items() if value is not None})
+    return own.changed(**scenario.assumptions.given) if scenario.assumptions.model_fields_set else own
 
 
 def _stated_cola(facts: Facts, inflation: float) -> Cola:

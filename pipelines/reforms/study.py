@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -68,23 +68,23 @@ class Study:
 
         values = projection.values(reforms)
         restated = self._restated_liability(model, curve)
-        scale = restated / values[0].liability("ean") if restated else 1.0
+        scale = restated / _status_quo(values).liability("ean") if restated else 1.0
         if plan is not model.plan:
             projection = project(plan, curve)
             values = projection.values(reforms)
-        projection, values = projection.scaled(scale), [_scaled(value, scale) for value in values]
+        values = _each_figure(values, lambda figure: figure * scale)
         growth = self._payroll_growth(model, plan.assumptions.wage_growth)
-        today = [values[0], own_basis[1][0] if own_basis else None]
+        today = [_status_quo(values), _status_quo(own_basis[1]) if own_basis else None]
         result = model.fit | {
             "curve_date": curve_date,
             "market_scale": scale if restated else None,
             "abo_ratio": _abo_ratio(today[0]),
             "own_abo_ratio": _abo_ratio(today[1]),
-            "amounts": pack(reform_amounts(model, scenario, growth, (projection, values), own_basis)),
+            "amounts": pack(reform_amounts(model, scenario, growth, (projection, values), own_basis, scale)),
         }
         if in_detail:
             result["liabilities"] = pack(np.array([_liability_parts(value) for value in today]))
-            result["payments"] = pack(projection.all_payments())
+            result["payments"] = pack(projection.all_payments() * scale)
         return result
 
     def _restated_liability(self, model: Model, curve: ZeroCurve) -> float | None:
@@ -125,9 +125,13 @@ def packed(results: Iterable[Result]) -> pl.DataFrame:
     return pl.DataFrame(list(results), schema=PACKED, orient="row")
 
 
-def _scaled(value: Valuation, scale: float) -> Valuation:
-    active, costs = ({method: x * scale for method, x in part.items()} for part in (value.active, value.normal_cost))
-    return Valuation(active, value.deferred * scale, value.retired * scale, costs)
+def _each_figure(value: Valuation, change: Callable[[Any], Any]) -> Valuation:
+    active, costs = ({method: change(x) for method, x in part.items()} for part in (value.active, value.normal_cost))
+    return Valuation(active, change(value.deferred), change(value.retired), costs)
+
+
+def _status_quo(values: Valuation) -> Valuation:
+    return _each_figure(values, lambda figure: figure.item(0))
 
 
 def _abo_ratio(value: Valuation | None) -> float | None:

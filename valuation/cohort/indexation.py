@@ -61,7 +61,7 @@ def linked_index(curve: ZeroCurve, hurdle: float, *, floor: bool = False, volati
     return np.asarray(factors[starts] / factors[starts + _YEAR] * (1 + hurdle) ** -_YEAR.astype(float))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def conditional_index(curve: ZeroCurve, hurdle: float, inflation: float, volatility: float = 0.12) -> Floats:
     """The linked annuity with a floor, less a call struck at the first pension grown with prices."""
     call = black_call(linked_index(curve, hurdle), cola_index(inflation), volatility * np.sqrt(_YEAR))

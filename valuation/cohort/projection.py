@@ -1,9 +1,9 @@
 """Yearly benefit payments by cost method, and their value on a curve under any indexation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Self
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,25 +63,27 @@ class Projection:
 
     def value(self, reform: Reform | None = None, cola_rate: float | None = None) -> Valuation:
         """After `reform`, if any. `cola_rate` replaces the plan's own COLA."""
-        return self.values([reform], cola_rate)[0]
+        return _valuation(self._layers([reform], cola_rate)[0].tolist())
 
-    def values(self, reforms: Sequence[Reform | None], cola_rate: float | None = None, /) -> list[Valuation]:
-        """As `value` for each of `reforms`, in one pass."""
+    def values(self, reforms: Sequence[Reform | None], cola_rate: float | None = None) -> Valuation:
+        """As `value`, but each figure is an array with an element for each of `reforms`."""
+        return _valuation(self._layers(reforms, cola_rate).T)
+
+    def _layers(self, reforms: Sequence[Reform | None], cola_rate: float | None) -> Floats:
         rate = self.plan.cola_rate if cola_rate is None else cola_rate
-        wanted = [self._index(reform, rate) for reform in (None, *reforms)]
-        indices = {id(index): index for index in wanted}
-        factors = _discount_factors(self.curve, payment_offset(self.plan.assumptions))
-        lengths = np.array([len(index) for index in indices.values()])
-        annuities, table = np.empty((len(self.ages), len(indices))), np.concatenate(list(indices.values()))
-        sums.annuities(*self._lives(), factors, table, lengths, np.empty(YEARS), annuities)
+        layout, factors = (
+            _layout(self.curve, tuple(reforms)),
+            _discount_factors(self.curve, payment_offset(self.plan.assumptions)),
+        )
+        own = [self._index(reform, rate) for reform in layout.others]
+        indices = (np.concatenate(own), np.array([len(index) for index in own]), layout.linked, layout.lengths)
+        annuities = np.empty((len(self.ages), len(own) + len(layout.lengths)))
+        sums.annuities(*self._lives, factors, *indices, np.empty(YEARS), annuities)
         layers = annuities.T @ self.pensions + _discount_factors(self.curve, 0.0) @ self.refunds
         layers[:, _NORMAL_COSTS:_DEFERRED] /= factors[0]
-        by_index = dict(zip(indices, layers.tolist(), strict=True))
-        today, *reformed = (by_index[id(index)] for index in wanted)
-        return [
-            _valuation(actives, today if reform and reform.members == "actives" else actives)
-            for reform, actives in zip(reforms, reformed, strict=True)
-        ]
+        reformed = layers[layout.places]
+        reformed[layout.actives_only, _DEFERRED:] = layers[0, _DEFERRED:]
+        return np.asarray(reformed)
 
     def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
         """By [status, year]. Risky pensions are shown as the certain ones of equal value.
@@ -96,12 +98,10 @@ class Projection:
         """By year: to actives under each cost method, then to deferred members, and to retired ones."""
         shown = [*range(_NORMAL_COSTS), _DEFERRED, _RETIRED]
         paid, index = self.refunds.T[shown], self._index(reform, self.plan.cola_rate)
-        sums.pay_out(*self._lives(), np.ascontiguousarray(self.pensions[:, shown]), index, np.empty(YEARS), paid)
+        sums.pay_out(*self._lives, np.ascontiguousarray(self.pensions[:, shown]), index, np.empty(YEARS), paid)
         return paid
 
-    def scaled(self, factor: float) -> Self:
-        return replace(self, pensions=self.pensions * factor, refunds=self.refunds * factor)
-
+    @cached_property
     def _lives(self) -> tuple[Ages, Ages, Floats, Floats, float]:
         a = self.plan.assumptions
         survivors = np.where(self.pensions[:, _RETIRED] > 0, a.retiree_survivor_share, a.survivor_share)
@@ -114,15 +114,44 @@ class Projection:
         return reformed_index(reform, cola_rate, a.cola.compound, curve=self.curve, inflation=a.inflation)
 
 
+class _Layout(NamedTuple):
+    """Pensions linked to returns are large tables that no plan's rules change, so they are stacked once for a curve."""
+
+    others: list[Reform | None]
+    """The status quo first."""
+    linked: Floats
+    lengths: Ages
+    places: Ages
+    """Of each reform, among the others and then the linked."""
+    actives_only: Ages
+
+
+@lru_cache(maxsize=96)
+def _layout(curve: ZeroCurve, reforms: tuple[Reform | None, ...]) -> _Layout:
+    others: list[Reform | None] = [None, *(r for r in reforms if r and r.kind != "performance_linked")]
+    tables = {
+        r: reformed_index(r, 0, True, curve=curve, inflation=0) for r in reforms if r and r.kind == "performance_linked"
+    }
+    linked = {id(table): table for table in tables.values()}
+    places = [len(others) + list(linked).index(id(tables[r])) if r in tables else others.index(r) for r in reforms]
+    return _Layout(
+        others,
+        np.concatenate([np.empty((0, YEARS)), *linked.values()]),
+        np.array([len(table) for table in linked.values()], dtype=np.int64),
+        np.array(places),
+        np.flatnonzero([r is not None and r.members == "actives" for r in reforms]),
+    )
+
+
 @lru_cache(maxsize=128)
 def _discount_factors(curve: ZeroCurve, offset: float) -> Floats:
     return curve.discount_factors(_YEAR + offset)
 
 
-def _valuation(actives: list[float], others: list[float]) -> Valuation:
-    abo, puc, ean, pvb, abo_cost, puc_cost, ean_cost = actives[:_DEFERRED]
+def _valuation(layers: Any) -> Valuation:
+    abo, puc, ean, pvb, abo_cost, puc_cost, ean_cost, deferred, retired = layers
     costs: dict[CostMethod, float] = {"abo": abo_cost, "puc": puc_cost, "ean": ean_cost}
-    return Valuation({"abo": abo, "puc": puc, "ean": ean, "pvb": pvb}, others[_DEFERRED], others[_RETIRED], costs)
+    return Valuation({"abo": abo, "puc": puc, "ean": ean, "pvb": pvb}, deferred, retired, costs)
 
 
 def project(plan: Plan, curve: ZeroCurve) -> Projection:

@@ -94,25 +94,35 @@ def annuities(
     factors: Floats,
     indices: Floats,
     lengths: Ages,
+    more_indices: Floats,
+    more_lengths: Ages,
     worth: Floats,
     out: Floats,
 ) -> None:
     """Today's value of a first pension of 1, by [group, index].
 
-    `indices` has the indices one below another, and `lengths` their numbers of rows. `worth` is room to work in.
+    `indices` has the indices one below another, and `lengths` their numbers of rows; `more_indices` follow them.
+    `worth` is room to work in.
     """
     for group in range(len(ages)):
         age, start = ages[group], starts[group]
         _chances(deaths[age, age + start :], offset, survivor_shares[group], worth)
-        years, discount, first_row = AGES - age - start, factors[start:], 0
+        years, discount = AGES - age - start, factors[start:]
         for k in range(years):
             worth[k] *= discount[k]
-        for i in range(len(lengths)):
-            index, total = indices[first_row + min(start, lengths[i] - 1)], 0.0
-            for k in range(years):
-                total += worth[k] * index[k]
-            out[group, i] = total
-            first_row += lengths[i]
+        _indexed(worth, years, start, indices, lengths, out[group])
+        _indexed(worth, years, start, more_indices, more_lengths, out[group, len(lengths) :])
+
+
+@kernel(inline="always")
+def _indexed(worth: Floats, years: int, start: int, indices: Floats, lengths: Ages, out: Floats) -> None:
+    first_row = 0
+    for i in range(len(lengths)):
+        index, total = indices[first_row + min(start, lengths[i] - 1)], 0.0
+        for k in range(years):
+            total += worth[k] * index[k]
+        out[i] = total
+        first_row += lengths[i]
 
 
 @kernel

@@ -44,7 +44,7 @@ class Assumptions(Parameters):
     real_wage_growth: float = Field(default=0.006, ge=0, le=0.05)
     merit: Raises = Field(default={0: 0.05, 5: 0.022, 10: 0.012, 20: 0.005, 30: 0.002})
     """Pay rises on top of inflation and real_wage_growth, by service."""
-    termination: Probabilities = Field(default={0: 0.18, 1: 0.13, 2: 0.1, 5: 0.055, 10: 0.025, 20: 0.02})
+    termination: Probabilities = Field(default={0: 0.183, 1: 0.13, 2: 0.096, 5: 0.056, 10: 0.023, 20: 0.018})
     """By service, until the member may retire."""
     retirement: Probabilities = Field(default={50: 0.17, 60: 0.17, 65: 0.22, 74: 0.22, 75: 1.0})
     """By age, once the pension is unreduced."""
@@ -128,7 +128,7 @@ PROFILES: dict[ProfileName, Profile] = {
     "teacher": Profile(
         assumptions=Assumptions(
             merit={0: 0.05, 5: 0.028, 10: 0.018, 20: 0.005, 30: 0.002},
-            termination={0: 0.15, 2: 0.1, 5: 0.055, 10: 0.02, 20: 0.016},
+            termination={0: 0.153, 1: 0.118, 2: 0.098, 5: 0.055, 10: 0.021, 20: 0.018},
             retirement={50: 0.18, 55: 0.25, 74: 0.25, 75: 1.0},
             normal_age=60,
             employee_rate=0.08,
@@ -140,7 +140,7 @@ PROFILES: dict[ProfileName, Profile] = {
     "safety": Profile(
         assumptions=Assumptions(
             merit={0: 0.07, 5: 0.025, 10: 0.012, 20: 0.008, 30: 0.005},
-            termination={0: 0.075, 1: 0.03, 2: 0.02, 5: 0.012, 10: 0.008, 15: 0.004},
+            termination={0: 0.076, 1: 0.029, 2: 0.02, 5: 0.012, 10: 0.008, 15: 0.004},
             retirement={45: 0.12, 55: 0.17, 60: 0.25, 64: 0.3, 65: 1.0},
             multiplier=0.025,
             normal_age=53,

@@ -1,4 +1,4 @@
-"""The model against the members, rates and results of 15 plans (Boyd and Yin), and the rules of 40 (Lenney et al.)."""
+"""The model against Boyd and Yin's 15 plans, and the COLAs of Lenney, Lutz, Schule and Sheiner's 40."""
 
 from pathlib import Path
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from models.reforms import Scenario
-from pipelines.cli.output import CellStyle, Format, dollars, percent, print_rows, tell
+from pipelines.cli.output import CellStyle, Format, dollars, percent, print_rows, rate, tell
 from pipelines.reforms.answer import Answer
 from pipelines.reforms.report import Report
 
@@ -50,11 +50,15 @@ def _print_savings(rows: pl.DataFrame, report: Report, scenario: Scenario, *, by
     short = pl.col("reform_description").str.replace("Linked to returns", "Linked").str.replace("; everyone", "")
     name = pl.format("{}: {}", "plan_name", short) if by_plan and len(scenario.reforms) > 1 else short
     rows = rows.with_columns(name="plan_name" if by_plan and len(scenario.reforms) == 1 else name)
+    if by_plan:
+        rows = rows.join(report.fits.select("plan_id", "cola_rate"), on="plan_id").sort("abo_change_usd", "name")
     for title, columns in (
         (f"At market value ({report.basis})", _AT_MARKET),
         ("On the plan's own basis", _ON_OWN_BASIS),
     ):
         if names := [name for name in columns if rows[name].count()]:
+            if by_plan:
+                names, columns = ["cola_rate", *names], columns | {"cola_rate": ("COLA", rate)}
             headings = {"name": title} | {name: heading for name, (heading, _) in columns.items()}
             styles = {name: style for name, (_, style) in columns.items()}
             print_rows(["name", *names], rows.select("name", *names).iter_rows(), Format.table, styles, headings)

@@ -18,7 +18,7 @@ _SOURCES = {
     "equable": "the Equable Institute, for new hires",
 }
 _KINDS = {
-    "fixed": "fixed",
+    "fixed": "fixed and compounded",
     "inflation": "tied to inflation",
     "capped": "tied to inflation, with a cap",
     "simple": "not compounded",
@@ -27,6 +27,7 @@ _REMEDIES = (
     "Give it with --cola, such as --cola 3%; or load a table of benefit rules with `pensionmark run --input`; or take "
     "a rough estimate with --infer-cola."
 )
+_ONE_TIER = "One COLA stands for all members of a plan, so a saving is too large where newer tiers get less."
 _NAMED_PLANS = 6
 
 
@@ -52,7 +53,7 @@ def _cola_of_plan(report: Report) -> Iterator[str]:
         yield f"The plan has no {cola} (source: {source}), so a cut saves nothing."
     elif fit["cola_known"]:
         how = f", {_KINDS[kind]}" if kind in _KINDS else ""
-        yield f"The {cola} is taken as {rate(fit['cola_rate'])} a year{how} (source: {source})."
+        yield f"The {cola} is taken as {rate(fit['cola_rate'])} a year{how} (source: {source}). {_ONE_TIER}"
     elif not is_priced:
         yield f"No source states this plan's {cola}, so no saving is given. {_REMEDIES}"
     elif fit["cola_rate_low"] is not None:
@@ -78,9 +79,12 @@ def _colas_of_area(report: Report, scenario: Scenario) -> Iterator[str]:
     elif known.height < fits.height and not scenario.infer_cola:
         yield (
             f"The savings cover the {_plans(known.height)} whose {cola} a source states, with "
-            f"{percent(report.results['cola_known_share'][0])} of the liability; --show plans lists them."
+            f"{percent(report.results['cola_known_share'][0])} of the liability."
             + (f" It is not known for {_names(unknown)}." if unknown.height else "")
+            + " --show plans gives each plan's COLA and saving."
         )
+    if known["cola_rate"].sum():
+        yield _ONE_TIER
     if sharing.height:
         yield (
             f"Pensions of {_names(sharing)} already rise and fall with returns or funding, so a Treasury rate "
@@ -112,9 +116,11 @@ def _gaps(report: Report) -> Iterator[str]:
     if today["contribution_increase_usd"] is None:
         yield "No increase in contributions can be given, for assets or contributions are not known."
     elif (known := today.get("plans_with_contributions", plans)) < plans:
-        yield f"The increase covers the {known} plans whose contributions are known."
+        yield f"The increase in contributions covers the {_plans(known)} whose contributions are known."
     if report.not_modelled.height and "modelled_share" in today:
-        left = f"{report.not_modelled.height} more, with {percent(1 - today['modelled_share'])} of the liability,"
+        share = 1 - today["modelled_share"]
+        size = percent(share) if share > 0.001 else "next to none"
+        left = f"{_plans(report.not_modelled.height)}, with {size} of the liability,"
         yield f"{left} could not be modelled: see --show not_modelled."
     elif report.not_modelled.height:
         year, reason = report.not_modelled.select("fiscal_year", "reason").row(0)

@@ -9,6 +9,7 @@ from typing import Literal
 
 from pipelines.reproduce import figures
 from pipelines.reproduce.figure import Figure, MissingData
+from pipelines.reproduce.standing import BACKED_OUT, KNOWN_MISSES
 from warehouse.reader import Warehouse
 
 
@@ -21,6 +22,12 @@ class Outcome:
     tolerance: float
     description: str
     remark: str
+    is_independent: bool
+    """False if an input or the method was backed out of the published figure."""
+
+    @property
+    def is_lost(self) -> bool:
+        return self.status == "missed" and self.id not in KNOWN_MISSES
 
 
 def all_figures() -> list[Figure]:
@@ -36,12 +43,16 @@ def outcomes(warehouse: Path) -> list[Outcome]:
 
 
 def _outcome(figure: Figure, warehouse: Warehouse | None) -> Outcome:
+    status: Literal["ok", "missed", "skipped"]
     try:
         computed = float(_compute(figure, warehouse))
     except MissingData as missing:
-        return Outcome(figure.id, figure.published, None, "skipped", figure.tolerance, figure.description, str(missing))
-    status: Literal["ok", "missed"] = "ok" if abs(computed - figure.published) <= figure.tolerance else "missed"
-    return Outcome(figure.id, figure.published, computed, status, figure.tolerance, figure.description, figure.remark)
+        computed, status, remark = None, "skipped", str(missing)
+    else:
+        status = "ok" if abs(computed - figure.published) <= figure.tolerance else "missed"
+        remark = BACKED_OUT.get(figure.id, figure.remark)
+    terms = (figure.tolerance, figure.description, remark, figure.id not in BACKED_OUT)
+    return Outcome(figure.id, figure.published, computed, status, *terms)
 
 
 def _compute(figure: Figure, warehouse: Warehouse | None) -> float:

@@ -20,12 +20,17 @@ def reproduce(format: FormatOption = Format.table) -> None:
     if format is Format.table:
         shown = ("id", "published", "computed", "status")
         figure = {name: lambda value: f"{value:,.6g}" if abs(value) < 1e5 else f"{value:,.0f}" for name in shown[1:3]}
-        print_rows(shown, ([getattr(outcome, name) for name in shown] for outcome in found), format, figure)
+        rows = ([o.id, o.published, o.computed, o.status, "" if o.is_independent else "backed out"] for o in found)
+        print_rows([*shown, "check"], rows, format, figure)
+        print()
         for outcome in found:
             if outcome.status != "ok":
-                print(f"\n{outcome.id} ({outcome.status}): {outcome.remark or 'the cause is not known'}")
+                cause = "it should be met, and the cause is not known" if outcome.is_lost else outcome.remark
+                print(f"{outcome.id} ({outcome.status}): {cause}\n")
     else:
         print_rows(columns, map(astuple, found), format)
-    tell("\n" + ", ".join(f"{count} {status}" for status, count in Counter(o.status for o in found).most_common()))
-    if any(outcome.status == "missed" and not outcome.remark for outcome in found):
+    tell(", ".join(f"{count} {status}" for status, count in Counter(o.status for o in found).most_common()))
+    if backed_out := sum(outcome.status == "ok" and not outcome.is_independent for outcome in found):
+        tell(f"{backed_out} of those met are no independent check: an input was backed out of the published figure.")
+    if any(outcome.is_lost for outcome in found):
         raise typer.Exit(1)

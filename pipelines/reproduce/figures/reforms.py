@@ -101,25 +101,18 @@ def _nmr(reform: str, column: str, *, over_abo: bool = False) -> Callable[[Wareh
     return compute
 
 
-_ON_DEFAULTS = "Rests on default profiles with inferred COLAs; the paper collected each plan's own rules."
+_ON_DEFAULTS = "Rests on default profiles; the paper collected each plan's own rules."
 _SERVICE_COST = (
-    "Our default members earn more by future service than the paper's, so their PVB and service cost are higher; "
-    "their ABO agrees."
+    "We price future service from the normal costs that plans report, which makes a year of it cost 32% of pay on the "
+    "paper's basis; its Table 5 implies 28%. With normal costs lowered to match that, this figure is met "
+    "(python -m benchmarks.cohort_accuracy)."
 )
-_CONTRIBUTIONS = f"{_SERVICE_COST} The paper also rolls assets forward to December 2010, after a rally."
-_CAUSES = {
-    "abo_5pct_floor": "Our inferred COLAs are lower than the paper's, so a floor leaves less to take away. With a "
-    "COLA of 2% for every plan the figure is met.",
-    "pvb_over_abo": _SERVICE_COST,
-    "increase_share_of_payroll": _CONTRIBUTIONS,
-    "increase_per_household": _CONTRIBUTIONS,
-    "saving_5pct_no_floor": f"{_SERVICE_COST} Most of the saving is a share of that cost.",
-}
+_OF_FUTURE_SERVICE = ("pvb_over_abo", "increase_share_of_payroll", "increase_per_household", "saving_5pct_no_floor")
 
 
 def _nmr_figure(name: str, description: str, published: float, tolerance: float, reform: str, column: str) -> Figure:
     compute = _nmr(reform, column, over_abo=column in ("abo_usd", "ean_usd", "pvb_usd"))
-    remark = _CAUSES.get(name, _ON_DEFAULTS)
+    remark = _SERVICE_COST if name in _OF_FUTURE_SERVICE else _ON_DEFAULTS
     return Figure(f"nmr.{name}", description, published, tolerance, from_warehouse=compute, remark=remark)
 
 
@@ -183,7 +176,6 @@ FIGURES = (
         55_606,
         1,
         lambda: _biggs_payments().level_percent_payment,
-        remark="By the paper's shortcut of discounting at 8% less 4%. The exact payment, our default, is 54,653.",
     ),
     Figure(
         "biggs.option.call",
@@ -191,7 +183,6 @@ FIGURES = (
         11_436,
         3,
         lambda: _biggs_guarantee().call,
-        remark="The paper states no volatility; 13% with continuous rates gives both of its prices.",
     ),
     Figure("biggs.option.put", "The put", 259_053, 3, lambda: _biggs_guarantee().put),
     Figure(

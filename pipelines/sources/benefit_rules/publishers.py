@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from models.fields.benefit_rules import COLA_KINDS
-from pipelines.sources.benefit_rules.wording import AD_HOC, NONE, Terms, read_rate, read_terms
+from pipelines.sources.benefit_rules.wording import AD_HOC, ASSUMED, NONE, Terms, read_rate, read_terms
 from pipelines.tables import Column, Layout
 
 Cells = dict[str, str]
@@ -53,7 +53,7 @@ def _reason(row: Cells) -> Terms | None:
         return NONE
     actual, cap = read_terms(row["actual"]), read_rate(row["most"])
     most = read_terms(row["most"])
-    if most.kind in ("fixed", "simple") and most.rate and not re.search(r"(?i)assum|lesser", row["most"]):
+    if most.kind in ("fixed", "simple") and most.rate and not ASSUMED.search(row["most"]):
         most = most._replace(kind="capped", rate=None, cap=most.rate, cpi_share=1.0)
     if actual.kind is None:
         return most if most.kind or re.search(r"(?i)yes|cola|pbi|adjust", row["has_cola"]) else None

@@ -39,9 +39,13 @@ _AD_HOC = _words(
 )
 _SHARED_RISK = _words(
     r"\b(?:based|depend\w*|contingent|conditional|linked|tied) (?:up)?(?:on|to) (?:the )?(?:[\w'’]+ ){0,2}"
-    r"(?:investment|returns?\b|funded|funding|earnings)|\bif (?:\w+ )?gains\b|\bshared.risk|\brisk.shar|\bdividends?\b"
+    r"(?:investment|returns?\b|funded|funding|earnings)|\bearnings\b.* in excess of"
+    r"|\bif (?:\w+ )?gains\b|\bshared.risk|\brisk.shar|\bdividends?\b"
 )
 _LINKED = _words(_PRICES)
+# Only a COLA that follows prices can be without limit, and the figures beside it are other members' caps.
+_UNCAPPED = _words(r"\bun(?:limited|capped)\b")
+ASSUMED = _words(r"assum(?!ed (?:ror|return|rate(?! of (?:cola|increase|inflation)))\b)")
 _SHARE = _words(rf"(?:{_PERCENT}|(half|1/2)) (?:of )?(?:[a-z/]+ ){{0,7}}{_PRICES}")
 _CAP = _words(r"\bup to\b|\bmax|\bcap(?:ped)?\b|\blesser\b|\blower\b|\bleast of\b|\bnot (?:to )?exceed|\blimited\b")
 _RANGE = _words(rf"{_PERCENT} ?(?:-|–|to|and) ?{_PERCENT}(?! ?\w*:)")
@@ -96,11 +100,14 @@ def _read_clause(clause: str) -> Terms:
     base, simple = int(limit[1].replace(",", "")) if limit else None, _SIMPLE.search(clause)
     compounds = False if simple and "compound" not in clause[: simple.start()].casefold() else None
     if _SHARED_RISK.search(clause):
-        is_assumed = rates and not _CAP.search(clause) and not _RANGE.search(clause)
-        return Terms("shared_risk", rates[0] if is_assumed else None)
+        is_limit = _CAP.search(clause) or _RANGE.search(clause) or "excess" in clause.casefold()
+        return Terms("shared_risk", rates[0] if rates and not is_limit else None)
     if rates and (dollars := _YEARLY_LIMIT.search(clause)) and rates[0]:
         return Terms("fixed", rates[0], base_usd=round(int(dollars[1]) / rates[0]))
-    if _LINKED.search(clause) and not (rates and re.search(rf"(?i)assum|^[^(]*{_PERCENT}[^(]*\(.*{_PRICES}", clause)):
+    is_assumed = rates and (ASSUMED.search(clause) or re.search(rf"(?i)^[^(]*{_PERCENT}[^(]*\(.*{_PRICES}", clause))
+    if _UNCAPPED.search(clause) and not is_assumed:
+        return Terms("inflation", None, None, 1.0, base, compounds)
+    if _LINKED.search(clause) and not is_assumed:
         cap = max(rates) if rates and (_CAP.search(clause) or _RANGE.search(clause)) else None
         cpi_share = 1.0 if share is None else 0.5 if share[2] else _fraction(share[1])
         return Terms("capped" if cap else "inflation", None, cap, cpi_share, base, compounds)
@@ -116,7 +123,7 @@ def _read_clause(clause: str) -> Terms:
     rate = round(times * (statistics.median(rates) if is_list else rates[0]), 8)
     if not rate:
         return NONE
-    if _CAP.search(clause) and not re.search("(?i)assum", clause):
+    if _CAP.search(clause) and not ASSUMED.search(clause):
         return Terms("capped", None, rate, 1.0, base, compounds)
     kind = "inflation" if _LINKED.search(clause) else "fixed" if compounds is None else "simple"
     return Terms(kind, rate, None, None, base, compounds)

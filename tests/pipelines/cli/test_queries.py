@@ -81,7 +81,7 @@ def test_show_never_guesses(cli, sample_home, arguments, message):
 def test_reproduce_tells_hits_misses_and_skips_apart(cli, sample_home, monkeypatch):
     figures = [
         Figure("hit", "", 10, 0.5, from_paper=lambda: 10.4),
-        Figure("miss", "", 10, 0.5, from_paper=lambda: 10.6),
+        Figure("miss", "", 10, 0.5, from_paper=lambda: 10.6, remark="A remark is no cause."),
         Figure("needs_data", "", 10, 0.5, from_warehouse=lambda warehouse: 10),
     ]
     monkeypatch.setattr(outcomes, "all_figures", lambda: figures)

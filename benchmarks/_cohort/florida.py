@@ -9,12 +9,12 @@ from models.reforms import Scenario
 from models.tables.benefit_rules import STATED_COLAS
 from pipelines.core.document import Document
 from pipelines.reforms.modelling import model_plan
-from pipelines.sources.benefit_rules.publishers import FLORIDA_TYPES
 from pipelines.sources.benefit_rules.source import SOURCE
+from pipelines.sources.florida.plans import code_of, key_of, name_of
 from valuation.cohort.projection import project
 from valuation.curves import ZeroCurve
 
-_KEY = ["city", "type", "day"]
+_KEY = ["source_key", "day"]
 _EXCEL_1970 = 25569
 
 
@@ -22,10 +22,8 @@ def _appendix(folder: Path, letter: str, **columns: str) -> pl.DataFrame:
     rows = pl.read_excel(folder / f"florida-2018-appendix-{letter}.xlsx", infer_schema_length=0)
     rows = rows.rename(lambda heading: " ".join(heading.split()))
     day = pl.col("Valuation Date")
-    codes = {name.casefold(): code for code, name in FLORIDA_TYPES.items()}
     return rows.select(
-        city=pl.nth(0),
-        type=pl.nth(1).str.to_lowercase().replace(codes).str.to_uppercase(),
+        source_key=pl.Series(key_of(city or "", code_of(kind or "")) for city, kind, *_ in rows.iter_rows()),
         day=pl.coalesce(
             day.str.to_datetime(strict=False).dt.date(), (day.cast(int, strict=False) - _EXCEL_1970).cast(pl.Date)
         ),
@@ -52,13 +50,13 @@ def accrued_errors(folder: Path) -> pl.DataFrame:
         plans.join(liabilities, on=_KEY)
         .join(_appendix(folder, "D", abo="Total PVAB"), on=_KEY)
         .filter(pl.col("abo") > 0, pl.col("payroll_usd") > 0, pl.col("liability_usd") > 0)
-        .with_columns(source_key=pl.format("{}|{}", "city", "type"), discount_rate=pl.col("rate") / 100)
+        .with_columns(discount_rate=pl.col("rate") / 100)
         .join(colas.select("source_key", "^cola_.*$"), on="source_key", how="left")
         .sort(_KEY)
     )
     rows = []
     for facts in plans.iter_rows(named=True):
-        name = f"{facts['city'].title()} {FLORIDA_TYPES.get(facts['type'], '')}"
+        name = name_of(facts["source_key"])
         try:
             plan = model_plan(facts | {"plan_name": name, "fiscal_year": facts["day"].year}, Scenario()).plan
             ours = project(plan, ZeroCurve.flat(facts["discount_rate"])).value().liability("abo") / facts["abo"]

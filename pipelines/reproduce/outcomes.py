@@ -45,11 +45,12 @@ def outcomes(warehouse: Path) -> list[Outcome]:
 def _outcome(figure: Figure, warehouse: Warehouse | None) -> Outcome:
     status: Literal["ok", "missed", "skipped"]
     try:
-        computed = float(_compute(figure, warehouse))
+        found = float(_compute(figure, warehouse))
     except MissingData as missing:
         computed, status, remark = None, "skipped", str(missing)
     else:
-        status = "ok" if abs(computed - figure.published) <= figure.tolerance else "missed"
+        computed = found
+        status = "ok" if abs(found - figure.published) <= figure.tolerance else "missed"
         remark = BACKED_OUT.get(figure.id, figure.remark)
     terms = (figure.tolerance, figure.description, remark, figure.id not in BACKED_OUT)
     return Outcome(figure.id, figure.published, computed, status, *terms)

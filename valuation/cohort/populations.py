@@ -53,7 +53,7 @@ def default_actives(mean_age: float, mean_service: float, tables: Careers) -> Fl
     age, service, weights = np.empty(_CELLS, np.int64), np.empty(_CELLS, np.int64), np.empty(_CELLS)
     cells = _steady_workforce(tables, age, service, weights)
     age, service, weights = age[:cells], service[:cells], weights[:cells]
-    if _tilt(weights, age - float(mean_age), service - float(mean_service)):
+    if _tilt(weights, np.subtract(age, mean_age, dtype=float), np.subtract(service, mean_service, dtype=float)):
         actives = np.zeros((ACTIVE_AGES, SERVICE_YEARS))
         actives[age, service] = weights
         return actives

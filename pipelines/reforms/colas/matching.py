@@ -6,10 +6,13 @@ import polars as pl
 
 from pipelines.core.findings import Findings
 from pipelines.reconcile.names import Words, own_words, similarity, words
+from pipelines.sources.florida.plans import trust_of
 
 _ALIKE = 0.65
 # Publishers of large plans' rules add these words to a name, or leave them out.
 _OPTIONAL = {"employee", "public", "state"}
+# These publishers file for the plans too, under the same keys. Their many small plans have names that are much alike.
+_OWN_KEYS = ("florida", "report")
 _PLACE = ["cola_source", "source_key"]
 
 Names = dict[str | None, dict[Words, set[str]]]
@@ -32,29 +35,31 @@ def with_plans(
     for plan_id, name, state in known.select("plan_id", "plan_name", "state").drop_nulls("plan_name").iter_rows():
         names[state][words(name, state)].add(plan_id)
     ids, by_ppd_id = set(pensions["plan_id"]), dict(pensions.select("ppd_id", "plan_id").drop_nulls().iter_rows())
-    large, large_ids = defaultdict(set), set(by_ppd_id.values())
+    large: dict[tuple[str | None, Words], set[str]] = defaultdict(set)
+    large_ids = set(by_ppd_id.values())
     for state, known_names in names.items():
         for name, named in known_names.items():
             if name - _OPTIONAL:
                 large[state, name - _OPTIONAL] |= named & large_ids
-    by_key = dict(keys.filter(source="florida").select("source_key", "plan_id").iter_rows())
+    own_keys = keys.filter(pl.col("source").is_in(_OWN_KEYS)).select("source", "source_key", "plan_id")
+    by_key = {(source, key): plan_id for source, key, plan_id in own_keys.iter_rows()}
 
     matches, unmatched = [], []
     for row in subjects.iter_rows(named=True):
-        score, found = 2.0, {row["plan_id"], by_ppd_id.get(row["ppd_id"]), by_key.get(row["source_key"])} & ids
+        source, key = row["cola_source"], row["source_key"]
+        keyed = by_key.get((source, key)) or by_key.get((source, trust_of(key)))
+        score, found = 2.0, ids.intersection([row["plan_id"], by_ppd_id.get(row["ppd_id"]), keyed])
         if not found and row["plan_name"] and not row["plan_id"]:
-            score, found = _by_name(row["plan_name"], row["state"], names, exactly=row["cola_source"] == "florida")
+            score, found = _by_name(row["plan_name"], row["state"], names, exactly=source in _OWN_KEYS)
         if not found and row["other_name"]:
             score, found = 0.5, _by_name(row["other_name"], row["state"], names, exactly=False)[1]
-        if row["cola_source"] in ("reason", "equable") and row["plan_name"]:
+        if source in ("reason", "equable") and row["plan_name"]:
             namesakes = large.get((row["state"], words(row["plan_name"], row["state"]) - _OPTIONAL), set())
-            matches += [
-                (row["cola_source"], row["source_key"], plan, 0.6) for plan in namesakes - found if len(namesakes) == 1
-            ]
-        if row["cola_source"] == "user" and len(found) > 1:
+            matches += [(source, key, plan, 0.6) for plan in namesakes - found if len(namesakes) == 1]
+        if source == "user" and len(found) > 1:
             found = set()
-        matches += [(row["cola_source"], row["source_key"], plan_id, score) for plan_id in sorted(found)]
-        unmatched += [] if found else [row]
+        matches += [(source, key, plan_id, score) for plan_id in sorted(found)]
+        unmatched += [] if found or source == "report" else [row]
     findings.flag(
         pl.DataFrame(unmatched, schema=stated.schema).drop("plan_id").with_columns(source=pl.lit("benefit_rules")),
         "source_key",

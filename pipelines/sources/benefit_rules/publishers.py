@@ -13,17 +13,6 @@ from pipelines.tables import Column, Layout
 Cells = dict[str, str]
 """A row as it is printed: "None" and "N/A" are answers here, and not blanks."""
 
-FLORIDA_TYPES = {
-    "G": "General",
-    "P": "Police",
-    "F": "Fire",
-    "PF": "Police And Fire",
-    "GPF": "General Police And Fire",
-    "GP": "General And Police",
-    "GS": "General And Sanitation",
-    "ERP": "Early Retirement Plan",
-    "CO": "Corrections Officers",
-}
 _YEARS_OF_GRANTS = 7
 
 

@@ -8,7 +8,8 @@ from models.tables.benefit_rules import COLA_TERMS, STATED_COLAS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.core.source import Reading, Source
-from pipelines.sources.benefit_rules.publishers import FLORIDA_TYPES, PUBLISHERS, Cells, Publisher, with_usual_grants
+from pipelines.sources.benefit_rules.publishers import PUBLISHERS, Cells, Publisher, with_usual_grants
+from pipelines.sources.florida import plans as florida
 from pipelines.tables import find_tables, matches, type_table
 
 _NAMING = ("plan_id", "ppd_id", "plan_name", "other_name", "state", "fiscal_year", "row", "page")
@@ -42,9 +43,8 @@ def _read(document: Document) -> Reading:
 def _statements(document: Document, publisher: Publisher, findings: Findings) -> Iterator[Statement]:
     for naming, cells in _rows(document, publisher, findings):
         if publisher.name == "florida":
-            city, code = cells["city"].upper(), cells["type"].upper()
-            naming |= {"plan_name": f"{city.title()} {FLORIDA_TYPES.get(code, code)}", "state": "FL"}
-            key = city and code and f"{city}|{code}"
+            key = cells["city"] and cells["type"] and florida.key_of(cells["city"], florida.code_of(cells["type"]))
+            naming |= {"plan_name": florida.name_of(key), "state": "FL"}
         else:
             named = naming["plan_name"] and f"{naming['state'] or ''} {naming['plan_name']}".strip()
             key = naming["plan_id"] or str(naming["ppd_id"] or "") or named

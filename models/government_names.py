@@ -39,7 +39,8 @@ def parse(name: str, state: str | None, government_type: str | None = None) -> N
         text = f"{turned[2]} {turned[1]}"
     text = " ".join([_SPELLINGS.get(word, word) for word in _WORD.findall(_ASIDES.sub("", text))])
     if government_type == "school_district" or _SCHOOL.search(text):
-        place = " ".join(word for word in text.split() if word not in _SCHOOL_FILLER)
+        words = (word for word in text.split() if word not in _SCHOOL_FILLER)
+        place = " ".join(sorted(words, key=lambda word: not word.isalpha()))  # its number may stand first or last
         return Name("school_district", (f"{place} schools",), None)
     if government_type == "state" or (government_type is None and text.removeprefix("state of ") == own_state):
         return Name("state", ("state",), None)

@@ -24,5 +24,5 @@ FIELDS = (
     integer("governments_covered", "Number of governments in the total."),
     integer("school_districts_covered", "Number of school districts among them."),
     fraction("restated_share", "Share of the reported debt that is restated from its own rate, not estimated.", 0, 1),
-    flag("covers_nation", "True if the total has most state governments, and the local ones of most people."),
+    flag("covers_nation", "True if the total has 40 state governments, and the local ones of most people."),
 )

@@ -111,24 +111,31 @@ def print_debts(debts: Sequence[Record]) -> None:
         print("No debt of this government is known.")
     for total in totals:
         say(_sentence(total))
+    for benefit in BENEFITS.keys() - {total["benefit"] for total in totals} if totals else ():
+        say(f"{_capital(BENEFITS[benefit])}: no figure was found.")
     notes: dict[str, int] = {}
     for benefit, name in BENEFITS.items():
         for is_counted, heading in ((True, "plan by plan"), (False, "not counted above")):
             if own := [debt for debt in debts if (debt["benefit"], debt["in_totals"]) == (benefit, is_counted)]:
-                print(f"\n{name[0].upper()}{name[1:]}, {heading}\n")
+                print(f"\n{_capital(name)}, {heading}\n")
                 lines = [_line(debt, notes) for debt in own]
                 print_table({c: how for c, how in _DEBTS.items() if any(line[c] is not None for line in lines)}, lines)
     if notes:
         print()
     for note, number in notes.items():
-        say(f"[{number}] {note[0].upper()}{note[1:]}.")
+        say(f"[{number}] {_capital(note)}.")
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _sentence(total: Record) -> str:
     name, year = BENEFITS[total["benefit"]], total["report_year"]
+    name += ", in the plans that it sponsors" * (total["debt_source"] == "plans")
     reported = {
         "report": f"Its report{f' for {year}' if year else ''} showed",
-        "plans": "Its own plans last reported",
+        "plans": "They last reported",
         "balance_sheet": f"Its balance sheet for {year} showed",
     }[total["debt_source"]] + f" {dollars(total['reported_unfunded_usd'])}"
     if (filed := total["market_unfunded_usd"]) is not None:
@@ -136,14 +143,14 @@ def _sentence(total: Record) -> str:
         part = f", leaving out {dollars(lacking)} of it" if lacking else ""
         reported += f"; at market value that was {'about ' * total['is_estimate']}{dollars(filed)}{part}"
     if (today := total["current_unfunded_usd"]) is None:
-        return f"{name[0].upper()}{name[1:]}: no market value today. {reported}."
+        return f"{_capital(name)}: no market value today. {reported}."
     ends = dollar_range(total["current_unfunded_low_usd"], total["current_unfunded_high_usd"])
     plans = total["plans_covered"] + total["plans_missing"]
     covered = f", for {total['plans_covered']} of the {plans} rows below" if total["plans_missing"] else ""
     kind = "an estimated " if total["is_estimate"] else "about "
     owed = f"{kind}{dollars(today)}{', a surplus,' * (today < 0)}"
     today = f"{owed} at market value on {total['as_of']}{f' ({ends})' if ends else ''}{covered}"
-    return f"{name[0].upper()}{name[1:]}: {today}. {reported}."
+    return f"{_capital(name)}: {today}. {reported}."
 
 
 def _line(debt: Record, notes: dict[str, int]) -> Record:
@@ -238,16 +245,18 @@ def _tied(year: Record) -> str | None:
     return {True: "yes", False: "NO", None: "unchecked"}[year["tied_out"]] if year["debt_source"] == "report" else None
 
 
-def print_loaded(warehouse: Warehouse, files: Sequence[str], format: Format = Format.table) -> bool:
+def print_loaded(
+    warehouse: Warehouse, files: Sequence[str], format: Format = Format.table, basis: str = "treasury"
+) -> bool:
     """The governments of the reports with these SHA-256s: a few in full, many as a table. False if there are none."""
     columns, rows = warehouse.rows(
         """SELECT government_name, state, government_type, government_years.*
         FROM government_years JOIN governments USING (government_id)
-        WHERE debt_source = 'report' AND basis = 'treasury' AND (government_id, report_year) IN (
+        WHERE debt_source = 'report' AND basis = $2 AND (government_id, report_year) IN (
             SELECT (government_id, report_year) FROM sponsor_restatements
-            WHERE file_sha256 IN (SELECT unnest(?::VARCHAR[]))
+            WHERE file_sha256 IN (SELECT unnest($1::VARCHAR[]))
         ) ORDER BY tied_out IS NOT false, state, government_name, report_year, benefit DESC""",
-        [list(files)],
+        [list(files), basis],
     )
     years = records((columns, rows))
     names = ("government_id", "government_name", "state", "government_type")
@@ -257,7 +266,7 @@ def print_loaded(warehouse: Warehouse, files: Sequence[str], format: Format = Fo
     elif len(governments) <= _MOST_IN_FULL:
         for government in governments:
             print()
-            print_government(warehouse, government)
+            print_government(warehouse, government, basis)
     else:
         print(f"\nThe {len(governments):,} governments just loaded. For one of them: pensionmark show ID\n")
         print_table(_LOADED, [year | {"tied": _tied(year)} for year in years[:_MOST_LOADED]])

@@ -14,7 +14,7 @@ from models.tables.governments import GOVERNMENT_PLANS, GOVERNMENTS
 # Among namesakes, a report is that of the one whose listed debt is nearest, if it is within this factor.
 _LIKE_SIZE = 3
 # Two governments of one state do not owe the same amount of this size to the dollar.
-_TELLING_AMOUNT = 100_000
+TELLING_AMOUNT = 100_000
 
 
 class Identities(NamedTuple):
@@ -144,7 +144,7 @@ def _listed_by_amount(debts: pl.DataFrame, owed: pl.Expr, listed: pl.DataFrame) 
     return (
         debts.group_by("file_sha256", "state", "report_year", "benefit")
         .agg(amount=owed.sum())
-        .filter(pl.col("amount") > _TELLING_AMOUNT, pl.col("amount") % 1000 != 0)
+        .filter(pl.col("amount") > TELLING_AMOUNT, pl.col("amount") % 1000 != 0)
         .join(amounts, on=["state", "report_year", "amount"])
         .select("file_sha256", "sponsor_id")
         .unique()

@@ -23,7 +23,7 @@ from valuation.sensitivities import PLAUSIBLE_DURATIONS
 from warehouse.reader import Warehouse
 
 # OPEB triples are scarce, so they are taken straight from reports. Agent plans count too, and so does a share, scaled
-# up by its plan's funded ratio if that is far enough from 1.
+# up by its plan's funded ratio if that is far enough from 1 and the triple's shape does not contradict it.
 _TRIPLES = """
 FROM (
     SELECT plan_years.*, ppd_id FROM plan_years JOIN plans USING (plan_id)
@@ -39,7 +39,8 @@ FROM (
         SELECT *,
             coalesce(liability_usd, if(plan_funded_ratio < 0.9, current_usd / (1 - plan_funded_ratio), NULL))::BIGINT
             AS size
-        FROM report_disclosures ORDER BY file_sha256, disclosure
+        FROM report_disclosures ANTI JOIN (FROM data_issues WHERE rule = 'shape_disagrees') USING (file_sha256, page)
+        ORDER BY file_sha256, disclosure
     )
     WHERE benefit = 'opeb' AND varies = 'discount' AND status = 'ok' AND role != 'sum' AND owed_by != 'state'
 )
@@ -70,8 +71,7 @@ def refit(warehouse: Warehouse, benefit: str) -> DurationModel:
 
 def refit_opeb_estimate(warehouse: Warehouse) -> OpebModel:
     """The model that values a balance sheet's OPEB debt."""
-    tables = (warehouse.frame(f"FROM {name}") for name in ("report_disclosures", "sponsor_restatements"))
-    return fit_opeb_model(opeb_sample(*tables))
+    return fit_opeb_model(opeb_sample(warehouse))
 
 
 def main() -> None:

@@ -57,8 +57,10 @@ def audit(
             execute("refresh", home, refresh)
         with Warehouse(home.warehouse) as warehouse:
             run_report.tell_findings(warehouse, refresh)
-            if (basis, format) == ("treasury", Format.table) and print_loaded(warehouse, [report.file_sha256]):
-                return
+            if format is Format.table and print_loaded(warehouse, [report.file_sha256], basis=basis):
+                if warehouse.rows("FROM government_debts WHERE file_sha256 = ?", [report.file_sha256])[1]:
+                    return
+                print(f"\nA newer report is loaded. The plans in {report.file}:\n")
             columns, rows = warehouse.rows(
                 f"""SELECT {", ".join(_HEADINGS)} FROM sponsor_restatements
                 WHERE file_sha256 = ? AND basis = ? ORDER BY disclosure""",

@@ -33,6 +33,8 @@ EVIDENCE = (
 _DISCLOSURE = ("file_sha256", "disclosure")
 _WHOSE = ("government_id", "benefit")
 _TIES_WITHIN = 0.01
+# A government's own plans stand for its pensions only if they make up this much of what its balance sheet shows.
+_MOST_OF_LISTED = 0.5
 _NO_RATES = "a balance sheet gives no discount rate; add the government's annual report to restate it"
 _NO_CURVE = "there is no Treasury curve for the year"
 _NO_VALUE_TODAY = "no value today: its figures are over six years old, or the day has no curve"
@@ -105,6 +107,7 @@ def disclosed_debts(known: Frames, day: Day, basis_name: str) -> pl.DataFrame:
         debt_source=pl.lit("report"),
         is_estimate=pl.col("scaled_by").eq_missing("estimate"),
         is_doubted=is_doubted,
+        has_statement=pl.col("tied_out").is_not_null(),
         is_incomplete=~pl.col("tied_out") & (unexplained > _TIES_WITHIN * stated),
         why_apart=pl.when(why_apart.is_not_null()).then(
             pl.concat_str(why_apart, "reason", separator="; ", ignore_nulls=True)
@@ -142,8 +145,10 @@ def _own_plans(known: Frames, day: Day, reports: pl.DataFrame) -> pl.DataFrame:
         .join(restated, on=key, how="left")
         .join(known[NOT_RESTATED].filter(basis="treasury").select(*key, "reason"), on=key, how="left")
         .join(day.plan_values, on="plan_id", how="left")
+        .join(_mostly_elsewhere(known), on=_WHOSE, how="left")
         .select(
             *(*_WHOSE, "plan_id", "plan_name", "measurement_date", "reason", *MARKET_DEBT, *CURRENT_DEBT, *PROVENANCE),
+            "is_incomplete",
             pl.col("is_estimate").fill_null(False),
             debt_source=pl.lit("plans"),
             plan_share=1.0,
@@ -156,13 +161,38 @@ def _own_plans(known: Frames, day: Day, reports: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _balance_sheets(known: Frames, market: Market, day: Day) -> pl.DataFrame:
-    listed = (
+def _mostly_elsewhere(known: Frames) -> pl.DataFrame:
+    """Whether most of each government's listed pension debt is in plans that it does not sponsor.
+
+    A balance sheet may use the year before's measurement, so each plan counts with the larger of its last two debts.
+    """
+    listed = _newest_listed(known).select("government_id", "net_pension_liability_usd", listed_year="fiscal_year")
+    return (
+        known[PLAN_YEARS]
+        .filter("in_totals", benefit="pension")
+        .join(known[GOVERNMENT_PLANS].filter("is_sole_sponsor"), on="plan_id")
+        .join(listed, on="government_id")
+        .filter(pl.col("fiscal_year") <= pl.col("listed_year"))
+        .with_columns(debt=(pl.col("liability_usd") - pl.col("assets_usd")).clip(0))
+        .drop_nulls("debt")
+        .group_by(*_WHOSE, "plan_id", "net_pension_liability_usd")
+        .agg(pl.col("debt").top_k_by("fiscal_year", 2).max())
+        .group_by(_WHOSE)
+        .agg(is_incomplete=pl.col("debt").sum() < _MOST_OF_LISTED * pl.col("net_pension_liability_usd").first())
+    )
+
+
+def _newest_listed(known: Frames) -> pl.DataFrame:
+    return (
         known[SPONSOR_LIABILITIES]
         .sort("fiscal_year")
         .unique("sponsor_id", keep="last")
         .join(known[GOVERNMENTS].select("sponsor_id", "government_id"), on="sponsor_id")
     )
+
+
+def _balance_sheets(known: Frames, market: Market, day: Day) -> pl.DataFrame:
+    listed = _newest_listed(known)
 
     def lines(benefit: str, column: str, name: str, sign: int) -> pl.DataFrame:
         return listed.filter(pl.col(column) >= (sign < 0)).select(
@@ -193,8 +223,9 @@ def _balance_sheets(known: Frames, market: Market, day: Day) -> pl.DataFrame:
 def _choose(lines: pl.DataFrame) -> pl.DataFrame:
     """One source counts for each government and benefit.
 
-    For pensions it is the report, then the government's own plans, among those that give a value today. A balance
-    sheet can be valued for OPEB, and so there it competes with the report by year. Failing all, the newest counts.
+    For pensions it is the report, then the government's own plans if they hold most of its debt, among those that
+    give a value today. A balance sheet can be valued for OPEB, and so there it competes with the report by year.
+    Failing all, the newest counts.
     """
     source, is_opeb = pl.col("debt_source"), pl.col("benefit") == "opeb"
     offers = (
@@ -207,7 +238,7 @@ def _choose(lines: pl.DataFrame) -> pl.DataFrame:
         )
     )
     chosen = offers.sort(
-        is_opeb & (source == "plans"),
+        (source == "plans") & (is_opeb | pl.col("is_flawed")),
         is_opeb & pl.col("is_flawed"),
         ~is_opeb & ~pl.col("has_value"),
         pl.when(is_opeb | ~pl.col("has_value")).then(-pl.col("report_year")).fill_null(0),

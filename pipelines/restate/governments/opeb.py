@@ -17,6 +17,7 @@ from models.bases import BASES
 from models.errors import InputError
 from models.tables.filings import PLAN_YEARS
 from models.tables.governments import CURRENT_DEBT, MARKET_DEBT, OPEB_TOTALS
+from pipelines.reconcile.governments import TELLING_AMOUNT
 from pipelines.restate.durations import stored_model
 from pipelines.restate.governments.current import Day
 from pipelines.restate.governments.opeb_model import OpebModel
@@ -52,7 +53,7 @@ def opeb_factors(
 
     def mix(column: str, trust_share: float) -> pl.Expr:
         """One value for each of the two dates."""
-        usual = [pl.col(column).filter("is_usual", in_trust=kind) for kind in (False, True)]
+        usual = [pl.col(column).filter(case=case) for case in (0, 1)]
         return (1 - trust_share) * usual[0] + trust_share * usual[1]
 
     factors = {}
@@ -69,21 +70,23 @@ def _cases(years: list[int], plan_years: pl.DataFrame, market: Market, model: Op
     spread = stored_model().opeb
     durations = np.array([model.duration, *np.exp(spread.coefficients["constant"] + np.array(spread.ranges["all"]))])
     convexities = estimate_convexity(stored_model(), durations).value
+    shapes = list(zip(durations, convexities, strict=True))
     for year, lag in product(years, (0, 1)):
         date = year_end(year - lag)
-        if (index := _municipal_index(plan_years, market, date)) is None:
+        if (treasury := _treasury_rate(market, date)) is None:
             continue
-        for in_trust, (case, (duration, convexity)) in product(
-            (False, True), enumerate(zip(durations, convexities, strict=True))
-        ):
-            liability = _DEBT / (1 - in_trust * model.trust_funded_ratio)
+        kinds = [(_municipal_index(plan_years, date) or treasury, 0.0), (model.trust_rate, model.trust_funded_ratio)]
+        extremes = [(max(treasury + model.lowest_spread, 0.0), 0.0), (model.highest_rate, model.median_funded_ratio)]
+        # The first two are the usual plans, without and with a trust. The others only set one government's range.
+        cases = [*product(shapes, kinds), *product(shapes[:1], extremes)]
+        for case, ((duration, convexity), (rate, funded_ratio)) in enumerate(cases):
+            liability = _DEBT / (1 - funded_ratio)
             yield {
                 "report_year": year,
                 "fiscal_year": date.year,
                 "measurement_date": date,
-                "in_trust": in_trust,
-                "is_usual": case == 0,
-                "discount_rate": model.trust_rate if in_trust else index,
+                "case": case,
+                "discount_rate": rate,
                 "liability_usd": round(liability),
                 "assets_usd": round(liability) - _DEBT,
                 "liability_rate_down_usd": round(liability * (1 + duration / 100 + convexity / 20_000)),
@@ -91,23 +94,37 @@ def _cases(years: list[int], plan_years: pl.DataFrame, market: Market, model: Op
             }
 
 
-def _municipal_index(plan_years: pl.DataFrame, market: Market, date: dt.date) -> float | None:
-    """As the plans that were measured on that day quote it; failing them, Treasury's 20-year rate, which it tracks."""
+def _municipal_index(plan_years: pl.DataFrame, date: dt.date) -> float | None:
+    """As the plans that were measured on that day quote it. Failing them, Treasury's rate stands in."""
     quoted = plan_years.filter(pl.col("municipal_bond_rate") > 0, measurement_date=date)["municipal_bond_rate"]
-    if len(quoted):
-        return float(np.median(quoted))
+    return float(np.median(quoted)) if len(quoted) else None
+
+
+def _treasury_rate(market: Market, date: dt.date) -> float | None:
     with suppress(InputError):
         return float(market.quote("treasury", date).curve.zero_rates(np.array([_INDEX_YEARS]), "annual")[0])
     return None
 
 
+def _each_dollar_once(debts: pl.DataFrame, governments: pl.DataFrame) -> pl.DataFrame:
+    kind = pl.col("government_type")
+    # A body with no balance sheet of its own is a plan or a programme, whose debt is on some government's.
+    is_programme = (kind == "other") & (pl.col("debt_source") == "report") & ~pl.col("has_statement")
+    # A city that runs its schools shows their debt as its own, and so the same amount stands in both lists.
+    is_shared = kind.is_in(["county", "municipality"]).any().over("state", "report_year", "reported_unfunded_usd")
+    is_repeat = (kind == "school_district") & is_shared & (pl.col("reported_unfunded_usd") > TELLING_AMOUNT)
+    return (
+        debts.filter("in_totals", ~pl.col("is_doubted"), pl.col("debt_source") != "plans", benefit="opeb")
+        .join(governments.select("government_id", "government_type", "population"), on="government_id")
+        .filter(~is_programme, ~is_repeat)
+    )
+
+
 def opeb_totals(debts: pl.DataFrame, governments: pl.DataFrame) -> pl.DataFrame:
-    """From the rows of `government_debts` with their `SHARED` ends, and `is_doubted`."""
-    rows = debts.filter("in_totals", ~pl.col("is_doubted"), pl.col("debt_source") != "plans", benefit="opeb")
+    """From the rows of `government_debts` with their `SHARED` ends, `is_doubted` and `has_statement`."""
+    rows = _each_dollar_once(debts, governments).sort("government_id", "debt_line")
     if rows.is_empty():
         return OPEB_TOTALS.frame()
-    rows = rows.join(governments.select("government_id", "government_type", "population"), on="government_id")
-    rows = rows.sort("government_id", "debt_line")
     reported = pl.col("reported_unfunded_usd")
     owed, is_modelled = reported.clip(0), pl.col("debt_source") == "balance_sheet"
     is_first, kind = pl.col("government_id").is_first_distinct(), pl.col("government_type")
@@ -139,7 +156,7 @@ def opeb_totals(debts: pl.DataFrame, governments: pl.DataFrame) -> pl.DataFrame:
             width = pl.min_horizontal((alike**2 + (own**2).sort().sum()).sqrt(), widest)
             figures[end] = known.then(total + sign * width.round())
     has_states = (is_first & (kind == "state")).sum() >= _MOST_STATES
-    has_locals = pl.min_horizontal(people("county"), people("municipality")) > _MOST_PEOPLE * people("state") / 2
+    has_locals = (people("county") + people("municipality")) / 2 > _MOST_PEOPLE * people("state")
     nation = rows.select(**figures, covers_nation=has_states & has_locals)
     states = rows.drop_nulls("state").group_by("state").agg(**figures)
     return pl.concat(OPEB_TOTALS.conform(part) for part in (nation, states))

@@ -9,6 +9,7 @@ import polars as pl
 from models.errors import InputError
 from models.parameters import Parameters
 from valuation.sensitivities import PLAUSIBLE_DURATIONS
+from warehouse.reader import Warehouse
 
 MODEL_FILE = Path(__file__).with_suffix(".json")
 
@@ -29,6 +30,11 @@ class OpebModel(Parameters):
     """Its 90% range, from resampling the plans."""
     trust_rate: float
     trust_funded_ratio: float
+    lowest_spread: float
+    """The least that a plan's rate exceeded Treasury's by. Plans use other indices, and other days, than we assume."""
+    highest_rate: float
+    median_funded_ratio: float
+    """Of the trusts. With the highest rate, it gives the far end of one government's range."""
 
 
 @cache
@@ -36,23 +42,24 @@ def stored_opeb_model() -> OpebModel:
     return OpebModel.model_validate_json(MODEL_FILE.read_bytes())
 
 
-def opeb_sample(disclosures: pl.DataFrame, restated: pl.DataFrame) -> pl.DataFrame:
-    """Each government's newest OPEB debts of known size, from `report_disclosures` and `sponsor_restatements`."""
-    triples = disclosures.filter(varies="discount").select("file_sha256", "disclosure")
-    return (
-        restated.join(triples, on=["file_sha256", "disclosure"])
-        .filter(basis="treasury", benefit="opeb", owed_by="sponsor")
-        .filter(pl.col("reported_unfunded_usd") > 0, pl.col("reported_liability_usd") > 0)
-        .filter(pl.col("duration").is_between(*PLAUSIBLE_DURATIONS))
-        .filter(pl.col("report_year") == pl.col("report_year").max().over("government_id"))
-        .sort("file_sha256", "disclosure")
+def opeb_sample(warehouse: Warehouse) -> pl.DataFrame:
+    """Each government's newest OPEB debts that have a triple, and a size that its shape does not contradict."""
+    return warehouse.frame(
+        """FROM sponsor_restatements
+        SEMI JOIN (FROM report_disclosures WHERE varies = 'discount') USING (file_sha256, disclosure)
+        ANTI JOIN (FROM data_issues WHERE rule = 'shape_disagrees') USING (file_sha256, page)
+        WHERE basis = 'treasury' AND benefit = 'opeb' AND owed_by = 'sponsor' AND reported_unfunded_usd > 0
+            AND reported_liability_usd > 0 AND duration BETWEEN ? AND ?
+        QUALIFY report_year = max(report_year) OVER (PARTITION BY government_id)
+        ORDER BY file_sha256, disclosure""",
+        list(PLAUSIBLE_DURATIONS),
     )
 
 
 def fit_opeb_model(sample: pl.DataFrame) -> OpebModel:
-    debt, liability, rate, duration = (
+    debt, liability, rate, market_rate, duration = (
         sample[name].cast(pl.Float64).to_numpy()
-        for name in ("reported_unfunded_usd", "reported_liability_usd", "reported_rate", "duration")
+        for name in ("reported_unfunded_usd", "reported_liability_usd", "reported_rate", "market_rate", "duration")
     )
     in_trust = rate >= _TRUST_RATE
     if len(debt) < _FEWEST_PLANS or not in_trust.any():
@@ -66,4 +73,7 @@ def fit_opeb_model(sample: pl.DataFrame) -> OpebModel:
         trust_share_range=(round(low, 3), round(high, 3)),
         trust_rate=round(np.average(rate[in_trust], weights=debt[in_trust]), 4),
         trust_funded_ratio=round(1 - debt[in_trust].sum() / liability[in_trust].sum(), 3),
+        lowest_spread=round((rate - market_rate).min(), 4),
+        highest_rate=round(rate.max(), 4),
+        median_funded_ratio=round(np.median((1 - debt / liability)[in_trust]), 3),
     )

@@ -48,10 +48,9 @@ class _Plans:
     def link(self, share: Record) -> _Link | None:
         """The one plan whose net liability gives the share, or else the one at the same rate with the likest name."""
         alike = self._like_in_name(share)
-        found = [plan for _, plan in alike if share["proportion"] and _gap(plan, share) <= _PICKS * _size(share)]
+        found = [plan for likeness, plan in alike if _gives_share(plan, share, likeness)]
         if len(found) != 1:
-            rate = share["discount_rate"] or 0
-            alike = [(likeness, plan) for likeness, plan in alike if abs(plan["discount_rate"] - rate) < _SAME_RATE]
+            alike = [(likeness, plan) for likeness, plan in alike if _has_same_rate(plan, share)]
             best = max([_SAME_NAME, *(likeness for likeness, _ in alike)])
             found = [plan for likeness, plan in alike if likeness == best]
         return _share_of(found[0], share) if len(found) == 1 else None
@@ -68,6 +67,23 @@ class _Plans:
         return seen[own]
 
 
+def _gives_share(plan: Record, share: Record, likeness: float) -> bool:
+    """Among a state's many plans one may give the amount by chance, so the name or the other figures must agree."""
+    if not share["proportion"] or _gap(plan, share) > _PICKS * _size(share):
+        return False
+    return likeness >= _SAME_NAME or (_has_same_rate(plan, share) and _has_same_funding(plan, share))
+
+
+def _has_same_rate(plan: Record, share: Record) -> bool:
+    return bool(abs(plan["discount_rate"] - (share["discount_rate"] or 0)) < _SAME_RATE)
+
+
+def _has_same_funding(plan: Record, share: Record) -> bool:
+    """True too where the report gives no ratio."""
+    ratio = share["plan_funded_ratio"]
+    return ratio is None or bool(abs(ratio - plan["assets_usd"] / plan["liability_usd"]) < _SAME_FUNDING)
+
+
 def _size(share: Record) -> float:
     return float(abs(share["current_usd"]))
 
@@ -82,6 +98,6 @@ def _share_of(plan: Record, share: Record) -> _Link:
     if part := share["proportion"]:
         if _gap(plan, share) > max(_CONFIRMS * _size(share), _CONFIRMS_OF_LIABILITY * part * whole):
             return _Link(plan["plan_id"], None, round(part * (whole - plan["assets_usd"])))
-    elif share["plan_funded_ratio"] is None or abs(share["plan_funded_ratio"] - funded) < _SAME_FUNDING:
+    elif _has_same_funding(plan, share):
         part = (liability_at(share["current_usd"], funded) or 0) / whole
     return _Link(plan["plan_id"], part if part and part <= 1 and is_plausible_size(share, part * whole) else None)

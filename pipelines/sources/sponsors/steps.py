@@ -4,11 +4,26 @@ import polars as pl
 
 from models.table import Table
 from models.tables.sponsors import SPONSOR_LIABILITIES, SPONSOR_LISTINGS
+from pipelines.core.findings import Findings
 from pipelines.core.step import Step, StepInput
 
 _GOVERNMENT = ("sponsor_id", "fiscal_year")
 _KIND_OF_GOVERNMENT = r"^(?:state|commonwealth|city|county|town|village) of |(?: county)?(?: commission)?$"
 _FIGURES = ("net_pension_liability_usd", "net_opeb_liability_usd", "sponsor_total_liabilities_usd")
+# Dollars a head. Only a township, with its few duties, takes in less; the usual city takes in a hundred times this.
+_LEAST_REVENUE = 20
+
+
+def _in_dollars(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """A compiler may copy a report that is in thousands as it stands."""
+    revenue, people = pl.col("sponsor_revenue_usd"), pl.col("population")
+    is_tiny = (revenue > 0) & (revenue < _LEAST_REVENUE * people)
+    is_in_thousands = (is_tiny & ~pl.col("sponsor_name").str.contains("(?i)township")).fill_null(False)
+    detail = pl.format("is too little for {} people: the row seems to be in thousands", people)
+    findings.flag(
+        rows.filter(is_in_thousands), "sponsor_revenue_usd", rule="wrong_unit", action="row ignored", detail=detail
+    )
+    return rows.filter(~is_in_thousands)
 
 
 def _one_id_each(rows: pl.DataFrame) -> pl.DataFrame:
@@ -43,7 +58,7 @@ def _once_each(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
         action="kept in sponsor_listings only",
         detail="reports a net pension or OPEB asset, and no liability",
     )
-    rows = rows.filter(has_liability)
+    rows = _in_dollars(rows.filter(has_liability), inputs.findings)
     again = ~pl.struct(_GOVERNMENT).is_first_distinct()
     for field in _FIGURES[:2]:
         kept = pl.col(field).first().over(_GOVERNMENT)

@@ -88,6 +88,8 @@ def test_one_command_finds_downloads_and_prints_a_governments_debt(home, publish
     assert row["reported_unfunded_usd"] == 30_000_000
     # To second order, $100m of duration 12 and convexity 230 grows by 46.35% over three points.
     assert 76_350_000 < row["market_unfunded_usd"] < 82_000_000
+    audited = cli("audit", "Elmford", "--state", "Ohio", "--basis", "fixed_4pct").out
+    assert "Pensions, plan by plan" in audited and cli("show", "Elmford", "--basis", "fixed_4pct").out in audited
     assert not any(b"clerk@" in path.read_bytes() for path in home.root.rglob("*") if path.is_file())
 
     for name, status, message in (

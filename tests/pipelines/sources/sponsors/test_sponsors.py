@@ -41,3 +41,13 @@ def test_ids_of_different_lists_neither_merge_nor_double_governments(home, tmp_p
     rows = table(home, "sponsor_liabilities", *(write_csv(tmp_path / f"{n}.csv", rows) for n, rows in enumerate(lists)))
     names = sorted(name.removeprefix("City of ") for name in rows["sponsor_name"])
     assert names == ["Ash", "Bay", "Elm", "Fir", "Oak", "Yew", "Yew"]
+
+
+def test_a_row_left_in_thousands_is_set_aside(home, tmp_path):
+    rows = [
+        government(name, number, 1_500_000, population=190_000, revenues=revenue)
+        for number, (name, revenue) in enumerate([("Elm", 1_200_000), ("Oak Township", 1_200_000), ("Ash", 10**9)], 70)
+    ]
+    kept = table(home, "sponsor_liabilities", write_csv(tmp_path / "a.csv", rows))
+    assert sorted(kept["sponsor_name"]) == ["Ash", "Oak Township"]
+    assert table(home, "sponsor_liabilities_findings").select("source_key", "rule").rows() == [("Elm", "wrong_unit")]

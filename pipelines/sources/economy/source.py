@@ -68,7 +68,10 @@ _BY_STATE_AND_YEAR = Layout(
     any_of=(("gdp_usd", "households", "own_source_revenue_usd", "population"),),
     key="area",
     has_totals=False,
-    foreign=("plan name", "plan", "net pension liability", "net OPEB liability", "city", "county"),
+    foreign=(
+        *("plan name", "plan", "city", "county"),
+        *("net pension liability", "net OPEB liability", "pension liability", "OPEB liability", "NPL", "NOL"),
+    ),
 )
 
 # No state has had less since the 1970s. A smaller figure is in thousands or millions, and does not say so.

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.inputs import filing, write_csv, write_yields
+from tests.support.inputs import filing, ppd_row, write_csv, write_yields
 from tests.support.reports import COLUMNS, HEAD, OPEB_LEAD, OWN_PLAN, PENSION_LEAD, SHARE, TABLE, page, write_pdf
 
 
@@ -46,12 +46,12 @@ def inputs(tmp_path_factory):
             head=HEAD.replace("City of Elmford, Ohio", "City of Corwin Mills, Wisconsin"),
         ),
     )
-    plans = [
-        filing("Wisconsin Retirement System", 2022, 100 * 10**9, 104_600_000_000, "WI"),
-        filing("Oakby Police", 2022, 100 * 10**6, 70 * 10**6, city="Oakby"),
-        filing("Ashton Water Works", 2022, 10 * 10**6, 9 * 10**6, city="Ashton"),
+    write_csv(folder / "plans.csv", [filing("Wisconsin Retirement System", 2022, 100 * 10**9, 104_600_000_000, "WI")])
+    sponsored = [
+        ppd_row(1, 2022, 100_000, 70_000, "Oakby Police", GovtName="Oakby"),
+        ppd_row(2, 2022, 10_000, 9_000, "Ashton Water Works", GovtName="Ashton"),
     ]
-    write_csv(folder / "plans.csv", plans)
+    write_csv(folder / "ppd.csv", sponsored)
     lists = [
         listed("Elmford", "City", 50_000, 105_000_000, 20_000_000),
         listed("Oakby", "City", 30_000, 35_000_000, 4_039_915),

@@ -56,7 +56,7 @@ def opeb_factors(
         usual = [pl.col(column).filter(case=case) for case in (0, 1)]
         return (1 - trust_share) * usual[0] + trust_share * usual[1]
 
-    factors = {}
+    factors: dict[str, pl.Expr] = {}
     for value, low, high in (MARKET_DEBT, CURRENT_DEBT):
         known = pl.when(pl.col(value).null_count() == 0)
         ends = (mix(low, model.trust_share_range[0]).min(), mix(high, model.trust_share_range[1]).max())

@@ -31,7 +31,7 @@ _FROZEN = {"current_payments"}
 # Large tables whose CSV files are always compressed. A file that was ever released plain must stay so.
 _COMPRESSED = {
     *("governments", "government_debts", "government_totals", "government_years"),
-    *("current_payments", "plan_value_history"),
+    *("current_payments", "plan_value_history", "value_history"),
 }
 # A millionth of a point of a rate. Further digits are noise, and would be a tenth of the CSV files.
 _CSV_DECIMALS = 8

@@ -100,6 +100,15 @@ SCREENS = {
 }
 
 
+# A market value that leaves out most of what a government reports would be taken for the whole, and so is not shown.
+_MOSTLY_VALUED = "coalesce(abs(not_restated_usd) <= abs(reported_unfunded_usd - not_restated_usd), true)"
+_VALUES = [f"{side}_unfunded{end}_usd" for side in ("market", "current") for end in ("", "_low", "_high")]
+GOVERNMENT_TOTALS = f"""(
+    SELECT * REPLACE ({", ".join(f"if({_MOSTLY_VALUED}, {name}, NULL) AS {name}" for name in _VALUES)})
+    FROM government_totals
+)"""
+
+
 def _side(benefit: str) -> str:
     """A value today is listed only if it is for all, or all but 1%, of the debt that the row reports."""
     whole = "(plans_missing = 0 OR abs(not_restated_usd) < 0.01 * abs(reported_unfunded_usd))"
@@ -112,7 +121,7 @@ SELECT government_id, government_name, state, government_type, population, total
 FROM governments LEFT JOIN (
     SELECT government_id, max(report_year) AS report_year, {_side("pension")}, {_side("opeb")},
         bool_or(debt_source = 'plans') AS is_own_plans
-    FROM government_totals GROUP BY government_id
+    FROM {GOVERNMENT_TOTALS} GROUP BY government_id
 ) AS totals USING (government_id)
 ORDER BY coalesce(pension_reported_usd, 0) + coalesce(opeb_reported_usd, 0) DESC, government_id
 """

@@ -61,7 +61,7 @@ class Areas:
     def comparable(self) -> list[Row]:
         """Each area's pensions today and in every year that holds nearly all its plans. `when` says which."""
         pensions = [totals["pension"] for totals in self.filed.values() if "pension" in totals]
-        years = [row for totals in pensions for row in totals.rows if row["fiscal_year"] not in totals.partial]
+        years = [row for totals in pensions for row in totals.comparable]
         return [{**row, "when": row.get("fiscal_year", "today")} for row in (*self.now.values(), *years)]
 
     @cached_property

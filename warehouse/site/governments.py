@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from warehouse.reader import Warehouse
+from warehouse.site.area_queries import GOVERNMENT_TOTALS
 from warehouse.site.edition import Row, group, plan_path
 from warehouse.site.script_data import write_rows
 from warehouse.site.wording import place
@@ -12,7 +13,7 @@ _CURRENT = "as_of, current_unfunded_usd, current_unfunded_low_usd, current_unfun
 _PLACE = 'file, page, "row"'
 _DETAILS = {
     "totals": f"""SELECT benefit, debt_source, report_year, plans_missing, reported_unfunded_usd, not_restated_usd,
-        {_MARKET}, {_CURRENT}, is_estimate, government_id FROM government_totals ORDER BY benefit DESC""",
+        {_MARKET}, {_CURRENT}, is_estimate, government_id FROM {GOVERNMENT_TOTALS} ORDER BY benefit DESC""",
     "debts": f"""SELECT benefit, plan_name, plan_id, component_unit, in_totals, measurement_date, report_year,
         reported_rate, reported_unfunded_usd, market_unfunded_usd, current_unfunded_usd, is_estimate, reason, {_PLACE},
         government_id FROM government_debts ORDER BY debt_line""",

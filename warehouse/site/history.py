@@ -3,14 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import median_high
 
 from markupsafe import Markup
 
 from warehouse.site.charts import Yearly, band, chart, differences, ratios, series
 from warehouse.site.edition import Row, basis_name, basis_order
 
-_WHOLE, _NEAR_BEST = 0.95, 0.98
-_LEAST_DRAWN, _LARGEST_DROP_DRAWN = 0.75, 0.04
+_WHOLE, _NEAR_USUAL = 0.95, 0.98
+_RECENT_YEARS, _LEAST_USUAL = 10, 0.8  # the second is a share of the best coverage
+_LEAST_DRAWN, _LARGEST_DROP_DRAWN, _LEAST_COMPARED = 0.75, 0.04, 0.9
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,20 @@ class Totals:
 
     @cached_property
     def partial(self) -> set[int]:
-        """Years that lack over 5% of the known liability, unless no year does much better."""
-        enough = min(_WHOLE, _NEAR_BEST * max(row["liability_coverage"] for row in self.rows))
+        """Years that lack over 5% of the known liability, unless most recent years do no better.
+
+        So a census of small plans that was taken once does not make every later year partial.
+        """
+        shares = [row["liability_coverage"] for row in self.rows]
+        usual = max(median_high(shares[-_RECENT_YEARS:]), _LEAST_USUAL * max(shares))
+        enough = min(_WHOLE, _NEAR_USUAL * usual)
         return {row["fiscal_year"] for row in self.rows if row["liability_coverage"] < enough}
+
+    @property
+    def fuller(self) -> list[int]:
+        """Years that stand higher in a chart because they hold more plans than the headline's."""
+        least = self.headline["liability_coverage"] + _LARGEST_DROP_DRAWN
+        return [row["fiscal_year"] for row in self.drawn if row["liability_coverage"] > least]
 
     @cached_property
     def headline(self) -> Row:
@@ -44,6 +57,14 @@ class Totals:
             if row["fiscal_year"] not in self.partial or coverage >= least:
                 drawn.append(row)
         return drawn
+
+    @property
+    def comparable(self) -> list[Row]:
+        """The years that may stand beside another area's, where nothing marks them as partial."""
+        nearly = min(_LEAST_COMPARED, self.headline["liability_coverage"])
+        return [
+            row for row in self.drawn if row["fiscal_year"] not in self.partial or row["liability_coverage"] >= nearly
+        ]
 
     def charts(self, basis: str) -> list[Markup]:
         partial = sorted(self.partial)

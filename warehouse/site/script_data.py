@@ -1,7 +1,7 @@
 """The files that the pages' script loads when it needs them: names to search, and figures to filter and compare."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -36,11 +36,17 @@ WHERE basis = $1 AND method = 'cashflow' ORDER BY plan_id, fiscal_year
 """
 
 
-def write_rows(folder: Path, name: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
+def write_rows(folder: Path, name: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
     """As the script `assets/data/NAME.js`, since a page opened from disk may load a script but not JSON."""
-    arguments: list[Any] = [name, columns, [[row.get(column) for column in columns] for row in rows]]
-    text = json.dumps(arguments, separators=(",", ":"), default=str)[1:-1]
+    packed = {column: _packed([row.get(column) for row in rows]) for column in columns}
+    text = json.dumps([name, len(rows), packed], separators=(",", ":"), default=str)[1:-1]
     (folder / "assets" / "data" / f"{name}.js").write_text(f"loaded({text});\n", encoding="ascii", newline="\n")
+
+
+def _packed(values: list[Any]) -> list[list[Any]]:
+    """The values; or, where they repeat, each one once and then every row's place among those."""
+    places = {value: place for place, value in enumerate(dict.fromkeys(values))}
+    return [list(places), [places[value] for value in values]] if 2 * len(places) < len(values) else [values]
 
 
 def write_figures(areas: Areas, folder: Path) -> None:

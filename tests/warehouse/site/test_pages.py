@@ -11,6 +11,7 @@ from PIL import Image
 from tests.support.inputs import query
 from warehouse.site import wording
 from warehouse.site.edition import plan_path
+from warehouse.site.history import Totals
 from warehouse.site.slider import equivalent_rate
 
 AMOUNTS = ("market_liability_usd", "assets_usd", "market_unfunded_usd", "market_rate")
@@ -146,3 +147,16 @@ def test_governments_need_no_file_each(real_site):
 def test_the_equivalent_rate(rate):
     worth = 100 / (1 + rate) ** 0.5 + 500 / (1 + rate) ** 60.5
     assert equivalent_rate([100, *[0] * 59, 500], worth) == pytest.approx(rate, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("coverages", "headline", "fuller"),
+    [
+        ([0.99, 0.99, 0.99, 0.6], 2016, []),
+        ([0.85, 0.97, 0.97, 0.85, 0.85, 0.85, 0.85, 0.2], 2020, [2015, 2016]),  # small plans, counted in two years
+        ([1.0, 0.3, 0.3, 0.3], 2014, []),
+    ],
+)
+def test_the_filed_year_is_the_newest_that_has_its_usual_plans(coverages, headline, fuller):
+    totals = Totals([{"fiscal_year": year, "liability_coverage": share} for year, share in enumerate(coverages, 2014)])
+    assert (totals.headline["fiscal_year"], totals.fuller) == (headline, fuller)

@@ -10,6 +10,7 @@ from models.field import Field
 MARKET, REPORTED, MUTED, RULE = "#b8480f", "#235a8c", "#5c646c", "#dfddd6"
 USD, PERCENT, RATE, DAY = "$#,##0;-$#,##0", "0.0%", "0.00%", "d mmm yyyy"
 SHORT_USD = '[>=1000000000]$#,##0,,,"bn";[<=-1000000000]-$#,##0,,,"bn";$#,##0,,"m"'
+ROUND_USD = '[>=1000000000]$#,##0.0,,,"bn";[<=-1000000000]-$#,##0.0,,,"bn";$#,##0'
 HEADER = {"bold": True, "font_color": "white", "bg_color": "#24425f", "text_wrap": True, "valign": "vcenter"}
 TITLE = {"bold": True, "font_size": 18}
 NOTE = {"font_color": MUTED, "text_wrap": True, "valign": "top"}
@@ -64,8 +65,10 @@ def write_table(book: Any, name: str, columns: Sequence[Column], rows: Sequence[
     sheet = book.add_worksheet(name)
     sheet.set_row(0, 48)
     for place, column in enumerate(columns):
-        sheet.set_column(place, place, column.width, book.add_format({"num_format": column.number_format}))
-        sheet.write_string(0, place, column.heading, book.add_format(HEADER))
+        # The indent keeps text clear of the number before it.
+        side = {"align": "left", "indent": int(place > 0)} if column.number_format == "General" else {"align": "right"}
+        sheet.set_column(place, place, column.width, book.add_format({"num_format": column.number_format, **side}))
+        sheet.write_string(0, place, column.heading, book.add_format({**HEADER, **side, "valign": "top"}))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.repeat_rows(0)

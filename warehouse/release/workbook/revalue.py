@@ -162,8 +162,8 @@ def write_revalue(book: Any, rows: list[Row]) -> None:
         put(f"C{row}", f"=(1+YourRate)^(0.5-A{row})", "0.0000", factor)
         put(f"D{row}", f"=B{row}*C{row}", cells.USD, worth)
 
-    chart = book.add_chart({"type": "area"})
-    for name, column, colour, values in (("Paid", "B", "#d3d5d6", payments), ("Worth", "D", cells.MARKET, worths)):
+    chart = book.add_chart({"type": "scatter", "subtype": "straight"})
+    for name, column, colour, values in (("Paid", "B", cells.MUTED, payments), ("Worth", "D", cells.MARKET, worths)):
         chart.add_series(
             {
                 "name": f"{name} {'in the year' if name == 'Paid' else 'at your rate'}",
@@ -171,8 +171,8 @@ def write_revalue(book: Any, rows: list[Row]) -> None:
                 "categories_data": list(range(1, 91)),
                 "values": f"=Revalue!${column}$37:${column}$126",
                 "values_data": values[:90],
-                "fill": {"color": colour},
+                "line": {"color": colour, "width": 2},
             }
         )
-    cells.style_chart(chart, "Benefits by year ahead", 700, {"interval_unit": 10, "interval_tick": 10})
+    cells.style_chart(chart, "Benefits by year ahead", 700, {"min": 0, "max": 90, "major_unit": 10})
     sheet.insert_chart("A18", chart)

@@ -13,7 +13,7 @@ CHART_DATA = "Chart data"
 
 _HEADING = {"bold": True, "font_size": 13}
 _CHART_ROWS = 18
-_FORMATS = {wording.usd: cells.USD, wording.rate: cells.RATE}
+_FORMATS = {wording.usd: cells.ROUND_USD, wording.rate: cells.RATE}
 
 
 def write_summary(book: Any, page: Page, areas: Areas, edition: Edition, contents: Sequence[tuple[str, str]]) -> None:
@@ -57,6 +57,9 @@ def _remarks(areas: Areas, now: Row | None) -> list[str]:
         low, high = (wording.usd_words(now[f"market_unfunded_{end}_usd"]) for end in ("low", "high"))
         age = f"{now['liability_age_years']:.1f}"
         remarks.append(f"The 90% range is {low} to {high}. The filings are {age} years old on average.")
+        if len(now["shifted"]) == 2:
+            higher, lower = (wording.debt_or_surplus(now["shifted"][by] - now["assets_usd"]) for by in (0.01, -0.01))
+            remarks.append(f"With yields a point higher it would be {higher}, and with yields a point lower {lower}.")
         if now["returns_source"] != "index":
             remarks.append(
                 "Where index prices are lacking, assets are taken to have earned only the Treasury bill rate."
@@ -109,7 +112,10 @@ def chart_rows(areas: Areas) -> list[tuple[Any, int, int]]:
 
 def _chart(book: Any, page: Page, title: str, rows: int, own: str) -> None:
     chart = book.add_chart({"type": "line"})
-    for column, name, colour in ((1, "Restated", cells.MARKET), (2, own, cells.REPORTED)):
+    for column, name, colour in (
+        (1, "At market value" if "month" in title else "Restated", cells.MARKET),
+        (2, own, cells.REPORTED),
+    ):
         line = {"color": colour, "width": 1.75}
         chart.add_series(
             {
@@ -155,4 +161,4 @@ def _worst(page: Page, areas: Areas, is_today: bool) -> None:
         figures = [
             row[f"{side}_{name}"] for side in ("market", "reported") for name in ("funded_ratio", "unfunded_usd")
         ]
-        page.line([row["plan_name"], *figures], ["General", *[cells.PERCENT, cells.USD] * 2])
+        page.line([row["plan_name"], *figures], ["General", *[cells.PERCENT, cells.ROUND_USD] * 2])

@@ -7,6 +7,7 @@ from models.fields import dictionary
 from models.states import STATES
 from warehouse.release.workbook.cells import Column, number_format
 from warehouse.site import wording
+from warehouse.site.area_queries import GOVERNMENT_TOTALS
 from warehouse.site.edition import basis_name
 
 
@@ -50,9 +51,9 @@ SHEETS = (
     Sheet(
         "Governments",
         "Each government's pensions and retiree health. Never add these to plans' figures.",
-        """SELECT government_name, state, benefit, report_year, reported_unfunded_usd, market_unfunded_usd,
+        f"""SELECT government_name, state, benefit, report_year, reported_unfunded_usd, market_unfunded_usd,
             current_unfunded_usd, not_restated_usd, debt_source, government_type
-        FROM government_totals JOIN (SELECT government_id, government_type FROM governments) USING (government_id)
+        FROM {GOVERNMENT_TOTALS} JOIN (SELECT government_id, government_type FROM governments) USING (government_id)
         WHERE reported_unfunded_usd != 0 OR market_unfunded_usd != 0
         ORDER BY state, government_name, government_id, benefit DESC""",
     ),
@@ -70,7 +71,8 @@ SHEETS = (
     Sheet(
         "Retiree health",
         "What each state's governments report, and an estimate at market value.",
-        f"""SELECT state, governments_covered, net_opeb_liability_usd, as_of, {_CURRENT}, restated_share
+        f"""SELECT state, governments_covered, net_opeb_liability_usd, as_of, {_CURRENT}, restated_share,
+            net_opeb_asset_usd
         FROM opeb_totals WHERE state IS NOT NULL ORDER BY state""",
     ),
     Sheet(
@@ -167,6 +169,7 @@ _HEADINGS = {
     "current_unfunded_high_usd": "Today, high end of range",
     "not_restated_usd": "Reported debt with no market value",
     "net_opeb_liability_usd": "Retiree-health debt as reported",
+    "net_opeb_asset_usd": "Surpluses, not netted",
     "restated_share": "Share restated from its own rate",
     "market_funded_ratio": "Funded at $valued",
     "reported_funded_ratio": "Funded as reported",

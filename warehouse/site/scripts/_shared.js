@@ -49,7 +49,7 @@ const day = dated({ day: "numeric", month: "long" });
 const counted = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
 const ratio = (part, of) => (part == null || !of ? null : part / of);
 
-// A data file is a script that calls `loaded` with its column names and rows.
+// A data file is a script that calls `loaded` with its columns, as script_data.py packs them.
 const dataFiles = new Map();
 
 function load(name) {
@@ -69,13 +69,12 @@ function load(name) {
   return dataFiles.get(name).rows;
 }
 
-function loaded(name, columns, rows) {
-  const record = (values) => {
-    const row = {};
-    columns.forEach((column, n) => (row[column] = values[n]));
-    return row;
-  };
-  dataFiles.get(name).resolve(rows.map(record));
+function loaded(name, length, columns) {
+  const rows = Array.from({ length }, () => ({}));
+  for (const [column, [values, places]] of Object.entries(columns)) {
+    rows.forEach((row, n) => (row[column] = values[places ? places[n] : n]));
+  }
+  dataFiles.get(name).resolve(rows);
 }
 
 // A form's choices are kept in the address, so that a view can be linked to and cited.

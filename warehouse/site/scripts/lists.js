@@ -9,7 +9,7 @@ function tableOf(columns, rows, heading = (column) => column.heading) {
     return made;
   };
   const headings = columns.map((column) => element("th", { scope: "col", className: `${column.className ?? ""} ${column.colour ?? ""}` }, heading(column)));
-  const body = element("tbody", {}, ...rows.map((row) => element("tr", {}, ...columns.map(cell(row)))));
+  const body = element("tbody", {}, ...rows.map((row) => element("tr", { className: row.in_totals === false ? "other" : "" }, ...columns.map(cell(row)))));
   const table = element("table", { className: "named" }, element("thead", {}, element("tr", {}, ...headings)), body);
   return element("div", { className: "scroll", tabIndex: 0, role: "region", ariaLabel: columns[0].heading }, table);
 }

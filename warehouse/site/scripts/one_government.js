@@ -27,14 +27,15 @@ function benefitSection(name, total, debts, isFirst) {
   const side = total.current_unfunded_usd != null ? "current" : "market";
   const [low, high] = [total[`${side}_unfunded_low_usd`], total[`${side}_unfunded_high_usd`]];
   const facts = [
-    low != null && usd(low) !== usd(high) && `The range is ${usd(low)} to ${usd(high)}.`,
+    low != null && usd(low) !== usd(high) && `The range is ${usd(low)} to ${usd(high)}${low < 0 ? ", where a negative debt is a surplus" : ""}.`,
     side === "current" && `${total.debt_source === "plans" ? "Those plans" : "It"} reported ${usd(total.reported_unfunded_usd)}${total.report_year ? ` for ${total.report_year}` : ""}, which was ${usd(total.market_unfunded_usd)} at the yields of that time.`,
     total.debt_source === "plans" && "Its shares of statewide plans are not included: they are known only from its own report.",
     total.market_unfunded_usd != null && total.not_restated_usd && `Of the reported figure, ${usd(total.not_restated_usd)} has no market value.`,
     total.market_unfunded_usd == null && total.debt_source === "balance_sheet" && "A balance sheet gives too little for a market value: that needs the notes of the government’s annual report.",
     total.is_estimate && "The market value rests in part on an assumed rate or size, and not on the plan’s own.",
   ];
-  const remark = (row) => [row.component_unit && `component unit: ${row.component_unit}`, !row.in_totals && "not counted", row.reason].filter(Boolean).join("; ");
+  const unit = ({ component_unit, reason }) => component_unit && !reason?.includes(component_unit) && `component unit: ${component_unit}`;
+  const remark = (row) => [!row.in_totals && "Not in the total", unit(row), row.reason].filter(Boolean).join("; ");
   const named = (row) => [row.path ? link(row.path, row.plan_name) : row.plan_name, element("small", { className: "below" }, remark(row))];
   const columns = [
     { heading: "Plan", key: "plan_name", className: "text", cell: named },
@@ -58,11 +59,11 @@ function yearsSection(years) {
   const tie = (row) =>
     row.debt_source !== "report" ? "–" : row.tied_out ? "Yes" : `${row.tied_out === false ? "No" : "Not checked"}${row.unexplained_usd ? `: ${usd(row.unexplained_usd)} unexplained` : ""}`;
   const columns = [
-    { heading: "Year", key: "report_year", className: "text", cell: (row) => [`${row.report_year} · ${BENEFITS[row.benefit][0]}`] },
+    { heading: "Year", key: "report_year", className: "text", cell: (row) => [`${row.report_year} · ${BENEFITS[row.benefit][0]}`, element("small", { className: "below" }, DEBT_SOURCES[row.debt_source])] },
     { heading: "Market value", key: "market_unfunded_usd", show: usd, colour: "market" },
     { heading: "As reported", key: "reported_unfunded_usd", show: usd, colour: "reported" },
     { heading: "Ties to its balance sheet", key: "tied_out", className: "text", cell: (row) => [tie(row), element("small", { className: "below" }, row.reason)] },
-    { heading: "Source", key: "place", className: "text source", cell: (row) => [[DEBT_SOURCES[row.debt_source], row.place].filter(Boolean).join(": ")] },
+    { heading: "Source", key: "place", className: "text source" },
   ];
   const hasReport = years.some((row) => row.debt_source === "report");
   const table = tableOf(columns.filter(({ key }) => hasReport || key !== "tied_out"), years);

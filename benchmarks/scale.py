@@ -12,6 +12,7 @@ import polars as pl
 
 from benchmarks._commands import INBOX, Cost, pensionmark, run
 from benchmarks._race import verdict
+from benchmarks.release import search_seconds
 from pipelines.sources.filings_table.reader import LAYOUT as FILINGS
 from pipelines.sources.ppd.layout import LAYOUT as PPD
 from warehouse.reader import Warehouse
@@ -37,7 +38,7 @@ def write_copies(folder: Path, copies: int) -> None:
             rows.write_csv(folder / f"{source}-{copy}.csv")
 
 
-def measure(copies: int) -> Cost:
+def measure(copies: int) -> dict[str, Cost]:
     with tempfile.TemporaryDirectory() as name:
         folder, home = Path(name), Path(name) / "home"
         write_copies(folder / "inputs", copies)
@@ -45,18 +46,24 @@ def measure(copies: int) -> Cost:
         with Warehouse(home / "pensionmark.duckdb") as warehouse:
             ((plans,),) = warehouse.rows("SELECT count(*) FROM plans")[1]
         print(f"{plans:,} plans. run: {cost.seconds:,.0f} s, {cost.megabytes:,.0f} MB", flush=True)
+        costs = {"run": cost}
         for command, *more in (["value"], ["value --shift 1%"], ["publish", folder / "site"]):
-            other = pensionmark(home, *command.split(), *more)
+            other = costs[command] = pensionmark(home, *command.split(), *more)
             print(f"  {command}: {other.seconds:,.1f} s, {other.megabytes:,.0f} MB", flush=True)
-    return cost
+        first, later = search_seconds(folder / "site")
+        print(f"  the site's search: {first:.2f} s for the first key, at most {later:.3f} s for each later one")
+    return costs | {"search": Cost(first, 0)}
 
 
 def main(fewer: int, more: int) -> None:
     small, large = measure(fewer), measure(more)
-    ratio, most = large.seconds / small.seconds, _GROWTH * more / fewer
-    is_met = ratio <= most and large.megabytes < _MOST_MEGABYTES
-    print(f"{ratio:.1f} times as long; target {most:g}, in under {_MOST_MEGABYTES:,} MB: {verdict(is_met)}")
-    sys.exit(not is_met)
+    most, missed = _GROWTH * more / fewer, False
+    for what in ("run", "publish", "search"):
+        ratio = large[what].seconds / small[what].seconds
+        is_met = ratio <= most and large[what].megabytes < _MOST_MEGABYTES
+        missed |= not is_met
+        print(f"{what}: {ratio:.1f} times as long; target {most:g}, in under {_MOST_MEGABYTES:,} MB: {verdict(is_met)}")
+    sys.exit(missed)
 
 
 if __name__ == "__main__":

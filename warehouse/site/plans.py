@@ -18,6 +18,7 @@ _QUERIES = {
     "other_rates": "FROM {current_sensitivities}",
     "not_valued": "FROM {not_valued}",
     "accrued": "FROM {accrued_values} UNION ALL BY NAME FROM {current_accrued_values}",
+    "ldroms": "FROM {ldrom_values} ORDER BY fiscal_year DESC",
     "rules": "FROM {benefit_rules} WHERE is_chosen",
     "cash": PLAN_FLOWS.replace("plan_years AS y", "{plan_years} AS y") + "ORDER BY fiscal_year",
     "restatements": "FROM {restatements} WHERE method = 'cashflow' ORDER BY fiscal_year",

@@ -69,18 +69,16 @@ def _write_tables(book: Any, areas: Areas) -> tuple[list[tuple[str, str]], set[s
     contents, used = [], set()
     for name, description, query in SHEETS:
         limited = f"FROM ({query.replace('$bases', bases)}) LIMIT {_LAST_ROW + 1}"
-        names, rows = areas.warehouse.rows(limited, [areas.basis] * ("$1" in query))
-        if len(rows) > _LAST_ROW:
-            rows, description = (
-                [("Too many rows for a sheet: see the CSV files.",)],
-                f"Too long for a sheet. {description}",
-            )
-            write_table(book, name, [Column(name, "General", 60)], rows)
-        elif rows:
+        frame = areas.warehouse.frame(limited, [areas.basis] * ("$1" in query))
+        if frame.height > _LAST_ROW:
+            write_table(book, name, [Column(name, "General", 60)], [("Too many rows for a sheet: see the CSV files.",)])
+            contents.append((name, f"Too long for a sheet. {description}"))
+        elif frame.height:
+            names = frame.columns
             restated = "market value" if "as_of" in names or "current_unfunded_usd" in names else valued(areas.basis)
-            write_table(book, name, [column(own, restated) for own in names], rows)
+            write_table(book, name, [column(own, restated) for own in names], frame.iter_rows())
             used.update(dictionary().keys() & names)
-        contents += [(name, description)] * bool(rows)
+            contents.append((name, description))
     return contents, used
 
 

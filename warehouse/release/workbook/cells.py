@@ -61,7 +61,7 @@ class Page:
         self.row += 1
 
 
-def write_table(book: Any, name: str, columns: Sequence[Column], rows: Sequence[Iterable[Any]]) -> None:
+def write_table(book: Any, name: str, columns: Sequence[Column], rows: Iterable[Iterable[Any]]) -> None:
     sheet = book.add_worksheet(name)
     sheet.set_row(0, 48)
     for place, column in enumerate(columns):
@@ -70,15 +70,15 @@ def write_table(book: Any, name: str, columns: Sequence[Column], rows: Sequence[
         sheet.set_column(place, place, column.width, book.add_format({"num_format": column.number_format, **side}))
         sheet.write_string(0, place, column.heading, book.add_format({**HEADER, **side, "valign": "top"}))
     sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    rewords = [column.reword and cache(column.reword) for column in columns]
+    rewords, row = [column.reword and cache(column.reword) for column in columns], 0
     for row, values in enumerate(rows, 1):
         for place, (value, reword) in enumerate(zip(values, rewords, strict=False)):
             if value is not None:
                 write(sheet, row, place, reword(value) if reword else value)
+    sheet.autofilter(0, 0, row, len(columns) - 1)
 
 
 def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:

@@ -73,7 +73,7 @@ def streams(areas: Areas, nation: str) -> list[Row]:
 
 def write_payments(book: Any, rows: list[Row]) -> None:
     years = [Column(f"Paid in year {ahead}", cells.USD, 18) for ahead in range(1, _YEARS + 1)]
-    values = [[*(row[name] for name in _FACTS), *row["payments"]] for row in rows]
+    values = ([*(row[name] for name in _FACTS), *row["payments"]] for row in rows)
     cells.write_table(book, "Payments", [*_FACTS.values(), *years], values)
 
 

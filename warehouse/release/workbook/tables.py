@@ -103,6 +103,12 @@ SHEETS = (
         FROM restatements JOIN plans USING (plan_id) WHERE method = 'cashflow' GROUP BY ALL {_BY_PLAN}""",
     ),
     Sheet(
+        "Low-risk measures",
+        "The low-default-risk obligation measures that plans' actuaries printed, beside our market values.",
+        """SELECT plan_name, state, fiscal_year, ldrom_usd, ldrom_rate, ldrom_same_method, market_liability_usd,
+            market_rate, liability_usd, discount_rate, file, page FROM ldrom_values ORDER BY state, plan_name, 3""",
+    ),
+    Sheet(
         "Per household",
         "States' debt against people, households, GDP and revenue.",
         f"SELECT * EXCLUDE (basis, method) FROM state_burdens {_HEADLINE}",
@@ -205,6 +211,9 @@ _HEADINGS = {
     "increase_share_of_payroll": "Rise needed, share of pay",
     "plans_with_cola": "Plans with a known COLA",
     "cola_known_share": "Their share of the liability",
+    "ldrom_usd": "The actuary's low-risk liability",
+    "ldrom_rate": "Its rate",
+    "ldrom_same_method": "By the same cost method",
     "amortization_years": "Years to pay off",
     "amortization_is_infinite": "Never paid off",
     "detail": "What was found",

@@ -9,6 +9,7 @@ const SECTIONS = {
   governments: "Governments",
   move: "What moved",
   history: "Years filed",
+  actuary: "The actuary’s market value",
   flows: "Contributions and returns",
   bases: "Other bases",
   reforms: "Reforms",

@@ -1,6 +1,6 @@
 """What must be true of a triple. One that fails is kept for a person to review."""
 
-from pipelines.reports.disclosure import Disclosure
+from pipelines.reports.disclosure import UNIT_IN_DOUBT, Disclosure
 
 # The step up over the step down is exp(-0.01 × convexity / duration): about 0.83, and never near a half.
 _SMALLEST_STEP_RATIO = 0.55
@@ -8,6 +8,8 @@ _USUAL_STEP_RATIOS = (0.76, 0.9)
 _ODD_STEP_RATIO = 0.68
 _DURATIONS = (2.0, 32.0)
 _HIGHEST_RATE = 0.1
+# No plan's liability, in dollars, moves by more than this for one point.
+LARGEST_STEP = 2e11
 
 
 def check(row: Disclosure, rounding: float) -> None:
@@ -32,6 +34,9 @@ def check(row: Disclosure, rounding: float) -> None:
         duration = (first + second) / (0.02 * row.liability_usd)
         if not _DURATIONS[0] <= duration <= _DURATIONS[1]:
             row.doubt(f"a duration of {duration:.1f} years is not plausible")
+    if row.proportion and first / row.proportion > LARGEST_STEP:
+        row.doubt(f"{UNIT_IN_DOUBT}: at a proportion of {row.proportion:.7%}, the plan would be larger than any")
+        row.proportion = None
     if row.discount_rate is None:
         row.doubt("no discount rate was found")
     elif not 0 < row.discount_rate <= _HIGHEST_RATE:

@@ -157,7 +157,9 @@ def _triples(
             if not any(amount.value for amount in amounts):
                 continue
             left, right = _reach(three[CURRENT].amounts, amounts[CURRENT])
-            rate, step = _rate(rows[top : first.position], heads, left, right)
+            rate, step = _rate(
+                rows[top : first.position], heads, left, right, three[CURRENT].amounts.index(amounts[CURRENT])
+            )
             own = three[CURRENT].label if period > 1 else "\n".join(entry.label for entry in three)
             yield Printed(
                 amounts,
@@ -212,11 +214,18 @@ def _column_name(over: Sequence[Row], left: float, right: float) -> str:
     return " ".join(parts)
 
 
-def _rate(over: Sequence[Row], heads: Sequence[_Entry], left: float, right: float) -> tuple[float | None, float]:
+def _rate(
+    over: Sequence[Row], heads: Sequence[_Entry], left: float, right: float, place: int
+) -> tuple[float | None, float]:
     def in_column(rates: Sequence[Numeral]) -> list[float]:
         return [rate.value for rate in rates if left <= rate.box.centre < right]
 
-    rates = [in_column(head.rates) or [rate.value for rate in head.rates] for head in heads]
+    def in_label(head: _Entry) -> list[float]:
+        """As in "Current rate (6.90% and 7.20%)", with a rate for each column."""
+        values = [rate.value for rate in head.rates]
+        return [values[place]] if place < len(values) == len(head.amounts) else values
+
+    rates = [in_column(head.rates) or in_label(head) for head in heads]
     if found := ladder(*rates):
         return found
     if len(rates[CURRENT]) == 1:

@@ -26,7 +26,7 @@ _NIL_ROW = re.compile(r"(?:[\t ]\$?\s*(?:-+|-0-|0)){3}$")
 _HEADS = re.compile(r"(?i)%|crease|rate|lower|higher|point|percent\b")
 _RUNNING_HEAD = re.compile(r"(?i)\bnotes? (?:to|\d)|cont(?:inue|')d|financial statements")
 _LABEL_ENDS = re.compile(r"(?i)(?:liability|assets?|position)\W*$")
-_LABEL_GOES_ON = re.compile(r"[a-z(]|(?:Net )?(?:Pension |OPEB )?(?:Liability|Asset)\W*(?:\(?Asset\)?)?$")
+_LABEL_GOES_ON = re.compile(r"[a-z]|\((?!\w\))|(?:Net )?(?:Pension |OPEB )?(?:Liability|Asset)\W*(?:\(?Asset\)?)?$")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pipelines.reports.finding.signs import AMOUNT_LINE, ANNOUNCES, TOPIC, may_hold_table, runs_of
 from pipelines.reports.text.pages import Report
 
-_HINTS = re.compile(r"pension|opeb|post-?employ|retire|actuari|discount|annuit|mortality|fiduciary net|measurement d")
+_HINTS = re.compile(r"pension|opeb|post-?employ|retire|actuari|discount|annuit|mortality|measurement d")
 # A summary of accounting policies also speaks of pensions, but not in these words.
 _TECHNICAL = re.compile(
     r"actuari|discount|mortality|employer.{0,20}defined|benefits provided|amortized|will be recogni"
@@ -56,10 +56,12 @@ def read_scans(report: Report, *, has_tables: bool) -> bool:
 
 def _glance_at_notes(report: Report, scanned: Sequence[int]) -> None:
     """Skims every other page, glances at those that touch on benefits, and reads on as far as their note does."""
-    waiting = list(scanned)
-    if len(scanned) > 4:
-        report.skim(scanned[::2])
-        waiting = [page for page in scanned[::2] if _HINTS.search(report.skims.get(page, "pension"))]
+    waiting = list(scanned[::2] if len(scanned) > _PAGES_OF_NOTE else scanned)
+    sides = [report.lowered[near] for page in scanned for near in report.around(page, 1, 1) if near not in scanned]
+    if len(scanned) > _PAGES_OF_NOTE or (sides and not any(map(_HINTS.search, sides))):
+        report.skim(waiting)
+        hinted = [page for page in waiting if page not in report.skims or _HINTS.search(report.skims[page])]
+        waiting = [page for page in hinted if len(scanned) <= _PAGES_OF_NOTE or not _is_aside(report, page, hinted)]
     seen = set(waiting)
     while waiting:
         page = waiting.pop(0)
@@ -72,6 +74,12 @@ def _glance_at_notes(report: Report, scanned: Sequence[int]) -> None:
         onward = [near for near in onward if near in scanned and near not in seen]
         seen.update(onward)
         waiting += onward
+
+
+def _is_aside(report: Report, page: int, hinted: Sequence[int]) -> bool:
+    """A note on pensions runs for several pages, so one page that only mentions them is something else."""
+    only_mentions = page in report.skims and set(_HINTS.findall(report.skims[page])) <= {"pension", "retire"}
+    return only_mentions and page - 2 not in hinted and page + 2 not in hinted
 
 
 def _speaks_of_benefits(text: str) -> bool:

@@ -76,7 +76,8 @@ def _is_share(report: Report, context: Context, row: Disclosure) -> bool:
     speaks_of_shares = row.plan_type == "cost_sharing" and context.section.lower().count("proportion") >= 3
     if row.liability_usd or row.measure == "total":
         return speaks_of_shares and bool(row.liability_usd or _called_share(report, context))
-    return speaks_of_shares or _called_share(report, context)
+    is_member = row.plan_type == "cost_sharing" and "participates in" in flat(context.section)
+    return speaks_of_shares or is_member or _called_share(report, context)
 
 
 def _called_share(report: Report, context: Context) -> bool:

@@ -11,7 +11,7 @@ from pipelines.reports.meaning.wording import types_in
 from pipelines.reports.text.pages import Report
 
 _NOUNS = "Plan|System|Fund|Program|Trust Fund|Trust|Association|Allowance|Subsidy|Account"
-_NOUN = rf"(?:{_NOUNS}|{_NOUNS.upper()})\b"
+_NOUN = rf"(?:{_NOUNS}|{_NOUNS.upper()}|(?<=Retirement )Board(?= \([A-Z]{{3}}))\b"
 HAS_NOUN = re.compile(_NOUN)
 _NAME = re.compile(
     rf"(?<![\w'])(?P<name>[A-Z][\w'&/-]* +(?:(?:[A-Z][\w'&/-]*|of|and|for|&) +){{0,10}}?{_NOUN}(?!'| (?:{_NOUNS})\b)"
@@ -19,7 +19,7 @@ _NAME = re.compile(
     r"(?: (?:of|OF) (?:the (?:State|City) of )?[A-Z]\w+(?: (?!The|Plan|PLAN)[A-Z]\w+)?(?=\W+(?:\(|[a-z]|$)))?)"
     r"""(?: *\((?:the |or )?["']?(?!OPEB|CONT)(?P<short>[A-Z][A-Za-z&/-]*[A-Z](?:-[A-Z][a-z]+)?)\b)?"""
 )
-ABBREVIATION = re.compile(r"\b(?:Cal)?[A-Z]{2,7}(?:RS|RA|RF|P)\b|\b[A-Z]RS\b")
+ABBREVIATION = re.compile(r"\b(?:[A-Z][a-z]{2})?[A-Z]{2,7}(?:RS|RA|RF|P)\b|\b[A-Z]RS\b")
 OF_BENEFITS = re.compile(
     r"(?i)retire|pension|opeb|employ|health|insurance|benefit|annuity|medical|death|service award|separation"
 )

@@ -2,6 +2,7 @@
 
 import re
 
+from pipelines.reports.checking.triple_rules import LARGEST_STEP
 from pipelines.reports.disclosure import UNIT_IN_DOUBT
 from pipelines.reports.meaning.context import Context, flat
 from pipelines.reports.text.numerals import UNITS
@@ -20,8 +21,6 @@ _TABLE_LINE = re.compile(r"\d,\d{3}\)?[\s$(]+\d+,\d{3}\)?[ \t]*\n")
 _HEADER_LINES = 7
 # Few governments have a plan that two points move by more, so a larger swing needs more than a general remark.
 _LARGE_SWING = 1e9
-# No plan's liability, in dollars, moves by more than this for one point.
-_LARGEST_SWING = 2e11
 
 
 def stated_unit(text: str) -> int | None:
@@ -44,7 +43,7 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
     own = stated_unit(f"{lead} {context.own_words} {context.table_text} {under if len(under) < 50 else ''}")
     unit = own or _in_header(report, printed.page)
     swing = abs(printed.values[0] - printed.values[2])
-    if unit and swing * unit > 2 * _LARGEST_SWING:
+    if unit and swing * unit > 2 * LARGEST_STEP:
         return 1, None
     witnessed = _witnessed(report, printed.values[1], printed.page)
     if not (own or witnessed):

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from pipelines.core.pdf.file import Pdf
 from pipelines.core.pdf.words import Word
-from pipelines.reports.text.retouch import Bands, legible, sample_of_lines, stacked
+from pipelines.reports.text.retouch import Bands, inked_part, legible, sample_of_lines, stacked
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -24,11 +24,16 @@ INSTALL = "install Tesseract (`apt-get install tesseract-ocr`, or `brew install 
 # A misreading seldom survives a change of resolution, so amounts are put to a vote among these.
 _GLANCE_DPI, _CAREFUL_DPI, _DECIDING_DPI = 170, 300, 230
 # Tesseract's time goes by a line's length over its height, and it reads narrow type nearly as well.
-_NARROWED = 0.65
+_NARROWED, _NARROWED_TO_SKIM = 0.65, 0.55
 _SECONDS_A_PAGE = 120
+_MARGIN, _BELOW_ANY_PAGE = 8.0, 1e5  # points
 _ENGLISH = re.compile(r"\b(?:the|of|and|to|for|total|net|fund|in)\b", re.IGNORECASE)
 _AMOUNT = re.compile(r"\d[,.]?\d{3}|^[$(]*\d{3}\)?$")
 _WHOLE_AMOUNT = re.compile(r"[$(]*\d{1,3}(?:,\d{3})+\)?")
+_OTHER_TABLES = re.compile(
+    r"(?i)(?:in|out)flow|expense|experience|earnings|contributions|service cost|interest on|changes? (?:in|of) "
+    r"|thereafter|^20\d\d\W+[\d,]+\W*$"
+)
 _MISREAD = str.maketrans(".;{}S§", ",,()$$")
 _STRAY = "|[]{}_~=«»‘’“”"
 
@@ -43,7 +48,7 @@ class Scan:
     turns: int
     is_careful: bool = False
     doubtful: list[Word] = field(default_factory=list)
-    """Amounts on which no two readings agree."""
+    """Amounts that were read only once, or on which no two readings agree."""
 
 
 def is_installed() -> bool:
@@ -55,12 +60,12 @@ def skim(pdf: Pdf, pages: Sequence[int]) -> dict[int, str]:
     samples = {}
     for page in pages:
         image, scale = pdf.image(page, _GLANCE_DPI, pdf.own_turns(page), grey=True)
-        if abs(72 * scale - _GLANCE_DPI) < 1 and (sample := sample_of_lines(legible(image, scale), scale)):
-            samples[page] = sample
+        if abs(72 * scale - _GLANCE_DPI) < 1 and (sample := sample_of_lines(image, scale)):
+            samples[page] = legible(sample, scale)
     if not samples:
         return {}
     scale = _GLANCE_DPI / 72
-    words = _recognise(stacked(list(samples.values())), scale, _NARROWED)
+    words = _recognise(stacked(list(samples.values())), scale, _NARROWED_TO_SKIM)
     edges = pairwise(accumulate((sample.height / scale for sample in samples.values()), initial=0.0))
     texts = {}
     for page, (top, bottom) in zip(samples, edges, strict=True):
@@ -83,21 +88,17 @@ def glance(pdf: Pdf, page: int, turns: int) -> Scan:
 
 
 def read_carefully(pdf: Pdf, page: int, first: Scan) -> Scan:
-    """Tesseract's time goes by the amount of text, so what was plainly prose is not read again."""
-    lines = _lines(first.words)
-    prose = tuple(
-        (line[0].top, line[0].bottom)
-        for above, line, below in zip(lines, lines[1:], lines[2:], strict=False)
-        if all(map(_is_plain_prose, (above, line, below)))
-    )
-    words = [word for word in _read(pdf, page, _CAREFUL_DPI, first.turns, prose) if not _is_within(word, prose)]
+    """Tesseract's time goes by the amount of text, so only lines that matter are read again."""
+    skipped = tuple((line[0].top, line[0].bottom) for line in _lines(first.words) if _is_beside_point(line))
+    words = [word for word in _read(pdf, page, _CAREFUL_DPI, first.turns, skipped) if not _is_within(word, skipped)]
     disputed = [
         i
         for i, word in enumerate(words)
         if _AMOUNT.search(word.text) and _vote(word, first.words) != _figures(word.text)
     ]
-    third = _read(pdf, page, _DECIDING_DPI, first.turns, prose) if disputed else []
-    doubtful = []
+    third = _read(pdf, page, _DECIDING_DPI, first.turns, _all_but([words[i] for i in disputed])) if disputed else []
+    read_once = [word for word in first.words if _is_within(word, skipped)]
+    doubtful = [word for word in read_once if _AMOUNT.search(word.text)]
     for index in disputed:
         word = words[index]
         ballots = Counter([_figures(word.text), _vote(word, first.words), _vote(word, third)])
@@ -106,15 +107,28 @@ def read_carefully(pdf: Pdf, page: int, first: Scan) -> Scan:
             doubtful.append(word)
         elif winner != _figures(word.text):
             words[index] = word._replace(text="".join(other.text for other in _at(word, third)))
-    return Scan([*words, *(word for word in first.words if _is_within(word, prose))], first.turns, True, doubtful)
+    return Scan([*words, *read_once], first.turns, True, doubtful)
 
 
 def _lines(words: list[Word]) -> list[list[Word]]:
     return [list(line) for _, line in groupby(sorted(words, key=lambda word: word.top), key=lambda word: word.top)]
 
 
-def _is_plain_prose(line: list[Word]) -> bool:
-    return len(line) >= 9 and _english(line) > 0 and not any(re.search(r"\d[,.]\d|crease", word.text) for word in line)
+def _is_beside_point(line: list[Word]) -> bool:
+    """Prose without figures, and the lines of the note's other tables."""
+    text = " ".join(word.text for word in line)
+    if re.search(r"crease|%", text):
+        return False
+    return bool(_OTHER_TABLES.search(text)) or (
+        len(line) >= 9 and _english(line) > 0 and not re.search(r"\d[,.]\d", text)
+    )
+
+
+def _all_but(words: Sequence[Word]) -> Bands:
+    """The page without these words' lines. A line's margin allows for a slant."""
+    kept = sorted((word.top - _MARGIN, word.bottom + _MARGIN) for word in words)
+    edges = pairwise([(0.0, 0.0), *kept, (_BELOW_ANY_PAGE, 0.0)])
+    return tuple((above[1], below[0]) for above, below in edges if above[1] < below[0])
 
 
 def _is_within(word: Word, bands: Bands) -> bool:
@@ -144,7 +158,9 @@ def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int, skipped: Bands = 
 
 
 def _recognise(image: "Image", scale: float, narrowed: float) -> list[Word]:
-    picture = io.BytesIO()
+    if (inked := inked_part(image, scale)) is None:
+        return []
+    picture, image = io.BytesIO(), image.crop(inked)  # Tesseract spends time even on white paper
     image.resize((max(1, round(image.width * narrowed)), image.height)).save(picture, "PPM")
     command = [
         "tesseract",
@@ -170,7 +186,11 @@ def _recognise(image: "Image", scale: float, narrowed: float) -> list[Word]:
         raise OcrError(f"Tesseract took over {_SECONDS_A_PAGE} seconds for one page") from None
     if done.returncode:
         raise OcrError(f"Tesseract failed: {' '.join(done.stderr.decode(errors='replace').split())[:200]}")
-    return _words(done.stdout.decode(errors="replace"), scale, narrowed)
+    across, down = inked[0] / scale, inked[1] / scale
+    return [
+        Word(word.text, word.left + across, word.top + down, word.right + across, word.bottom + down)
+        for word in _words(done.stdout.decode(errors="replace"), scale, narrowed)
+    ]
 
 
 def _words(table: str, scale: float, narrowed: float) -> list[Word]:

@@ -15,7 +15,8 @@ Bands = tuple[tuple[float, float], ...]
 """Strips across a page, each by its top and bottom in points."""
 
 _TITLE_LINES, _ONE_LINE_IN = 3, 6
-_DARK = 150
+_DARK, _PALE = 150, 225
+_STRIPS, _SLANTS = 12, sorted((tenths / 10 for tenths in range(-20, 21)), key=abs)
 # In points.
 _SHORTEST_RULE, _LOWEST_BAND, _NARROWEST_BAND = 26, 8, 100
 _LOWEST_LINE, _TALLEST_LINE = 3, 22
@@ -33,11 +34,22 @@ def legible(image: "Image", scale: float, skipped: Bands = ()) -> "Image":
     return Image.fromarray(pixels)
 
 
+def inked_part(image: "Image", scale: float) -> tuple[int, int, int, int] | None:
+    """The box around all that is not nearly white, with a margin. None for a blank page."""
+    ink = np.asarray(image) < _PALE
+    rows, columns = np.flatnonzero(ink.any(axis=1)).tolist(), np.flatnonzero(ink.any(axis=0)).tolist()
+    if not rows:
+        return None
+    margin = round(6 * scale)
+    left, top = max(0, columns[0] - margin), max(0, rows[0] - margin)
+    return left, top, min(image.width, columns[-1] + margin), min(image.height, rows[-1] + margin)
+
+
 def sample_of_lines(image: "Image", scale: float) -> "Image | None":
-    """The page's first lines, which hold its title, and some of the rest. None if it is askew or on its side."""
+    """The page's first lines, which hold its title, and some of the rest. None if no lines can be told apart."""
     from PIL import Image
 
-    pixels = np.asarray(image)
+    pixels = np.asarray(image.rotate(_slant(np.asarray(image)), fillcolor=255))
     ink = (pixels < _DARK).sum(axis=1)
     blocks = _runs(ink > np.percentile(ink, 10) + 2 * scale, _LOWEST_LINE * scale)
     lines = [(top, bottom) for top, bottom in blocks if bottom - top <= _TALLEST_LINE * scale]
@@ -48,6 +60,18 @@ def sample_of_lines(image: "Image", scale: float) -> "Image | None":
     chosen = lines[:_TITLE_LINES] + lines[_TITLE_LINES + 2 :: _ONE_LINE_IN]
     strips = (pixels[max(0, top - margin) : bottom + margin] for top, bottom in chosen)
     return Image.fromarray(np.vstack([part for strip in strips for part in (gap, strip)]))
+
+
+def _slant(pixels: _Pixels) -> float:
+    """The anticlockwise turn, in degrees, at which the lines of the page's upright strips agree best."""
+    width = max(1, pixels.shape[1] // _STRIPS)
+    strips = [(pixels[:, i * width : (i + 1) * width] < _DARK).sum(axis=1) for i in range(_STRIPS)]
+
+    def sharpness(degrees: float) -> float:
+        drop = width * np.tan(np.radians(degrees))
+        return float(np.square(sum(np.roll(strip, -round(i * drop)) for i, strip in enumerate(strips))).sum())
+
+    return max(_SLANTS, key=sharpness)
 
 
 def stacked(images: Sequence["Image"]) -> "Image":
@@ -81,6 +105,8 @@ def _erase_rules(pixels: _Pixels, scale: float) -> None:
     """Tesseract drops or garbles figures that touch a table's rules."""
     dark, length = pixels < _DARK, round(_SHORTEST_RULE * scale)
     for ink, canvas in ((dark, pixels), (dark.T, pixels.T)):
-        for index in np.flatnonzero(ink.sum(axis=1) >= length):
+        half = max(1, length // 2)  # a rule fills at least one stretch of half its length
+        stretches = ink[:, : ink.shape[1] // half * half].reshape(len(ink), ink.shape[1] // half, half)
+        for index in np.flatnonzero(stretches.all(axis=2).any(axis=1)):
             for start, end in _runs(ink[index], length):
                 canvas[max(0, index - 1) : index + 2, start:end] = 255

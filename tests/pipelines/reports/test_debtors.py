@@ -106,3 +106,24 @@ def test_schedules_of_several_bodies_under_one_plans_name_are_for_review(read):
         ("Elmford Water Authority", "review"),
         ("Elmford School District", "review"),
     ]
+
+
+def test_a_whole_plan_labelled_as_a_small_employers_share_is_for_review(read):
+    note = "The City participates in a cost-sharing multiple-employer pension plan. Its proportion was 0.012%.\n"
+    (found,) = read(page(note, PENSION_LEAD, COLUMNS + row("Proportionate share", 100)))
+    assert found.status == "review" and "larger than any" in found.reason
+
+
+def test_each_column_takes_its_own_of_the_rates_in_a_label(read):
+    table = """
+                                             Police            Fire
+        1% decrease (5.90% and 6.20%)     $ 9,818,800      $ 13,364,000
+        Current rate (6.90% and 7.20%)      5,000,000         9,000,000
+        1% increase (7.90% and 8.20%)         968,400         5,340,500
+        """
+    assert [found.discount_rate for found in read(page(PENSION_LEAD, table))] == [0.069, 0.072]
+
+
+def test_a_footnote_under_a_table_is_no_part_of_a_name(read):
+    (found,) = read(page(POOLED, PENSION_LEAD, COLUMNS + row("Net pension liability") + "(1) See Exhibit B.\n"))
+    assert (found.plan_name, found.measure) == ("Ohio Municipal Retirement System (OMRS)", "share")

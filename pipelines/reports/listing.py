@@ -45,6 +45,8 @@ def list_reports(paths: Sequence[Path], home: Home, *, schedules: bool = False) 
             for figure in row.figures
             if figure.reason and figure.name not in row.ESSENTIAL
         ]
+        if result.tie.tied_out is False:
+            notes.append(f"the plans do not tie out; {result.tie.reason}")
         if unlisted := [row for row in result.disclosures if not (row.varies or schedules)]:
             what = "valuation's figures" if unlisted[0].is_valuation else "OPEB funding progress"
             pages = ", ".join(map(str, sorted({row.page for row in unlisted})))

@@ -96,6 +96,8 @@ def _tied(found: Match, rows: Sequence[Disclosure]) -> _Outcome:
     _name_units(found, rows)
     _bear_out(found.rows if found.is_exact else found.on_own_lines, rows)
     remarks = [] if found.is_exact else [_difference(found)]
+    for row in _with_twins([row for row in found.rows if row.is_ocr and not row.is_tied], rows):
+        row.doubt(f"the {found.balance.place} differs a little, so OCR may have misread a digit")
     if found.left_out:
         remarks.append(f"component units carry a further {_dollars(found.left_out)}, for which no table was read")
     return _Outcome(True, found.carried, found.difference, tuple(remarks))

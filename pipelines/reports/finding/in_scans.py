@@ -41,11 +41,16 @@ def _is_illegible(text: str) -> bool:
 
 def read_scans(report: Report, *, has_tables: bool) -> bool:
     illegible = [page for page in report.pages if _is_illegible(report.lowered[page])]
+    runs = []
     for run in runs_of(illegible):
         if has_tables and len(run) < _SCANNED_STATEMENTS and not _in_benefit_note(report, run):
             continue
         scanned = [page for page in run if len(report.texts[page]) >= 200 or report.pdf.image_share(page) > 0.2]
-        _glance_at_notes(report, scanned)
+        runs.append(scanned)
+        _glance_at_notes(report, scanned, _skimmed(report, scanned))
+    if not (has_tables or any(may_hold_table(report.lowered[page]) for page in report.scans)):
+        for scanned in runs:  # a poor scan may have been skimmed in vain
+            _glance_at_notes(report, scanned, _every_other(scanned))
     for page in list(report.scans):
         text = report.lowered[page]
         has_amounts = AMOUNT_LINE.search(text) or re.search(r"crease.*\d,\d{3}", text)
@@ -54,14 +59,23 @@ def read_scans(report: Report, *, has_tables: bool) -> bool:
     return bool(report.scans)
 
 
-def _glance_at_notes(report: Report, scanned: Sequence[int]) -> None:
-    """Skims every other page, glances at those that touch on benefits, and reads on as far as their note does."""
-    waiting = list(scanned[::2] if len(scanned) > _PAGES_OF_NOTE else scanned)
+def _every_other(scanned: Sequence[int]) -> list[int]:
+    return list(scanned[::2] if len(scanned) > _PAGES_OF_NOTE else scanned)
+
+
+def _skimmed(report: Report, scanned: Sequence[int]) -> list[int]:
+    """The pages on which a skim finds some word of benefits, or which it cannot read."""
+    pages, is_short = _every_other(scanned), len(scanned) <= _PAGES_OF_NOTE
     sides = [report.lowered[near] for page in scanned for near in report.around(page, 1, 1) if near not in scanned]
-    if len(scanned) > _PAGES_OF_NOTE or (sides and not any(map(_HINTS.search, sides))):
-        report.skim(waiting)
-        hinted = [page for page in waiting if page not in report.skims or _HINTS.search(report.skims[page])]
-        waiting = [page for page in hinted if len(scanned) <= _PAGES_OF_NOTE or not _is_aside(report, page, hinted)]
+    if is_short and (not sides or any(map(_HINTS.search, sides))):
+        return pages
+    report.skim(pages)
+    hinted = [page for page in pages if page not in report.skims or _HINTS.search(report.skims[page])]
+    return [page for page in hinted if is_short or not _is_aside(report, page, hinted)]
+
+
+def _glance_at_notes(report: Report, scanned: Sequence[int], waiting: list[int]) -> None:
+    """Glances at the pages `waiting`, and reads on from each as far as its note on benefits goes."""
     seen = set(waiting)
     while waiting:
         page = waiting.pop(0)

@@ -72,6 +72,8 @@ def _distinctive(text: str) -> str:
     name = " ".join(words[own[0] : end]).strip(" -,").removesuffix("'s")
     # A name holds no sentence and no caption; but an abbreviation among them is the plan's.
     if _NOT_IN_A_NAME.search(name) or len(name.split()) > _LONGEST_NAME:
-        shorts = [word for word in re.findall(r"\b(?:[A-Z][a-z]{2})?[A-Z]{3,7}\b", name) if word.lower() not in COMMON_WORDS]
+        shorts = [
+            word for word in re.findall(r"\b(?:[A-Z][a-z]{2})?[A-Z]{3,7}\b", name) if word.lower() not in COMMON_WORDS
+        ]
         return shorts[0] if len(shorts) == 1 else ""
     return title_case(name) if len(name) > 14 else name

@@ -178,6 +178,8 @@ def _amounts(report: Report, context: Context, varies: str, twin: Triple | None)
         row.doubt(f"the rates are {printed.step:g} points apart, not one")
     if report.is_doubtful(printed.page, row.boxes):
         row.doubt("OCR read an amount differently each time")
+    elif row.is_ocr and varies == "trend" and not twin:
+        row.doubt("no table of the discount rate has this middle amount, so OCR may have misread it")
     return Triple(row, context, qualifier, sign, twin)
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from pipelines.core.pdf.file import Pdf
 from pipelines.core.pdf.words import Word
-from pipelines.reports.text.retouch import Bands, inked_part, legible, sample_of_lines, stacked
+from pipelines.reports.text.retouch import Bands, inked_part, legible, line_height, sample_of_lines, stacked
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -26,7 +26,9 @@ _GLANCE_DPI, _CAREFUL_DPI, _DECIDING_DPI = 170, 300, 230
 # Tesseract's time goes by a line's length over its height, and it reads narrow type nearly as well.
 _NARROWED, _NARROWED_TO_SKIM = 0.65, 0.55
 _SECONDS_A_PAGE = 120
-_MARGIN, _BELOW_ANY_PAGE = 8.0, 1e5  # points
+# In points.
+_SMALL_LINE, _USUAL_LINE = 7.3, 9.0
+_MARGIN, _BELOW_ANY_PAGE = 8.0, 1e5
 _ENGLISH = re.compile(r"\b(?:the|of|and|to|for|total|net|fund|in)\b", re.IGNORECASE)
 _AMOUNT = re.compile(r"\d[,.]?\d{3}|^[$(]*\d{3}\)?$")
 _WHOLE_AMOUNT = re.compile(r"[$(]*\d{1,3}(?:,\d{3})+\)?")
@@ -59,8 +61,8 @@ def skim(pdf: Pdf, pages: Sequence[int]) -> dict[int, str]:
     """A sample of each page's lines, all read in one go. A page that cannot be sampled or understood is left out."""
     samples = {}
     for page in pages:
-        image, scale = pdf.image(page, _GLANCE_DPI, pdf.own_turns(page), grey=True)
-        if abs(72 * scale - _GLANCE_DPI) < 1 and (sample := sample_of_lines(image, scale)):
+        image, scale = _for_glance(pdf, page, pdf.own_turns(page))
+        if sample := sample_of_lines(image, scale):
             samples[page] = legible(sample, scale)
     if not samples:
         return {}
@@ -89,25 +91,39 @@ def glance(pdf: Pdf, page: int, turns: int) -> Scan:
 
 def read_carefully(pdf: Pdf, page: int, first: Scan) -> Scan:
     """Tesseract's time goes by the amount of text, so only lines that matter are read again."""
-    skipped = tuple((line[0].top, line[0].bottom) for line in _lines(first.words) if _is_beside_point(line))
-    words = [word for word in _read(pdf, page, _CAREFUL_DPI, first.turns, skipped) if not _is_within(word, skipped)]
+    lines = _lines(first.words)
+    skipped = _bands([line for line in lines if _is_beside_point(line)])
+    second = [word for word in _read(pdf, page, _CAREFUL_DPI, first.turns, skipped) if not _is_within(word, skipped)]
+    read_once = [word for word in first.words if _is_within(word, skipped)]
+    garbled = _bands([line for line in lines if line[0] not in read_once and _is_garbled_in(second, line)])
+    words = [word for word in second if not _is_within(word, garbled)]
+    words += [word for word in first.words if _is_within(word, garbled)]
     disputed = [
         i
         for i, word in enumerate(words)
-        if _AMOUNT.search(word.text) and _vote(word, first.words) != _figures(word.text)
+        if _AMOUNT.search(word.text) and _vote(word, first.words) != _vote(word, second)
     ]
     third = _read(pdf, page, _DECIDING_DPI, first.turns, _all_but([words[i] for i in disputed])) if disputed else []
-    read_once = [word for word in first.words if _is_within(word, skipped)]
     doubtful = [word for word in read_once if _AMOUNT.search(word.text)]
     for index in disputed:
         word = words[index]
-        ballots = Counter([_figures(word.text), _vote(word, first.words), _vote(word, third)])
-        winner, votes = ballots.most_common(1)[0]
+        winner, votes = Counter(_vote(word, reading) for reading in (second, first.words, third)).most_common(1)[0]
         if votes < 2 or not winner:
             doubtful.append(word)
         elif winner != _figures(word.text):
             words[index] = word._replace(text="".join(other.text for other in _at(word, third)))
     return Scan([*words, *read_once], first.turns, True, doubtful)
+
+
+def _bands(lines: Sequence[list[Word]]) -> Bands:
+    return tuple((line[0].top, line[0].bottom) for line in lines)
+
+
+def _is_garbled_in(reading: Sequence[Word], line: list[Word]) -> bool:
+    """Whether the reading has fewer well-formed amounts in this line's place."""
+    there = [word for word in reading if _is_within(word, _bands([line]))]
+    own, others = (sum(bool(_WHOLE_AMOUNT.fullmatch(word.text)) for word in words) for words in (line, there))
+    return others < own
 
 
 def _lines(words: list[Word]) -> list[list[Word]]:
@@ -153,8 +169,18 @@ def _vote(word: Word, others: list[Word]) -> str:
 
 
 def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int, skipped: Bands = ()) -> list[Word]:
-    image, scale = pdf.image(page, dots_per_inch, turns, grey=True)
-    return _recognise(legible(image, scale, skipped), scale, _NARROWED if dots_per_inch == _GLANCE_DPI else 1.0)
+    is_glance = dots_per_inch == _GLANCE_DPI
+    image, scale = _for_glance(pdf, page, turns) if is_glance else pdf.image(page, dots_per_inch, turns, grey=True)
+    return _recognise(legible(image, scale, skipped), scale, _NARROWED if is_glance else 1.0)
+
+
+def _for_glance(pdf: Pdf, page: int, turns: int) -> tuple["Image", float]:
+    """Small type, as on a sheet of two pages, cannot be read narrowed unless it is enlarged first."""
+    image, scale = pdf.image(page, _GLANCE_DPI, turns, grey=True)
+    height = line_height(image, scale)
+    if height is None or height >= _SMALL_LINE:
+        return image, scale
+    return pdf.image(page, min(_GLANCE_DPI * _USUAL_LINE / height, _CAREFUL_DPI), turns, grey=True)
 
 
 def _recognise(image: "Image", scale: float, narrowed: float) -> list[Word]:

@@ -62,10 +62,21 @@ def sample_of_lines(image: "Image", scale: float) -> "Image | None":
     return Image.fromarray(np.vstack([part for strip in strips for part in (gap, strip)]))
 
 
+def line_height(image: "Image", scale: float) -> float | None:
+    """Of the page's usual type, in points. In a narrow strip, neither a slant nor a second column joins two lines."""
+    runs = (run for ink in _ink_by_strip(np.asarray(image)) for run in _runs(ink > 1, _LOWEST_LINE * scale))
+    heights = [(bottom - top) / scale for top, bottom in runs]
+    return float(np.percentile(heights, 60)) if heights else None
+
+
+def _ink_by_strip(pixels: _Pixels) -> list[NDArray[np.int_]]:
+    width = pixels.shape[1] // _STRIPS
+    return [(pixels[:, i * width : (i + 1) * width] < _DARK).sum(axis=1) for i in range(_STRIPS)]
+
+
 def _slant(pixels: _Pixels) -> float:
     """The anticlockwise turn, in degrees, at which the lines of the page's upright strips agree best."""
-    width = max(1, pixels.shape[1] // _STRIPS)
-    strips = [(pixels[:, i * width : (i + 1) * width] < _DARK).sum(axis=1) for i in range(_STRIPS)]
+    width, strips = pixels.shape[1] // _STRIPS, _ink_by_strip(pixels)
 
     def sharpness(degrees: float) -> float:
         drop = width * np.tan(np.radians(degrees))

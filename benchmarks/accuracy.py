@@ -84,7 +84,9 @@ def left_out_errors(rows: pl.DataFrame) -> pl.DataFrame:
         excess = convexity_excess(model, anchors.duration, anchors.convexity)
         parts.append(_errors(model, own[second[usable]], targets, carried, excess, "carried"))
     ratio = pl.col("convexity") / pl.col("duration") ** 2
-    facts = rows.select(in_ppd=pl.col("ppd_id").is_not_null(), is_usual=ratio.is_between(*USUAL_CONVEXITY_RATIOS))
+    facts = rows.select(
+        "is_pair", in_ppd=pl.col("ppd_id").is_not_null(), is_usual=ratio.is_between(*USUAL_CONVEXITY_RATIOS)
+    )
     return pl.concat(parts).join(facts.with_row_index(), on="index")
 
 
@@ -92,20 +94,20 @@ def _errors(
     model: DurationModel, index: Floats, truth: Triples, duration: Estimate, excess: Floats | float, source: str
 ) -> pl.DataFrame:
     """The true value at 4% is that of the triple's own stream, with the model's convexity if its own is unsound."""
-    curves = PlanCurves.flat(np.full(len(index), 0.04))
-
-    def at_4pct(years: Floats, convexity: Floats) -> Floats:
-        return market_ratio(Liabilities(truth.traits.rate, years, convexity), curves)
-
+    rate = truth.traits.rate
+    at_4pct, lower = PlanCurves.flat(np.full(len(index), 0.04)), PlanCurves.flat(rate - 0.02)
     sound = is_sound(truth.duration, truth.convexity)
-    true = at_4pct(truth.duration, np.where(sound, truth.convexity, estimate_convexity(model, truth.duration).value))
-    cases = np.array([at_4pct(years, estimate_convexity(model, years, excess).value) for years in duration])
+    convexity = np.where(sound, truth.convexity, estimate_convexity(model, truth.duration).value)
+    stream = Liabilities(rate, truth.duration, convexity)
+    streams = [Liabilities(rate, years, estimate_convexity(model, years, excess).value) for years in duration]
+    true, cases = market_ratio(stream, at_4pct), np.array([market_ratio(each, at_4pct) for each in streams])
     return pl.DataFrame(
         {
             "index": index,
             "plan": truth.plan,
             "duration_error": duration.value - truth.duration,
             "liability_error": cases[0] / true - 1,
+            "two_points_lower_error": market_ratio(streams[0], lower) / market_ratio(stream, lower) - 1,
             "duration_held": (duration.low <= truth.duration) & (truth.duration <= duration.high),
             "liability_held": (cases.min(axis=0) <= true) & (true <= cases.max(axis=0)),
         }
@@ -116,7 +118,7 @@ def summary(errors: pl.DataFrame) -> dict[str, float]:
     return errors.select(
         pl.len().alias("cases"),
         pl.col("plan").n_unique().alias("plans"),
-        pl.col("duration_error", "liability_error").abs().mean(),
+        pl.col("duration_error", "liability_error", "two_points_lower_error").abs().mean(),
         pl.col("liability_error").mean().alias("liability_bias"),
         pl.col("duration_held", "liability_held").mean(),
     ).row(0, named=True)
@@ -128,7 +130,8 @@ def _duration_groups(warehouse: Warehouse) -> Iterator[tuple[str, pl.DataFrame]]
         "pension": {
             "estimated: PPD plans, sound triples": estimated & pl.col("in_ppd") & pl.col("is_usual"),
             "estimated: all plans, sound triples": estimated & pl.col("is_usual"),
-            "estimated: all plans, all triples": estimated,
+            "estimated: all plans, all triples": estimated & ~pl.col("is_pair"),
+            "estimated: second rates (Florida)": estimated & pl.col("is_pair"),
             "carried: all plans, sound triples": carried & pl.col("is_usual"),
         },
         "opeb": {"estimated: OPEB, all triples": estimated},
@@ -139,7 +142,9 @@ def _duration_groups(warehouse: Warehouse) -> Iterator[tuple[str, pl.DataFrame]]
             print(f"Only {plans} {benefit} plans in the warehouse have a triple: too few to test the model on.")
             continue
         errors = left_out_errors(rows)
-        yield from ((name, errors.filter(where)) for name, where in filters.items())
+        yield from (
+            (name, errors.filter(where)) for name, where in filters.items() if errors.select(where.any()).item()
+        )
 
 
 def _show(title: str, rows: list[dict[str, object]]) -> None:

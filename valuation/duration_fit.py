@@ -11,7 +11,7 @@ from models.durations import DurationModel, Regression
 from models.errors import InputError
 from valuation.curves import Floats
 from valuation.discounting import Positions
-from valuation.durations import Kinds, Terms, Traits, convexity_terms
+from valuation.durations import SMALL_USD, Kinds, Terms, Traits, convexity_terms
 from valuation.sensitivities import is_sound
 
 # Fewer plans than this give no regression, and a kind of plan with fewer takes the range of all.
@@ -20,7 +20,7 @@ _FEWEST_PLANS = 8
 
 @dataclass(frozen=True, eq=False)
 class Triples:
-    """Plan-years with a reported triple. `plan` numbers the plans."""
+    """Plan-years with a reported duration. `plan` numbers the plans. One from a second rate has NaN for convexity."""
 
     plan: Positions
     traits: Traits
@@ -32,7 +32,8 @@ class Triples:
 
     def pairs(self) -> tuple[Positions, Positions]:
         """Every ordered pair of different years of one plan."""
-        groups = [np.flatnonzero(self.plan == plan) for plan in np.unique(self.plan)] or [self.plan]
+        order = np.argsort(self.plan, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(self.plan[order])) + 1)
         first = np.concatenate([np.repeat(rows, len(rows)) for rows in groups])
         second = np.concatenate([np.tile(rows, len(rows)) for rows in groups])
         apart = self.traits.year[first] != self.traits.year[second]
@@ -40,9 +41,13 @@ class Triples:
 
 
 def fit_pensions(triples: Triples, model: DurationModel) -> DurationModel:
-    """`model` with its pension parts fitted anew, by least squares on the sound pension triples."""
-    pensions = triples[is_sound(triples.duration, triples.convexity) & ~triples.traits.is_opeb]
+    """`model` with its pension parts fitted anew, by least squares on sound triples and second rates."""
+    usable = is_sound(triples.duration, triples.convexity) | np.isnan(triples.convexity)
+    pensions = triples[usable & ~triples.traits.is_opeb]
     traits, log_duration = pensions.traits, np.log(pensions.duration)
+    is_small = traits.liability < SMALL_USD
+    has_both_sizes = min(len(np.unique(pensions.plan[side])) for side in (is_small, ~is_small)) >= _FEWEST_PLANS
+    with_payout = ("constant", "log_payout", "rate", *(("small", "small_log_payout") if has_both_sizes else ()))
     without_payout = _regress(pensions, log_duration, traits.terms, ("constant", "rate"), traits.sizes)
 
     anchor, target = pensions.pairs()
@@ -52,14 +57,15 @@ def fit_pensions(triples: Triples, model: DurationModel) -> DurationModel:
     def carried(*names: str) -> Regression:
         return _regress(pensions[anchor], change, now.changes_since(then), names, then.sizes, now.drift_since(then))
 
-    log_ratio = np.log(pensions.convexity / pensions.duration**2 - 1)
+    sound = pensions[~np.isnan(pensions.convexity)]
+    log_ratio = np.log(sound.convexity / sound.duration**2 - 1)
     return DurationModel(
-        with_payout=_regress(pensions, log_duration, traits.terms, ("constant", "log_payout", "rate"), traits.kinds),
+        with_payout=_regress(pensions, log_duration, traits.terms, with_payout, traits.kinds),
         without_payout=without_payout,
         opeb=model.opeb,
         carried_with_payout=carried("log_payout", "rate", "years"),
         carried_without_payout=carried("rate", "years"),
-        convexity=_regress(pensions, log_ratio, convexity_terms(pensions.duration), ("constant", "log_duration")),
+        convexity=_regress(sound, log_ratio, convexity_terms(sound.duration), ("constant", "log_duration")),
         fitted_on=model.fitted_on,
     )
 

@@ -19,6 +19,8 @@ MAX_PAYOUT = 0.25
 # Keeps the duration finite for a new plan that pays almost nothing yet.
 PAYOUT_OFFSET = 0.03
 _YOUNG_PAYOUT = 0.025
+SMALL_USD = 1e9
+_SIZES = {"under_10m": 1e7, "under_100m": 1e8, "under_1bn": 1e9, "under_10bn": 1e10}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +47,20 @@ class Traits:
 
     @property
     def terms(self) -> Terms:
+        """A small plan's payout swings with a few retirements, and says less. `small` runs from 1 down to 0."""
+        log_payout, small = np.log(self.payout + PAYOUT_OFFSET), 1 / (1 + self.liability / SMALL_USD)
         return {
             "constant": np.ones_like(self.rate),
-            "log_payout": np.log(self.payout + PAYOUT_OFFSET),
+            "log_payout": log_payout,
             "rate": self.rate,
+            "small": small,
+            "small_log_payout": small * log_payout,
         }
 
     @property
     def sizes(self) -> Kinds:
-        """Small plans vary more, so they get a wider range. Size plays no part in the estimate itself."""
-        return np.select([self.liability < 1e9, self.liability < 1e10], ["under_1bn", "under_10bn"], "larger")
+        """Small plans vary more, so they get a wider range."""
+        return np.select([self.liability < limit for limit in _SIZES.values()], list(_SIZES), "larger")
 
     @property
     def kinds(self) -> Kinds:
@@ -76,7 +82,10 @@ class Estimate(NamedTuple):
 
 
 def estimate_duration(model: DurationModel, plans: Traits) -> Estimate:
-    """log duration = a + b · log(payout + 3%) + c · rate. Without a payout, the rate alone; for OPEB, a."""
+    """log duration = a + b · log(payout + 3%) + c · rate, with a and b sliding by size.
+
+    Without a payout, the rate alone; for OPEB, a.
+    """
     logs = np.select(
         [plans.is_opeb, plans.has_payout],
         [_with_range(model.opeb, plans.terms), _with_range(model.with_payout, plans.terms, plans.kinds)],

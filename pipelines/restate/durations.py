@@ -71,7 +71,7 @@ def with_sensitivities(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_durations(rows: pl.DataFrame) -> pl.DataFrame:
+def with_durations(rows: pl.DataFrame) -> pl.DataFrame:
     """As `with_sensitivities`. A row with no triple takes its duration from its liability at a second rate."""
     rows = with_sensitivities(rows)
     rows = rows.with_columns(is_pair=pl.col("duration").is_null() & pl.col("liability_second_rate_usd").is_not_null())
@@ -108,7 +108,7 @@ def assign_durations(
     model, triples = stored_model(), _anchors(filings, earlier_only)
     spikes = triples.filter("is_spike").select("plan_id", "fiscal_year", "duration", "is_spike").unique()
     rows = (
-        _with_durations(with_steady_payments(rows, findings, earlier_only=earlier_only))
+        with_durations(with_steady_payments(rows, findings, earlier_only=earlier_only))
         .join(spikes, on=["plan_id", "fiscal_year", "duration"], how="left", maintain_order="left")
         .with_columns(pl.col("is_spike").fill_null(False))
         .with_columns(is_sound=pl.col("is_sound") & ~pl.col("is_spike"))
@@ -155,18 +155,18 @@ def _anchors(filings: pl.DataFrame, earlier_only: bool) -> pl.DataFrame:
     rows = with_steady_payments(
         rows.filter(has_sensitivity.any().over("plan_id")), Findings(), earlier_only=earlier_only
     )
-    rows = _with_durations(rows).drop_nulls("duration").sort("plan_id", "fiscal_year", "source", "duration")
+    rows = with_durations(rows).drop_nulls("duration").sort("plan_id", "fiscal_year", "source", "duration")
     slope = stored_model().carried_without_payout.coefficients["rate"]
     level, year = pl.col("duration").log() - slope * pl.col("discount_rate"), pl.col("fiscal_year")
 
     believable = _is_believable(floats(rows, "duration"), estimate_duration(stored_model(), traits(rows)), False)
-    believed = rows.filter(pl.Series(believable) & ~pl.col("is_sound").any().over("plan_id"))
+    is_steady = (level - level.median().over("plan_id")).abs() < _STEADY
+    # A cash-balance plan is far shorter than its payout suggests, and says so in every year.
+    is_repeated = pl.col("is_pair") & is_steady & (year.filter(is_steady).n_unique().over("plan_id") > 1)
+    is_repeated &= pl.col("duration").is_between(*PLAUSIBLE_DURATIONS)
+    believed = rows.filter((is_repeated | pl.Series(believable)) & ~pl.col("is_sound").any().over("plan_id"))
     believed = believed.with_columns(convexity=None, is_spike=False)
-    persistent = (
-        believed.filter(~pl.col("is_pair"))
-        .filter((level - level.median().over("plan_id")).abs() < _STEADY)
-        .filter(year.n_unique().over("plan_id") > 1)
-    )
+    persistent = believed.filter(~pl.col("is_pair")).filter(is_steady).filter(year.n_unique().over("plan_id") > 1)
 
     before, after = level.shift(1), level.shift(-1)
     surrounded = (pl.col("plan_id").shift(1) == pl.col("plan_id").shift(-1)) & (year.shift(-1) - year.shift(1) <= 4)

@@ -14,7 +14,7 @@ from models.parameters import Parameters
 from pipelines.core.files import write_whole
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
-from pipelines.restate.durations import MODEL_FILE, floats, stored_model, traits, with_sensitivities
+from pipelines.restate.durations import MODEL_FILE, floats, stored_model, traits, with_durations
 from pipelines.restate.governments.opeb_model import MODEL_FILE as OPEB_MODEL_FILE
 from pipelines.restate.governments.opeb_model import OpebModel, fit_opeb_model, opeb_sample
 from pipelines.restate.payments import with_steady_payments
@@ -50,9 +50,12 @@ ORDER BY plan_id, fiscal_year
 
 
 def reported_triples(warehouse: Warehouse, benefit: str) -> pl.DataFrame:
-    """The plan-years whose filing gives a triple with a plausible duration, sound or not, with their `ppd_id`."""
-    rows = warehouse.frame(_TRIPLES, [benefit])
-    rows = with_sensitivities(with_steady_payments(rows, Findings()))
+    """The plan-years whose filing gives a plausible duration, by any triple or a second rate, with their `ppd_id`."""
+    return with_plausible_durations(warehouse.frame(_TRIPLES, [benefit]))
+
+
+def with_plausible_durations(rows: pl.DataFrame) -> pl.DataFrame:
+    rows = with_durations(with_steady_payments(rows, Findings()))
     return rows.filter(pl.col("duration").is_between(*PLAUSIBLE_DURATIONS))
 
 

@@ -26,6 +26,20 @@ def test_the_fit_recovers_the_rule_that_made_the_plans():
     assert model.opeb == stored_model().opeb
 
 
+def test_small_plans_get_a_slope_of_their_own_also_from_second_rates():
+    triples = invented(40)
+    triples.traits.liability[80:], triples.convexity[80:] = 1e7, np.nan
+    triples.traits.benefit_payments[80:] *= 1e7 / 5e9
+    small, log_payout = 1 / (1 + triples.traits.liability / 1e9), np.log(triples.traits.payout + 0.03)
+    triples.duration[:] *= np.exp(small * (0.5 + 0.2 * log_payout))
+    triples.convexity[:80] = 1.6 * triples.duration[:80] ** 2
+    model = fit_pensions(triples, stored_model())
+    assert model.with_payout.coefficients == pytest.approx(
+        {"constant": 0.8, "log_payout": -0.7, "rate": -2, "small": 0.5, "small_log_payout": 0.2}
+    )
+    assert (model.with_payout.plans, model.convexity.plans) == (40, 20)
+
+
 def test_the_range_holds_nine_in_ten_new_plans():
     model, new = fit_pensions(invented(1500, noise=0.06), stored_model()), invented(1500, noise=0.06, seed=1)
     estimate = estimate_duration(model, new.traits)

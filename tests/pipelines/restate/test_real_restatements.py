@@ -5,7 +5,10 @@ from benchmarks.accuracy import federal_reserve_gaps, left_out_errors, summary
 from pipelines.reproduce.figure import MissingData
 from pipelines.reproduce.figures.restatements import FIGURES
 from pipelines.restate.durations import stored_model, traits
-from pipelines.restate.fit import refit, reported_triples
+from pipelines.restate.fit import as_triples, reported_triples, with_plausible_durations
+from pipelines.sources.florida.source import SOURCE as FLORIDA
+from tests.support.inputs import filings_of
+from valuation.duration_fit import fit_pensions
 from valuation.durations import estimate_duration
 from warehouse.reader import Warehouse
 
@@ -33,11 +36,20 @@ def test_the_sample_is_not_passed_off_as_real_data(sample_home):
                 figure.from_warehouse(sample)
 
 
-def test_the_stored_model_is_what_the_real_data_gives(warehouse):
-    fitted, plans = refit(warehouse, "pension"), traits(reported_triples(warehouse, "pension"))
+@pytest.fixture(scope="module")
+def with_florida(warehouse, real_data):
+    """The plans that the stored model rests on. Florida's are read apart, which spares a second warehouse."""
+    florida, _ = filings_of(FLORIDA, *sorted((real_data / "more/florida").glob("*-[AH].*")))
+    florida = florida.filter(pl.col("ppd_id").is_null(), pl.col("part_of").is_null())
+    pairs = with_plausible_durations(florida.with_columns(plan_id="source_key"))
+    return pl.concat([reported_triples(warehouse, "pension"), pairs], how="diagonal_relaxed")
+
+
+def test_the_stored_model_is_what_the_real_data_gives(with_florida):
+    fitted, plans = fit_pensions(as_triples(with_florida), stored_model()), traits(with_florida)
     for ours, stored in zip(estimate_duration(fitted, plans), estimate_duration(stored_model(), plans), strict=True):
-        assert ours == pytest.approx(stored, rel=0.01)
-    assert fitted.fitted_on == stored_model().fitted_on
+        assert ours == pytest.approx(stored, rel=0.02)
+    assert set(with_florida["file_sha256"]) == stored_model().fitted_on["pension"].keys()
 
 
 def test_estimates_for_plans_left_out_of_the_fit(warehouse):

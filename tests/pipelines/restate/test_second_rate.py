@@ -41,6 +41,12 @@ def test_it_is_carried_to_other_years_unless_no_plan_could_have_it():
         assert rows["duration_source"].to_list() == sources
 
 
+def test_a_duration_far_from_the_models_is_believed_only_if_two_years_give_it():
+    short = plan(second_rate=0.05, liability_second_rate_usd=round(1.08 * value(0.07)))
+    assert at(0.04, short)["duration_source"].to_list() == ["estimated"]
+    assert at(0.04, short, short | {"fiscal_year": 2022})["duration_source"].to_list() == ["reported", "reported"]
+
+
 @pytest.mark.parametrize(("rate", "liability"), [(0.05, value(0.08)), (0.07, value(0.05)), (None, value(0.05))])
 def test_a_second_liability_that_cannot_be_right_is_dropped(rate, liability):
     findings = Findings()

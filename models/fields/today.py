@@ -69,5 +69,6 @@ FIELDS = (
     number("bonds_loading", "The same for bonds."),
     number("stocks_3m_before_loading", "The same for all stocks three months before."),
     number("stocks_12m_before_loading", "The same for all stocks a year before."),
+    number("bonds_before_loading", "The same for bonds one to two years before."),
     number("steady_loading", "The yearly return that the assets earn beyond those."),
 )

@@ -42,6 +42,17 @@ _MOVE = (
 _PRICED = ("as_of", "basis", "rate_shift", "curve_date")
 _VALUE = (*_AMOUNTS, "market_funded_ratio", *_RANGES, "market_rate", "market_duration")
 
+FILED_STREAMS = Table(
+    "filed_streams",
+    "The payments behind each filed liability, rebuilt from what had been filed by then: one row per plan and day.",
+    (
+        *("plan_id", "measurement_date", "reported_rate", "duration", "duration_source", "duration_width"),
+        *("stream_a", "stream_b", "stream_c"),
+    ),
+    key=("plan_id", "measurement_date"),
+    required=("plan_id", "measurement_date", "reported_rate"),
+)
+
 PLAN_POSITIONS = Table(
     "plan_positions",
     "What `value` starts from: each plan's state on each day on which something new was measured. Flows are yearly.",
@@ -53,7 +64,7 @@ PLAN_POSITIONS = Table(
         *("benefits_earned_usd", "benefits_paid_usd", "contributions_paid_usd"),
         *("stream_a", "stream_b", "stream_c", "duration_width", "inflation_rate", "municipal_bond_rate"),
         *("us_stocks_loading", "foreign_stocks_loading", "bonds_loading"),
-        *("stocks_3m_before_loading", "stocks_12m_before_loading", "steady_loading"),
+        *("stocks_3m_before_loading", "stocks_12m_before_loading", "bonds_before_loading", "steady_loading"),
         *("own_return_years", "unpriced_years"),
     ),
     key=("plan_id", "position_date"),

@@ -10,7 +10,7 @@ from valuation.today.evidence import Evidence
 from valuation.today.following import USUAL_DURATION, follow
 from valuation.today.indices import YEAR, Indices
 from valuation.today.model import RollModel
-from valuation.today.ranges import SIZES, USUAL_SIZE, Errors, Spread
+from valuation.today.ranges import USUAL_SIZE, Errors, Spread, log_size
 from valuation.today.roll import roll
 from valuation.today.timeline import Rows
 
@@ -77,7 +77,7 @@ def _trials(evidence: Evidence, indices: Indices) -> _Trials:
 
 def _spread(trials: _Trials, errors: Floats) -> Spread:
     """Holds nine errors in ten, at each horizon and size."""
-    size = np.log(np.clip(trials.size, *SIZES) / USUAL_SIZE)
+    size = log_size(trials.size)
     thirds = np.array_split(np.argsort(size, kind="stable"), 3)
     yearly = np.abs(errors) / np.sqrt(trials.years)
     by_size = np.array([(size[rows].mean(), np.log(np.quantile(yearly[rows], _HELD))) for rows in thirds])

@@ -86,9 +86,11 @@ def flows_of(evidence: Evidence, model: RollModel) -> Flows:
 
     paid = flow("benefits", evidence.benefits, np.where(is_opeb, _OPEB_BENEFITS, usual["benefits"]) * liability)
     funding = earned.yearly + usual["funding_of_debt"] * np.maximum(liability - assets, 0)
-    pays_as_it_goes = is_opeb | (assets == 0)
+    pays_as_it_goes = is_opeb | (assets < paid.yearly)
     contributed = flow("contributions", evidence.contributions, np.where(pays_as_it_goes, paid.yearly, funding))
-    return Flows(earned, paid, contributed._replace(growth=np.where(pays_as_it_goes, paid.growth, contributed.growth)))
+    yearly = contributed.yearly * np.where(pays_as_it_goes, 1, 1 + model.unforeseen_contributions)
+    growth = np.where(pays_as_it_goes, paid.growth, contributed.growth)
+    return Flows(earned, paid, contributed._replace(yearly=yearly, growth=growth))
 
 
 def _flow(line: Timeline, reported: Floats, otherwise: Floats, habit: Habit, *, grows_like: Floats) -> Flow:

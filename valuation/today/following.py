@@ -1,14 +1,16 @@
 """Follows each plan through its evidence, so that every row holds the newest that is known of each part."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.curves import Floats
 from valuation.sensitivities import Flags
 from valuation.today.evidence import Evidence, Flows, expect, flows_of
-from valuation.today.indices import YEAR, Indices, with_rebalancing
-from valuation.today.model import ASSET_CLASSES, CLASS_LOADINGS, LONGEST_SILENCE_YEARS, RollModel
+from valuation.today.indices import FACTORS, YEAR, Days, Indices, with_rebalancing
+from valuation.today.model import ASSET_CLASSES, CLASS_LOADINGS, LONGEST_SILENCE_YEARS, TILTS, RollModel
+from valuation.today.ranges import log_size
 from valuation.today.roll import Positions, accumulate
 from valuation.today.timeline import Rows, Timeline
 
@@ -18,6 +20,8 @@ _DAYS, _ABOUT_A_YEAR = 365, 0.95
 # A year's surprise beyond this is an event, such as a reform or a merger, and no habit.
 _LARGEST_SURPRISE = 0.03
 _FEWEST_PEERS = 5
+# How far a plan's return in a year lies from its peers' by chance, and the most that is taken as a sign of a tilt.
+_CHANCE, _LARGEST_MISS = 0.015, 0.05
 # After a larger change of rate, the usual duration cannot tell what the surprise was.
 _LARGEST_RATE_CHANGE, USUAL_DURATION = 0.0051, 12
 
@@ -57,20 +61,24 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     drift = np.where(evidence.is_opeb, 0, expect(model.habits["liability"], line, liability_surprise))
     drifted = liability * np.expm1(drift * line.age(evidence.liability))
 
-    loadings = _loadings(line, evidence.mix, model)
-    before = np.where(line.is_first, line.day, np.roll(line.day, 1))
-    held = np.where(line.is_first[:, None], loadings, np.roll(loadings, 1, axis=0))
+    loadings, miss = _loadings(evidence, model), missed_returns(evidence, indices, model)
+    shared_miss = _median_of_the_day(line.day, miss)
+    loadings += _tilts(line, miss - shared_miss, indices)
+    before, held = _held(line, line.day), _held(line, loadings)
     has_return = (evidence.own_return > -1) & (line.years > _ABOUT_A_YEAR)
     index_until = np.where(has_return, np.maximum(line.day - _DAYS, before), line.day)
-    growth = indices.growth(held, before, index_until) * np.where(has_return, 1 + evidence.own_return, 1)
+    # Assets grow a little less than the returns that plans report, which leave out some of their costs.
+    own_growth = (1 + evidence.own_return) * np.exp(model.habits["assets"].usual)
+    growth = indices.growth(held, before, index_until) * np.where(has_return, own_growth, 1)
     net_flow = flows.contributions.since - flows.benefits.since
 
-    like_peers = indices.growth(held, before, line.day) * np.exp(_shared_miss(line, evidence.own_return, held, indices))
+    like_peers = indices.growth(held, before, line.day) * np.exp(shared_miss)
     expected = accumulate(line.previous(evidence.market_assets), like_peers, net_flow)
     is_one_year = np.abs(line.years - 1) < 1 - _ABOUT_A_YEAR
     is_priced = indices.unpriced(line.day) - indices.unpriced(before) < 1 - _ABOUT_A_YEAR
     assets_surprise = _surprise(line, evidence.market_assets, np.where(is_one_year & is_priced, expected, np.nan))
-    loadings[:, -1] += expect(model.habits["assets"], line, assets_surprise)
+    for_size = model.size_effect * np.nan_to_num(log_size(liability))
+    loadings[:, -1] += for_size + expect(model.habits["assets"], line, assets_surprise - for_size)
 
     is_smoothed = ~(line.age(evidence.market_assets) <= LONGEST_SILENCE_YEARS) & ~np.isnan(evidence.smoothed_assets)
     start = np.where(is_smoothed, _unsmoothed(evidence, rate, loadings, indices), evidence.market_assets)
@@ -103,21 +111,48 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     )
 
 
-def _loadings(line: Timeline, mix: Floats, model: RollModel) -> Floats:
+def _loadings(evidence: Evidence, model: RollModel) -> Floats:
     """Those of each plan's latest asset mix, or else of the usual one."""
-    latest = mix[line.last_row(~np.isnan(mix[:, 0]))]
+    latest = evidence.mix[evidence.timeline.last_row(~np.isnan(evidence.mix[:, 0]))]
     latest = np.where(np.isnan(latest), [model.usual_mix[name] for name in ASSET_CLASSES], latest)
-    return with_rebalancing(latest @ np.array(list(CLASS_LOADINGS.values())))
+    loadings = latest @ np.array(list(CLASS_LOADINGS.values()))
+    loadings[:, FACTORS.index("bonds_before")] *= model.late_rate_effect
+    return with_rebalancing(loadings)
 
 
-def _shared_miss(line: Timeline, own_return: Floats, held: Floats, indices: Indices) -> Floats:
+def missed_returns(evidence: Evidence, indices: Indices, model: RollModel) -> Floats:
+    """In logarithms, by how much each reported return exceeds what the mix held would have earned on the indices."""
+    day, held = evidence.timeline.day, _held(evidence.timeline, _loadings(evidence, model))
+    return np.asarray(np.log1p(evidence.own_return) - np.log(indices.growth(held, day - _DAYS, day)))
+
+
+def _held(line: Timeline, values: NDArray[Any]) -> NDArray[Any]:
+    """Those of the row before, which were in force until each row's day. A plan's first row has its own."""
+    return values[np.arange(len(values)) - ~line.is_first]
+
+
+def _median_of_the_day(day: Days, misses: Floats) -> Floats:
     """How far the indices missed the median plan's return in the year to each row's day: the fault of no one plan."""
-    misses = np.log1p(own_return) - np.log(indices.growth(held, line.day - _DAYS, line.day))
     known = np.flatnonzero(~np.isnan(misses))
-    days, counts = np.unique(line.day[known], return_counts=True)
-    groups = np.split(misses[known[np.argsort(line.day[known], kind="stable")]], np.cumsum(counts))
+    days, counts = np.unique(day[known], return_counts=True)
+    groups = np.split(misses[known[np.argsort(day[known], kind="stable")]], np.cumsum(counts))
     medians = np.array([np.median(group) if len(group) >= _FEWEST_PEERS else np.nan for group in groups])
-    return np.where(np.isin(line.day, days), medians[np.searchsorted(days, line.day)], np.nan)
+    return np.where(np.isin(day, days), medians[np.searchsorted(days, day)], np.nan)
+
+
+def _tilts(line: Timeline, misses: Floats, indices: Indices) -> Floats:
+    """What each plan's own returns so far add to its loadings: a ridge regression of its misses on `TILTS`."""
+    is_known, ways = ~np.isnan(misses), np.array(list(TILTS.values()))
+    years = Timeline(line.plan[is_known], line.day[is_known])
+    x = (indices.factors(years.day) - indices.factors(years.day - _DAYS)) @ ways.T
+    xy = np.column_stack([x, np.clip(misses[is_known], -_LARGEST_MISS, _LARGEST_MISS)])
+    products = (x[:, :, None] * xy[:, None, :]).reshape(len(x), len(ways) * (len(ways) + 1))
+    sums = years.faded_sum(products, np.full(len(x), True)).reshape(len(x), len(ways), len(ways) + 1)
+    sizes = np.linalg.solve(sums[..., :-1] + _CHANCE**2 * np.eye(len(ways)), sums[..., -1:])[..., 0]
+    tilts = np.zeros((len(misses), ways.shape[1]))
+    # The steady part is left to the plan's habit, which is measured on its assets.
+    tilts[is_known, :-1] = sizes @ ways[:, :-1]
+    return tilts[line.last_row(is_known)]
 
 
 def _surprise(line: Timeline, filed: Floats, expected: Floats) -> Floats:

@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 from valuation._jit import kernel
 from valuation.curves import Floats
 from valuation.stream_shape import YEARS
-from valuation.today.indices import FACTORS, YEAR, Days, Indices
+from valuation.today.indices import YEAR, Days, Indices
 from valuation.today.ranges import Doubts, Errors, Widths
 from valuation.today.roll import Positions
 
 SUMS = ("liability", "market_liability", "assets", *Widths._fields)
-_FACTORS = len(FACTORS)
 
 
 def value_months(
@@ -64,12 +63,13 @@ def _value(
     sums: Floats,
 ) -> None:
     liability_shared, assets_shared, bills_walk, bills_trend = shared
+    factors = loadings.shape[1]
     for p in range(len(owners)):
         first_day, liability, assets, level, force = state[0, p], state[1, p], state[2, p], state[3, p], state[4, p]
         earning, paying, contributing, at = state[5, p], state[6, p], state[7, p], first_day
         for month in range(spans[0, p], spans[1, p]):
-            day, before, level = market[month, _FACTORS + 2], level, market[month, _FACTORS]
-            for factor in range(_FACTORS):
+            day, before, level = market[month, factors + 2], level, market[month, factors]
+            for factor in range(factors):
                 level += loadings[p, factor] * market[month, factor]
             years, at = (day - at) / YEAR, day
             earning, earned = _flow(earning, state[8, p], years)
@@ -85,7 +85,7 @@ def _value(
             ratio = 0.0
             for year in range(YEARS):
                 ratio += payments[p, year] * discount_factors[month, year]
-            age, unpriced = (day - first_day) / YEAR, max(state[18, p] + market[month, _FACTORS + 1], 0.0)
+            age, unpriced = (day - first_day) / YEAR, max(state[18, p] + market[month, factors + 1], 0.0)
             of_duration = (state[17, p] * 2 * (ratio - 1) / (ratio + 1)) ** 2
             of_liability = state[11, p] + (state[12, p] + state[13, p] * age) * age + of_duration
             of_liability *= (liability * ratio) ** 2

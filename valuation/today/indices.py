@@ -13,9 +13,10 @@ Days = NDArray[np.int64]
 
 YEAR = 365.25
 
-# Private assets are appraised late, so their return follows what stocks did 3 and 12 months before.
-FACTORS = ("us_stocks", "foreign_stocks", "bonds", "stocks_3m_before", "stocks_12m_before", "steady")
-_LAGS = (91, 365)
+# Private assets are appraised late. Their return follows what stocks did 3 and 12 months before, and what interest
+# rates did to bonds one to two years before.
+FACTORS = ("us_stocks", "foreign_stocks", "bonds", "stocks_3m_before", "stocks_12m_before", "bonds_before", "steady")
+_STOCK_LAGS, _BOND_LAGS = (91, 365), (365, 548, 730)
 _US_SHARE_OF_STOCKS, _STOCK_VOLATILITY = 0.65, 0.16
 
 
@@ -36,8 +37,9 @@ class Indices:
     def factors(self, days: ArrayLike) -> Floats:
         """A column for each of `FACTORS`: the return so far above that of bills. `steady` grows by 1 a priced year."""
         days = np.asarray(days, dtype=np.int64)
-        now, stocks = self._above_bills
-        before = [self._on(stocks, days - lag) for lag in _LAGS]
+        now, stocks, bonds = self._above_bills
+        before = [self._on(stocks, days - lag) for lag in _STOCK_LAGS]
+        before.append(sum(self._on(bonds, days - lag) for lag in _BOND_LAGS) / len(_BOND_LAGS))
         return np.column_stack([self._on(now, days), *before, days / YEAR - self.unpriced(days)])
 
     def level(self, loadings: Floats, days: Days) -> Floats:
@@ -58,11 +60,13 @@ class Indices:
         return np.asarray(self._on(self.unpriced_years, days) + outside / YEAR)
 
     @cached_property
-    def _above_bills(self) -> tuple[Floats, Floats]:
-        stocks = _US_SHARE_OF_STOCKS * self.us_stocks + (1 - _US_SHARE_OF_STOCKS) * self.foreign_stocks
-        return np.column_stack([self.us_stocks, self.foreign_stocks, self.bonds]) - self.bills[
-            :, None
-        ], stocks - self.bills
+    def _above_bills(self) -> tuple[Floats, Floats, Floats]:
+        us, foreign, bonds = (level - self.bills for level in (self.us_stocks, self.foreign_stocks, self.bonds))
+        return (
+            np.column_stack([us, foreign, bonds]),
+            _US_SHARE_OF_STOCKS * us + (1 - _US_SHARE_OF_STOCKS) * foreign,
+            bonds,
+        )
 
     def _on(self, series: Floats, days: ArrayLike) -> Floats:
         return series.take(np.asarray(days, dtype=np.int64) - self.first_day, axis=0, mode="clip")
@@ -70,7 +74,7 @@ class Indices:
 
 def with_rebalancing(loadings: Floats) -> Floats:
     """Adds to `steady` what a mix earns beyond the mean of its parts' log returns: (Σ w σ² − σ² of the mix) / 2."""
-    us, foreign, _, lately, last_year, steady = loadings.T
+    us, foreign, _, lately, last_year, _, steady = loadings.T
     stocks = np.array([us + foreign, lately, last_year])
     return np.column_stack([loadings[:, :-1], steady + _STOCK_VOLATILITY**2 / 2 * (stocks - stocks**2).sum(axis=0)])
 

@@ -10,7 +10,11 @@ from valuation.sensitivities import Flags
 
 USUAL_SIZE = 1e10
 # Sizes beyond these are outside what the errors were measured on.
-SIZES = (1e8, 1e11)
+_SIZES = (1e8, 1e11)
+
+
+def log_size(liability: Floats) -> Floats:
+    return np.asarray(np.log(np.clip(liability, *_SIZES) / USUAL_SIZE))
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Spread:
     def terms(self, years: Floats, liability: Floats) -> Floats:
         """The squared width, τ years after `years`, as three rows: the coefficients of 1, τ and τ²."""
         walk, trend = self.walk**2, self.trend**2
-        size = (np.clip(liability, *SIZES) / USUAL_SIZE) ** (2 * self.size_power)
+        size = np.exp(2 * self.size_power * log_size(liability))
         return np.array([size * (walk + trend * years) * years, size * (walk + 2 * trend * years), size * trend])
 
 

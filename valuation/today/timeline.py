@@ -60,20 +60,21 @@ class Timeline:
 
     def record(self, values: Floats) -> tuple[Floats, Floats]:
         """A mean of the values so far that favours recent ones, and a credence that grows from 0 with their number."""
-        known, start = ~np.isnan(values), np.where(self.is_first, 0.0, np.nan)
-        fading = np.where(known, _MEMORY, 1.0)
-        # `carry` fades a flow by half a step, which the newest value must be spared.
-        values, spared = np.nan_to_num(values), 2 / (1 + fading)
-        total = self.carry(start + values, fading, values * spared, floor=-np.inf)
-        weight = self.carry(start + known, fading, known * spared)
+        known = ~np.isnan(values)
+        total, weight = self.faded_sum(np.column_stack([np.nan_to_num(values), known]), known).T
         return total / np.maximum(weight, 1e-9), weight / (weight + 1)
+
+    def faded_sum(self, values: Floats, fades: Flags) -> Floats:
+        """The running sum of each column, in which all before a row that `fades` counts for less."""
+        total, kept = values.copy(), np.where(fades, _MEMORY, 1.0)[:, None]
+        for rows in self._in_turn(self.is_first):
+            total[rows] += kept[rows] * total[rows - 1]
+        return total
 
     def carry(self, observed: Floats, growth: Floats, flow: Floats, *, floor: float = 0.0) -> Floats:
         """A balance that is `observed` where that is known, and elsewhere `accumulate`s from the row before."""
         balance = observed.copy()
-        depth = np.arange(len(balance)) - self.last_row(~np.isnan(observed))
-        order = np.argsort(depth, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)[1:]:
+        for rows in self._in_turn(~np.isnan(observed)):
             balance[rows] = np.maximum(accumulate(balance[rows - 1], growth[rows], flow[rows]), floor)
         return balance
 
@@ -81,3 +82,9 @@ class Timeline:
         """The sum of `values` after the latest row that `restarts`."""
         start = np.where(restarts | self.is_first, 0.0, np.nan)
         return self.carry(start, np.ones(len(values)), values, floor=-np.inf)
+
+    def _in_turn(self, starts: Flags) -> list[Rows]:
+        """The rows that come one after a start, then those that come two after, and so on."""
+        depth = np.arange(len(starts)) - self.last_row(starts)
+        order = np.argsort(depth.astype(np.int16), kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)[1:]

@@ -46,13 +46,10 @@ class Filed:
     opeb_discount_rate: float | None = None
 
 
-def gather(filed: Filed, findings: Findings) -> pl.DataFrame:
+def gather(filed: Filed, findings: Findings, streams: pl.DataFrame | None = None) -> pl.DataFrame:
     """In order of plan and day. Only plans that have ever filed a liability have rows."""
-    years = PLAN_YEARS.conform(filed.plan_years).drop_nulls("measurement_date")
-    years = years.filter((_LIABILITY > 0).any().over("plan_id")).with_columns(day="measurement_date")
-    years = years.sort(*_PLAN_DAY, _LIABILITY.is_not_null(), "fiscal_year").unique(_PLAN_DAY, keep="last")
-    years = _sound(years.sort(_PLAN_DAY), filed.plan_relations)
-    years = years.join(_from_ppd(filed), on=_PLAN_YEAR, how="left", maintain_order="left")
+    streams = (filed_streams(filed) if streams is None else streams).rename({"measurement_date": "day"})
+    years = _years(filed).join(_from_ppd(filed), on=_PLAN_YEAR, how="left", maintain_order="left")
     rows = years.select(
         *(*_PLAN_DAY, "benefit", "fiscal_year", "source", "own_return", *ASSET_CLASSES, "payroll_usd"),
         *("liability_measure", "benefit_payments_usd", "service_cost_usd", "inflation_rate", "municipal_bond_rate"),
@@ -64,7 +61,7 @@ def gather(filed: Filed, findings: Findings) -> pl.DataFrame:
         market_assets_usd=pl.when(_IS_MARKET).then(_ASSETS),
         smoothed_assets_usd=pl.coalesce(pl.when(~_IS_MARKET).then(_ASSETS), "smoothed_assets_usd"),
         has_ended=_has_ended(),
-    ).join(_liabilities(years, filed), on=_PLAN_DAY, how="left")
+    ).join(streams, on=_PLAN_DAY, how="left")
     rows = rows.join(_other_assets(years, filed), on=_PLAN_DAY, how="full", coalesce=True).sort(_PLAN_DAY)
     rows = rows.with_columns(
         pl.col("benefit").drop_nulls().first().over("plan_id"),
@@ -95,6 +92,13 @@ def evidence_of(rows: pl.DataFrame) -> Evidence:
     )
 
 
+def _years(filed: Filed) -> pl.DataFrame:
+    years = PLAN_YEARS.conform(filed.plan_years).drop_nulls("measurement_date")
+    years = years.filter((_LIABILITY > 0).any().over("plan_id")).with_columns(day="measurement_date")
+    years = years.sort(*_PLAN_DAY, _LIABILITY.is_not_null(), "fiscal_year").unique(_PLAN_DAY, keep="last")
+    return _sound(years.sort(_PLAN_DAY), filed.plan_relations)
+
+
 def _sound(years: pl.DataFrame, relations: pl.DataFrame) -> pl.DataFrame:
     """A filing that totals leave out, though its plan is no part or whole, is doubted. An earlier one serves."""
     is_related = pl.col("plan_id").is_in([*relations["plan_id"], *relations["whole_plan_id"]])
@@ -102,19 +106,18 @@ def _sound(years: pl.DataFrame, relations: pl.DataFrame) -> pl.DataFrame:
     return years.filter(~(is_doubted & ((_LIABILITY.is_not_null() & ~is_doubted).cum_sum().over("plan_id") > 0)))
 
 
-def _liabilities(years: pl.DataFrame, filed: Filed) -> pl.DataFrame:
+def filed_streams(filed: Filed) -> pl.DataFrame:
     """The rate and the stream of each liability that can be restated. Its assets may come from another day."""
     book = Book.of(
-        years.with_columns(_ASSETS.fill_null(0)),
+        _years(filed).with_columns(_ASSETS.fill_null(0)),
         filings=filed.filings,
         opeb_discount_rate=filed.opeb_discount_rate,
         earlier_only=True,
     )
     shapes = shapes_of(book.liabilities.payments)
     return book.rows.select(
-        *("plan_id", "duration", "duration_source"),
+        *("plan_id", "measurement_date", "duration", "duration_source"),
         *(pl.Series(f"stream_{name}", shape) for name, shape in zip("abc", shapes.T, strict=True)),
-        day="measurement_date",
         reported_rate="discount_rate",
         duration_width=(pl.col("duration_high") - pl.col("duration_low")) / (2 * pl.col("duration")),
     )

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import polars as pl
@@ -11,7 +10,7 @@ from models.tables.today import PLAN_VALUE_HISTORY, VALUE_HISTORY
 from pipelines.restate.today.frames import frame_of
 from pipelines.restate.today.ledger import Ledger, Rows
 from pipelines.restate.today.rates import Quotes
-from pipelines.restate.today.totals import Groups, ranges
+from pipelines.restate.today.totals import Groups, coverage, ranges
 from valuation.curves import Floats
 from valuation.stream_shape import TIMES
 from valuation.today.history import SUMS, value_months
@@ -34,7 +33,7 @@ def histories(ledger: Ledger, quotes: Quotes, as_of: dt.date, plans: Rows) -> tu
     if not months.size:
         return VALUE_HISTORY.frame(), PLAN_VALUE_HISTORY.frame()
 
-    groups, coverage = Groups.of(ledger), []
+    groups, weights, panel = Groups.of(ledger), [], []
     summed_in = np.full((len(ledger.first_rows), len(days)), -1, dtype=np.int32)
     shown_in = summed_in.copy()
     is_counted_today = ledger.standing(int(days[-1])).is_counted
@@ -43,13 +42,16 @@ def histories(ledger: Ledger, quotes: Quotes, as_of: dt.date, plans: Rows) -> tu
         summed_in[:, month] = np.where(standing.is_counted, groups.of_plan, -1)
         if month >= len(days) - _PLAN_MONTHS:
             shown_in[plans, month] = np.where(standing.is_live[plans], np.arange(len(plans)), -1)
-        cover = partial(groups.coverage, ledger, standing.row, standing.is_counted, day=day)
         to_come = ~standing.has_filed & is_counted_today & ~ledger.has_relative(standing.is_counted)
-        panel = cover(standing.is_missing | to_come)["liability_coverage"]
-        coverage.append(groups.labels | cover(standing.is_missing) | {"panel_coverage": panel})
+        weights.append(groups.weigh(ledger, standing.row, standing.is_counted, standing.is_missing, day))
+        panel.append(groups.weigh(ledger, standing.row, standing.is_counted, standing.is_missing | to_come, day))
 
-    sums = Groups.with_nation(month_sums(ledger, days, factors, summed_in, len(groups.labels["state"])))
-    columns = {name: np.concatenate([month[name] for month in coverage]) for name in coverage[0]}
+    count = len(groups.labels["state"])
+    sums = Groups.with_nation(month_sums(ledger, days, factors, summed_in, count))
+    columns = {name: np.tile(labels, len(months)) for name, labels in groups.labels.items()}
+    each_day = np.repeat(days[months], count)
+    columns |= coverage(np.concatenate(weights), ledger.indices, each_day)
+    columns["panel_coverage"] = coverage(np.concatenate(panel), ledger.indices, each_day)["liability_coverage"]
     totals = frame_of(columns | _amounts(sums[:, months], days[months])).filter(pl.col("plans_covered") > 0)
     own = _amounts(month_sums(ledger, days, factors, shown_in, len(plans))[:, -_PLAN_MONTHS:], days[-_PLAN_MONTHS:])
     own["plan_id"] = np.tile(ledger.positions["plan_id"][ledger.first_rows[plans]], len(days[-_PLAN_MONTHS:]))

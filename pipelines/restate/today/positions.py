@@ -54,6 +54,7 @@ def plan_positions(gathered: pl.DataFrame, indices: Indices, model: RollModel) -
         **dict(zip(LOADINGS, plans.loadings.T, strict=True)),
     }
     days, has_ended = gathered["day"], gathered["has_ended"].fill_null(False).to_numpy()
+    tells_of_assets = ~np.isnan([evidence.market_assets, evidence.smoothed_assets, evidence.own_return]).all(axis=0)
     rows = gathered.select(_OF_THE_FILING)[filing].with_columns(
         *(pl.Series(name, values, nan_to_null=True) for name, values in numbers.items()),
         plan_id=gathered["plan_id"],
@@ -61,6 +62,7 @@ def plan_positions(gathered: pl.DataFrame, indices: Indices, model: RollModel) -
         liability_date=days[filing],
         assets_date=days[followed.assets_row],
         returns_date=days[followed.returns_row],
+        last_heard_of_assets=days[line.last_row(tells_of_assets)],
         assets_measure=pl.Series(np.where(followed.is_smoothed, "smoothed", "market")),
         flows_estimated=np.any([flow.is_estimated for flow in followed.flows], axis=0),
         has_ended=line.last_row(has_ended) > np.maximum(filing, followed.assets_row - 1),
@@ -70,7 +72,7 @@ def plan_positions(gathered: pl.DataFrame, indices: Indices, model: RollModel) -
 
 
 def _with_lapses(rows: pl.DataFrame) -> pl.DataFrame:
-    day, oldest = pl.col("position_date"), pl.min_horizontal("liability_date", "assets_date")
+    day, oldest = pl.col("position_date"), pl.min_horizontal("liability_date", "last_heard_of_assets")
     obstacle = (
         pl.when("has_ended")
         .then(pl.lit(_ENDED))

@@ -15,6 +15,7 @@ from models.tables.today import (
     CURRENT_SENSITIVITIES,
     CURRENT_TOTALS,
     CURRENT_VALUES,
+    FILED_STREAMS,
     INDEX_RETURNS,
     MARKET_INDICES,
     NOT_VALUED,
@@ -24,7 +25,7 @@ from models.tables.today import (
 )
 from pipelines.core.step import Step, StepInput
 from pipelines.restate.market import Market
-from pipelines.restate.today.evidence import Filed, gather
+from pipelines.restate.today.evidence import Filed, filed_streams, gather
 from pipelines.restate.today.frames import frame_of, indices_from, ledger_from, quotes_from
 from pipelines.restate.today.history import histories
 from pipelines.restate.today.indices import market_indices
@@ -33,17 +34,25 @@ from pipelines.restate.today.positions import plan_positions
 from pipelines.restate.today.rates import Rates
 from pipelines.restate.today.values import Valuation, value_plans
 
-_EVIDENCE = (PLAN_YEARS, FILINGS, PLAN_SOURCES, PLAN_RELATIONS, PPD_PLAN_YEARS, MISSOURI_QUARTERS)
+_FILINGS = (PLAN_YEARS, FILINGS, PLAN_RELATIONS)
+_EVIDENCE = (*_FILINGS, PLAN_SOURCES, PPD_PLAN_YEARS, MISSOURI_QUARTERS)
 _VALUES = (CURRENT_VALUES, CURRENT_TOTALS, VALUE_HISTORY, PLAN_VALUE_HISTORY, CURRENT_SENSITIVITIES, NOT_VALUED)
 _PLANS_WITH_HISTORY = 1000
 _SHIFTS = (-0.01, 0.01)
 _NO_LIABILITY = "no filing gives a liability and its date"
 
 
+def _rebuild_streams(given: StepInput) -> dict[Table, pl.DataFrame]:
+    """A step of its own, so that a new day of prices does not repeat it."""
+    filed = Filed(**{t.name: given[t] for t in _FILINGS}, opeb_discount_rate=given.settings.opeb_discount_rate)
+    return {FILED_STREAMS: filed_streams(filed)}
+
+
 def _follow_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
     levels = market_indices(given[INDEX_RETURNS], given[TREASURY_YIELDS])
     filed = Filed(**{t.name: given[t] for t in _EVIDENCE}, opeb_discount_rate=given.settings.opeb_discount_rate)
-    positions = plan_positions(gather(filed, given.findings), indices_from(levels), stored_model())
+    gathered = gather(filed, given.findings, given[FILED_STREAMS])
+    positions = plan_positions(gathered, indices_from(levels), stored_model())
     return {MARKET_INDICES: levels, PLAN_POSITIONS: positions}
 
 
@@ -100,10 +109,11 @@ def _not_valued(today: Valuation, plans: pl.DataFrame, as_of: dt.date) -> pl.Dat
 
 
 STEPS = (
+    Step(name="streams", group="valuation", inputs=_FILINGS, outputs=(FILED_STREAMS,), compute=_rebuild_streams),
     Step(
         name="positions",
         group="valuation",
-        inputs=(*_EVIDENCE, INDEX_RETURNS, TREASURY_YIELDS),
+        inputs=(*_EVIDENCE, FILED_STREAMS, INDEX_RETURNS, TREASURY_YIELDS),
         outputs=(MARKET_INDICES, PLAN_POSITIONS),
         compute=_follow_plans,
     ),

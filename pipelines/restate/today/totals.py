@@ -39,7 +39,7 @@ class Groups:
         }
         return cls(np.array(of_plan, dtype=np.int64), labels)
 
-    def add(self, plans: Rows | slice, values: ArrayLike) -> Floats:
+    def add(self, plans: Rows, values: ArrayLike) -> Floats:
         """Whole dollars add up exactly: floats hold them up to 9,000 trillion."""
         return self.with_nation(np.bincount(self.of_plan[plans], values, len(self.labels["state"])).astype(float))
 
@@ -48,27 +48,28 @@ class Groups:
         nation = sums.reshape(-1, len(_BENEFITS), *sums.shape[1:]).sum(axis=0)
         return np.concatenate([nation, sums[len(_BENEFITS) :]])
 
-    def coverage(
-        self, ledger: Ledger, row: Rows, is_counted: Flags, is_missing: Flags, day: int
-    ) -> dict[str, NDArray[Any]]:
-        """Plans are weighed by their last reported liability."""
-        size, everyone = ledger.column("reported_liability_usd", row), slice(None)
-        covered, missing = self.add(everyone, size * is_counted), self.add(everyone, size * is_missing)
-        liability_age, assets_age = (
-            self.add(everyone, size * is_counted * (day - ledger.days[name][row])) / np.maximum(covered, 1)
-            for name in ("liability_date", "assets_date")
-        )
-        return {
-            "plans_covered": self.add(everyone, is_counted).astype(np.int64),
-            "plans_missing": self.add(everyone, is_missing).astype(np.int64),
-            "liability_coverage": covered / np.maximum(covered + missing, 1),
-            "liability_age_years": liability_age / YEAR,
-            "assets_age_years": assets_age / YEAR,
-            "returns_source": returns_source(ledger.indices, day - np.rint(assets_age).astype(np.int64), day),
-        }
+    def weigh(self, ledger: Ledger, row: Rows, is_counted: Flags, is_missing: Flags, day: int) -> Floats:
+        """The sums that `coverage` needs, a column each. Plans are weighed by their last reported liability."""
+        size, count = ledger.column("reported_liability_usd", row), len(self.labels["state"])
+        ages = (size * is_counted * (day - ledger.days[name][row]) for name in ("liability_date", "assets_date"))
+        terms = (is_counted, is_missing, size * is_counted, size * is_missing, *ages)
+        return self.with_nation(np.column_stack([np.bincount(self.of_plan, term, count) for term in terms]))
 
 
-def returns_source(indices: Indices, since: Rows, day: int) -> NDArray[Any]:
+def coverage(weights: Floats, indices: Indices, day: int | Rows) -> dict[str, NDArray[Any]]:
+    plans_covered, plans_missing, covered, missing = weights.T[:4]
+    liability_age, assets_age = weights.T[4:] / np.maximum(covered, 1)
+    return {
+        "plans_covered": plans_covered.astype(np.int64),
+        "plans_missing": plans_missing.astype(np.int64),
+        "liability_coverage": covered / np.maximum(covered + missing, 1),
+        "liability_age_years": liability_age / YEAR,
+        "assets_age_years": assets_age / YEAR,
+        "returns_source": returns_source(indices, day - np.rint(assets_age).astype(np.int64), day),
+    }
+
+
+def returns_source(indices: Indices, since: Rows, day: int | Rows) -> NDArray[Any]:
     since = np.minimum(since, day - 31)
     unpriced = indices.unpriced(day) - indices.unpriced(since)
     is_all = (day - since) / YEAR - unpriced < _NEGLIGIBLE_YEARS

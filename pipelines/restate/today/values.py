@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pipelines.restate.today.ledger import Columns, Ledger, Rows, Standing
 from pipelines.restate.today.rates import Rates
-from pipelines.restate.today.totals import Groups, ranges, returns_source
+from pipelines.restate.today.totals import Groups, coverage, ranges, returns_source
 from valuation.curves import Floats
 from valuation.stream_shape import TIMES
 from valuation.today.indices import YEAR
@@ -44,7 +44,8 @@ class Valuation:
         groups, counted = Groups.of(self.ledger), self.plans["in_totals"]
         is_counted = np.isin(np.arange(len(self.standing.row)), self.numbers[counted])
         is_missing = self.standing.is_missing | (self.standing.is_counted & ~is_counted)
-        totals = groups.coverage(self.ledger, self.standing.row, is_counted, is_missing, self.day)
+        weights = groups.weigh(self.ledger, self.standing.row, is_counted, is_missing, self.day)
+        totals = coverage(weights, self.ledger.indices, self.day)
 
         def total(values: Floats) -> Floats:
             return groups.add(self.numbers[counted], values[counted])

@@ -1,4 +1,4 @@
-"""The nation's assets against the Census Bureau's survey of public pensions: `python -m benchmarks.today_census`.
+"""The nation's assets against the Census Bureau's survey of public pensions: `python -m benchmarks.today.census`.
 
 The survey takes each plan at the end of its own fiscal year, in the twelve months to 30 June, and so does this. It
 covers thousands of plans that we lack, so the test is whether our share of it stays put once filings give way to

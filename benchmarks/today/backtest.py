@@ -1,8 +1,9 @@
-"""Rolls every PPD plan from each year since 2012, against what it then filed: `python -m benchmarks.today_backtest`.
+"""Rolls every PPD plan from each year since 2012, against what it then filed: `python -m benchmarks.today.backtest`.
 
 It needs a warehouse with the PPD, Treasury's yields and index prices. For each starting year the model is fitted anew
 on the years before, and the plans' later filings are hidden. Only the indices and the curve go on.
-The plain version has the same growth of flows for all plans, no habits, and no lags for private assets.
+The plain version has the same growth of flows for all plans, and knows only each plan's asset mix: no habits, no tilts,
+and no late effect of interest rates. It keeps the lags of stocks, and is also run without them.
 """
 
 import datetime as dt
@@ -65,15 +66,18 @@ def _trials(warehouse: Warehouse) -> Iterator[pl.DataFrame]:
         model = fit(evidence_of(rows.filter(pl.col("day") <= dt.date(year, 1, 1))), indices)
         measures = known.unique("plan_id", keep="last").select("plan_id", "liability_measure")
         later = outcomes.filter(pl.col("end_year").is_between(year + 1, year + 4)).join(measures, on="plan_id")
-        for is_plain in (False, True):
-            positions = plan_positions(known, indices, replace(model, habits=_PLAIN_HABITS) if is_plain else model)
-            positions = positions.unique("plan_id", keep="last", maintain_order=True)
-            ledger = ledger_from(_without_lags(positions) if is_plain else positions, plans, indices, model=model)
+        plain = replace(model, habits=_PLAIN_HABITS, late_rate_effect=0, size_effect=0, unforeseen_contributions=0)
+        # Returns that a market value has superseded serve only to learn tilts.
+        untilted = known.with_columns(own_return=pl.when(pl.col("market_assets_usd").is_null()).then("own_return"))
+        versions = {"ours": plan_positions(known, indices, model), "plain": plan_positions(untilted, indices, plain)}
+        for version, positions in (versions | {"no lags": _without_lags(versions["plain"])}).items():
+            newest = positions.unique("plan_id", keep="last", maintain_order=True)
+            ledger = ledger_from(newest, plans, indices, model=model)
             for (day,), filed in later.sort("as_of").group_by("as_of", maintain_order=True):
                 chosen = np.isin(ledger.positions["plan_id"], filed["plan_id"].to_list())
                 valued = value_plans(ledger, rates, day, chosen)
                 estimates = frame_of({**valued.plans, **valued.widths._asdict()}).join(filed, on=["plan_id", "as_of"])
-                yield estimates.with_columns(years=pl.col("end_year") - year, is_plain=is_plain)
+                yield estimates.with_columns(years=pl.col("end_year") - year, version=pl.lit(version))
 
 
 def _without_lags(positions: pl.DataFrame) -> pl.DataFrame:
@@ -119,14 +123,18 @@ def sums(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def by_horizon(rows: pl.DataFrame, figure: pl.Expr) -> list[float]:
+    return [rows.filter(years=years).select(figure).item() for years in (1, 2, 3, 4)]
+
+
 def main() -> None:
     with open_warehouse() as warehouse:
         rows = with_errors(trials(warehouse))
-    ours, plain = rows.filter(is_plain=False), rows.filter(is_plain=True)
+    ours, plain, no_lags = (rows.filter(version=version) for version in ("ours", "plain", "no lags"))
     table, results = [], []
 
     def report(label: str, part: pl.DataFrame, figure: pl.Expr, style: str = ".2%", limits: list | None = None) -> None:
-        values = [part.filter(years=years).select(figure).item() for years in (1, 2, 3, 4)]
+        values = by_horizon(part, figure)
         is_met = all(low <= value <= high for value, (low, high) in zip(values, limits or (), strict=bool(limits)))
         table.append([label, *(format(value, style) for value in values), verdict(is_met) if limits else ""])
         results.append(is_met)
@@ -146,8 +154,11 @@ def main() -> None:
         ("median error", assets, ".1%"),
         ("error of the sum", pl.col("assets_usd").sum() / pl.col("filed_assets").sum() - 1, "+.1%"),
     ):
-        report(f"Assets in June 2022: {label}", ours.filter(june).drop_nulls("assets"), figure, style)
-        report("  plain version", plain.filter(june).drop_nulls("assets"), figure, style)
+        first, *others = (part.filter(june).drop_nulls("assets") for part in (ours, plain, no_lags))
+        better = [(-abs(error), abs(error)) for error in by_horizon(others[0], figure)]
+        report(f"Assets in June 2022: {label}", first, figure, style, better)
+        report("  plain version", others[0], figure, style)
+        report("  plain, without lags", others[1], figure, style)
     for name in _RANGES.values():
         report(f"Held by the range: {name}", ours, pl.col(f"{name}_held").mean(), ".1%", [HELD] * 4)
     for name in TARGETS:

@@ -18,6 +18,8 @@ _SERVICE_COST_DURATION = 20
 _OPEB_BENEFITS = _OPEB_SERVICE_COST = 0.035
 _LARGEST_FLOW = 0.5
 _FASTEST_GROWTH = 0.15
+# Contributions do not last if they exceed the benefits, and this much of the service cost and of the debt together.
+_MOST_OF_COST, _MOST_OF_DEBT = 1.5, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,35 +74,41 @@ def flows_of(evidence: Evidence, model: RollModel) -> Flows:
     def flow(name: str, reported: Floats, otherwise: Floats) -> Flow:
         is_credible = (reported >= 0) & ~(reported > _LARGEST_FLOW * liability)
         reported = np.where(is_credible, reported, np.nan)
-        return _flow(line, reported, otherwise, model.habits[name], grows_like=reported)
+        return _flow(line, reported, otherwise, model.habits[name], reported, most=_LARGEST_FLOW * liability)
 
     # The service cost is followed as it would be at a rate of zero, so that a change of rate moves it.
     cost = evidence.service_cost * np.exp(_SERVICE_COST_DURATION * evidence.service_cost_rate)
     cost = np.where(np.isnan(cost), _share(line, cost, evidence.payroll) * evidence.payroll, cost)
     to_rate = np.exp(-_SERVICE_COST_DURATION * rate)
-    of_pension = np.where(payroll > 0, usual["cost_of_payroll"] * payroll, usual["service_cost"] * liability)
+    # A payroll may be that of a wider workforce than earns this plan's benefits. What is contributed is its witness.
+    of_liability, of_payroll = usual["service_cost"] * liability, usual["cost_of_payroll"] * payroll
+    of_payroll = np.fmin(of_payroll, np.maximum(line.latest(evidence.contributions), of_liability))
+    of_pension = np.where((payroll > 0) & (of_payroll < _LARGEST_FLOW * liability), of_payroll, of_liability)
     cost = np.where(cost * to_rate <= _LARGEST_FLOW * liability, cost, np.nan)
     otherwise = np.where(is_opeb, _OPEB_SERVICE_COST * liability, of_pension) / to_rate
-    earned = _flow(line, cost, otherwise, model.habits["service_cost"], grows_like=evidence.payroll)
+    earned = _flow(line, cost, otherwise, model.habits["service_cost"], evidence.payroll, most=_LARGEST_FLOW * liability / to_rate)
     earned = earned._replace(yearly=earned.yearly * to_rate, since=earned.since * line.previous(to_rate))
 
     paid = flow("benefits", evidence.benefits, np.where(is_opeb, _OPEB_BENEFITS, usual["benefits"]) * liability)
-    funding = earned.yearly + usual["funding_of_debt"] * np.maximum(liability - assets, 0)
+    debt = np.maximum(liability - assets, 0)
+    funding = earned.yearly + usual["funding_of_debt"] * debt
     pays_as_it_goes = is_opeb | (assets < paid.yearly)
     contributed = flow("contributions", evidence.contributions, np.where(pays_as_it_goes, paid.yearly, funding))
-    yearly = contributed.yearly * np.where(pays_as_it_goes, 1, 1 + model.unforeseen_contributions)
+    lasting = np.fmin(contributed.yearly, np.maximum(_MOST_OF_COST * earned.yearly + _MOST_OF_DEBT * debt, paid.yearly))
+    yearly = np.where(pays_as_it_goes, contributed.yearly, lasting * (1 + model.unforeseen_contributions))
     growth = np.where(pays_as_it_goes, paid.growth, contributed.growth)
     return Flows(earned, paid, contributed._replace(yearly=yearly, growth=growth))
 
 
-def _flow(line: Timeline, reported: Floats, otherwise: Floats, habit: Habit, *, grows_like: Floats) -> Flow:
+def _flow(line: Timeline, reported: Floats, otherwise: Floats, habit: Habit, grows_like: Floats, *, most: Floats) -> Flow:
     with np.errstate(divide="ignore", invalid="ignore"):
         observed = np.log(grows_like / line.earlier(grows_like)) / (line.previous(line.age(grows_like)) + line.years)
     observed = np.clip(observed, -_FASTEST_GROWTH, _FASTEST_GROWTH)
     growth, middle = expect(habit, line, observed), line.median_of_three(reported)
     steady = np.clip(reported, middle / _ONE_OFF, middle * _ONE_OFF)
     yearly = line.latest(steady) * np.exp(growth * (line.age(reported) + 0.5))
-    is_estimated = np.isnan(yearly)
+    # A flow from before the plan was split may be too large for what is left of it.
+    is_estimated = ~(yearly <= 2 * most)
     yearly = np.where(is_estimated, otherwise, yearly)
     last_year = np.where(np.isnan(reported), yearly * np.exp(-growth / 2), reported)
     before = np.maximum(line.years - 1, 0) * (line.previous(yearly) + last_year) / 2

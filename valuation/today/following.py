@@ -22,6 +22,10 @@ _LARGEST_SURPRISE = 0.03
 _FEWEST_PEERS = 5
 # How far a plan's return in a year lies from its peers' by chance, and the most that is taken as a sign of a tilt.
 _CHANCE, _LARGEST_MISS = 0.015, 0.05
+# A return this far from the peers' is taken to be another year's, or mistyped.
+_WRONG_RETURN = 0.15
+# In logarithms: how far smoothed assets can lie from the market's, and a liability from its roll, for the same fund.
+_SAME_ASSETS, _SAME_LIABILITY = 0.2, 0.1
 # After a larger change of rate, the usual duration cannot tell what the surprise was.
 _LARGEST_RATE_CHANGE, USUAL_DURATION = 0.0051, 12
 
@@ -55,6 +59,7 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     rate_change = evidence.rate - line.previous(rate)
     expected = accumulate(line.previous(liability), interest, earned - flows.benefits.since)
     expected *= np.exp(-USUAL_DURATION * rate_change)
+    liability_jump = _log_ratio(evidence.liability, expected)
     same_measure = evidence.is_gasb == line.earlier(np.where(has_liability, evidence.is_gasb, np.nan))
     comparable = same_measure & (np.abs(rate_change) <= _LARGEST_RATE_CHANGE)
     liability_surprise = _surprise(line, evidence.liability, np.where(comparable, expected, np.nan))
@@ -65,7 +70,7 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     shared_miss = _median_of_the_day(line.day, miss)
     loadings += _tilts(line, miss - shared_miss, indices)
     before, held = _held(line, line.day), _held(line, loadings)
-    has_return = (evidence.own_return > -1) & (line.years > _ABOUT_A_YEAR)
+    has_return = (evidence.own_return > -1) & (line.years > _ABOUT_A_YEAR) & ~(np.abs(miss - shared_miss) > _WRONG_RETURN)
     index_until = np.where(has_return, np.maximum(line.day - _DAYS, before), line.day)
     # Assets grow a little less than the returns that plans report, which leave out some of their costs.
     own_growth = (1 + evidence.own_return) * np.exp(model.habits["assets"].usual)
@@ -80,8 +85,11 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
     for_size = model.size_effect * np.nan_to_num(log_size(liability))
     loadings[:, -1] += for_size + expect(model.habits["assets"], line, assets_surprise - for_size)
 
-    is_smoothed = ~(line.age(evidence.market_assets) <= LONGEST_SILENCE_YEARS) & ~np.isnan(evidence.smoothed_assets)
-    start = np.where(is_smoothed, _unsmoothed(evidence, rate, loadings, indices), evidence.market_assets)
+    unsmoothed, at_market = _unsmoothed(evidence, rate, loadings, indices), evidence.market_assets
+    gap = _log_ratio(unsmoothed, line.carry(at_market, growth, net_flow))
+    is_outdated = ~(line.age(at_market) <= LONGEST_SILENCE_YEARS) | _is_refuted(line, at_market, gap, liability_jump)
+    is_smoothed = is_outdated & ~np.isnan(unsmoothed)
+    start = np.where(is_smoothed, unsmoothed, at_market)
     has_assets = ~np.isnan(start)
     assets_row = line.last_row(has_assets)
     positions = Positions(
@@ -157,9 +165,24 @@ def _tilts(line: Timeline, misses: Floats, indices: Indices) -> Floats:
 
 def _surprise(line: Timeline, filed: Floats, expected: Floats) -> Floats:
     years = line.previous(line.age(filed)) + line.years
-    usable = (filed > 0) & (expected > 0) & (years > _ABOUT_A_YEAR)
-    ratio = np.divide(filed, expected, out=np.full(len(filed), np.nan), where=usable)
-    return np.asarray(np.clip(np.log(ratio) / years, -_LARGEST_SURPRISE, _LARGEST_SURPRISE))
+    yearly = _log_ratio(filed, expected) / np.where(years > _ABOUT_A_YEAR, years, np.nan)
+    return np.asarray(np.clip(yearly, -_LARGEST_SURPRISE, _LARGEST_SURPRISE))
+
+
+def _log_ratio(top: Floats, bottom: Floats) -> Floats:
+    return np.asarray(np.log(np.divide(top, bottom, out=np.full(len(top), np.nan), where=(top > 0) & (bottom > 0))))
+
+
+def _is_refuted(line: Timeline, at_market: Floats, gap: Floats, liability_jump: Floats) -> Flags:
+    """Whether smoothed assets have shown, by their `gap` to it, that the last market value no longer serves.
+
+    A gap that is new means money that we did not see. One that comes with a like jump of the liability means a wider
+    or narrower fund. An old one alone means nothing: some plans count a lottery or leave out a reserve.
+    """
+    is_filed = ~np.isnan(at_market)
+    is_new = ~(np.abs(gap - gap[line.last_row(is_filed)]) <= _SAME_ASSETS)
+    is_off = (np.abs(gap) > _SAME_ASSETS) & (is_new | (liability_jump * np.sign(gap) > _SAME_LIABILITY))
+    return line.sum_since(is_filed, is_off.astype(float)) > 0
 
 
 def _unsmoothed(evidence: Evidence, rate: Floats, loadings: Floats, indices: Indices) -> Floats:

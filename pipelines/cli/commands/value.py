@@ -1,9 +1,8 @@
-import datetime as dt
 from typing import Annotated, Any
 
 import typer
 
-from models.errors import InputError
+from models.dates import parse_date
 from pipelines.cli.output import Format, FormatOption, print_rows
 from pipelines.cli.rates import rate_option
 from pipelines.core.home import Home
@@ -32,7 +31,7 @@ def value(
     from warehouse.lookup import Government, Plan, find_subject
     from warehouse.reader import Warehouse
 
-    home, day = Home.from_environment(), _date(as_of) if as_of is not None else None
+    home, day = Home.from_environment(), parse_date(as_of, "--as-of") if as_of is not None else None
     bases = None if basis == "treasury" else home.settings().all_bases
     choices: dict[str, Any] = {"as_of": day, "basis": basis, "shift": shift or 0.0, "plans": plans, "bases": bases}
     with Warehouse(home.warehouse) as warehouse:
@@ -47,10 +46,3 @@ def value(
         print_value(rows, as_list=plans and not isinstance(subject, Plan))
         if not (isinstance(subject, Plan) or plans or day or shift or bases):
             print_opeb_headline(warehouse, subject.state if subject else None)
-
-
-def _date(text: str) -> dt.date:
-    try:
-        return dt.date.fromisoformat(text.strip())
-    except ValueError:
-        raise InputError(f"--as-of must be a date such as 2025-06-30 (found {text})") from None

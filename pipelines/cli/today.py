@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from models.states import STATES
-from pipelines.cli.output import CellStyle, Format, dollars, percent, print_rows, printable, rate
+from pipelines.cli.output import dollars, percent, printable, rate
+from pipelines.cli.tables import Columns, print_table, say
 from warehouse.lookup import Area, Plan, has_table
 from warehouse.reader import Warehouse
 
 Record = dict[str, Any]
 
-_BENEFITS = {"pension": "pensions", "opeb": "retiree-health plans on file"}
+# Totals that rest on less are named for the plans on file, and not for their area.
+_FEWEST_FOR_THE_NATION, _LEAST_COVERAGE = 100, 0.75
+_LONGEST_NAME = 60
 _CAUSES = {
     "change_from_benefits_earned_usd": "Benefits earned",
     "change_from_interest_usd": "Interest on the liability",
@@ -23,7 +26,7 @@ _RETURNS = {
     "treasury_bills": "No index prices are loaded for this time, so assets earn only the Treasury bill rate",
     "index_and_bills": "For part of this time there are no index prices, and assets earn only the Treasury bill rate",
 }
-_AMOUNTS: dict[str, tuple[str, CellStyle]] = {
+_AMOUNTS: Columns = {
     "market_liability_usd": ("Mkt liability", dollars),
     "assets_usd": ("Assets", dollars),
     "market_funded_ratio": ("Funded", percent),
@@ -43,35 +46,60 @@ def print_headline(warehouse: Warehouse, subject: Plan | Area | None = None) -> 
         query = "FROM current_totals WHERE benefit = 'pension' AND state IS NOT DISTINCT FROM ?::VARCHAR"
         rows = warehouse.records(query, [subject.state if subject else None])
     for row in rows:
-        print("\n".join(_headline(row)) + "\n")
+        _print_headline(row)
+        print()
 
 
 def print_value(rows: Sequence[Record], *, as_list: bool) -> None:
     """The first row in words, with its move, and then the others; or with `as_list`, a table of plans."""
     first = rows[0]
     if as_list:
-        print(f"Estimated for {first['as_of']}, {_rates(first)}\n")
-        dates = {"liability_date": ("Liability of", str), "assets_date": ("Assets of", str)}
-        _print_table({"plan_name": ("Plan", printable), "state": ("State", str)} | _AMOUNTS | dates, rows)
-        print(*returns_note({row["returns_source"] for row in rows}), sep="\n")
+        _print_plans(rows)
         return
-    print("\n".join(_headline(first)))
+    _print_headline(first)
     if first["rate_shift"]:
-        print("The shift moves only the liability. Bonds among the assets would move too.")
+        say("The shift moves only the liability. Bonds among the assets would move too.")
     _print_move(first)
-    if len(rows) > 1:
-        print()
-        named = [row | {"name": _name(row)} for row in rows]
-        _print_table({"name": ("", str), "plans_covered": ("Plans", str)} | _AMOUNTS, named)
+    for benefit, heading in (("pension", "Pensions"), ("opeb", "Retiree-health plans on file")):
+        areas = [row | {"area": STATES.get(row["state"], "All")} for row in rows if row["benefit"] == benefit]
+        if areas and (len(areas) > 1 or first["benefit"] != benefit):
+            print()
+            areas.sort(key=lambda row: (row["state"] is not None, row["area"]))
+            counts: Columns = {"plans_covered": ("Plans", "{:,}".format), "liability_coverage": ("Covered", percent)}
+            print_table({"area": (heading, str)} | counts | _AMOUNTS, areas)
+
+
+def _print_plans(rows: Sequence[Record]) -> None:
+    say(f"Estimated for {rows[0]['as_of']}, {_rates(rows[0])}, the largest debt first")
+    for benefit, heading in (("pension", "Pension plan"), ("opeb", "Retiree-health plan")):
+        if plans := [row for row in rows if row["benefit"] == benefit]:
+            names: Columns = {"plan_name": (heading, _shortened), "state": ("State", str)}
+            dates: Columns = {"liability_date": ("Liability of", str), "assets_date": ("Assets of", str)}
+            print()
+            print_table(names | _AMOUNTS | dates, plans)
+    for note in returns_note({row["returns_source"] for row in rows}):
+        say(note)
+
+
+def _shortened(name: str) -> str:
+    """The end of a long name is what tells a system's plans apart."""
+    name, half = printable(name), _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 3]}...{name[-half:]}"
+
+
+def _print_headline(row: Record) -> None:
+    for sentence in _headline(row):
+        say(sentence)
 
 
 def _headline(row: Record) -> list[str]:
     debt, low, high = (row[f"market_unfunded{end}_usd"] for end in ("", "_low", "_high"))
+    name = _name(row)
     verdict, ends = ("debt", (low, high)) if debt >= 0 else ("surplus", (-high, -low))
     funded = f" ({percent(row['market_funded_ratio'])} funded)" if row["market_funded_ratio"] is not None else ""
     return [
-        f"{printable(_name(row))} on {row['as_of']}: an estimated {verdict} of {dollars(abs(debt))} at market "
-        f"value (90% range {dollars(ends[0])} to {dollars(ends[1])}).",
+        f"{name}{',' * name.endswith('on file')} on {row['as_of']}: an estimated {verdict} of {dollars(abs(debt))} "
+        f"at market value (90% range {dollars(ends[0])} to {dollars(ends[1])}).",
         f"Liability {dollars(row['market_liability_usd'])} {_rates(row)} ({rate(row['market_rate'])}); "
         f"assets {dollars(row['assets_usd'])}{funded}.",
         *(_plan_evidence(row) if "plan_id" in row else _area_evidence(row)),
@@ -95,12 +123,12 @@ def _plan_evidence(row: Record) -> list[str]:
 def _area_evidence(row: Record) -> list[str]:
     covered, missing = row["plans_covered"], row["plans_missing"]
     lines = [
-        f"Rolled forward for {covered:,} plan{'s' * (covered != 1)}, from liabilities that are on average "
-        f"{row['liability_age_years']:.1f} years old and assets that are {row['assets_age_years']:.1f}."
+        f"Rolled forward for {covered:,} plan{'s' * (covered != 1)}, from liabilities measured on average "
+        f"{row['liability_age_years']:.1f} years before, and assets {row['assets_age_years']:.1f} years before."
     ]
     if missing:
         lines.append(
-            f"Left out for want of a recent, usable filing: {missing:,} plan{'s' * (missing != 1)}, with "
+            f"Left out, as closed or for want of a recent, usable filing: {missing:,} plan{'s' * (missing != 1)}, with "
             f"{percent(1 - row['liability_coverage'])} of the liability last reported."
         )
     return lines
@@ -131,14 +159,15 @@ def _print_move(row: Record) -> None:
 def _name(row: Record) -> str:
     if "plan_id" in row:
         return str(row["plan_name"])
-    return f"{STATES[row['state']] if row['state'] else 'US'} {_BENEFITS[row['benefit']]}"
+    area = STATES[row["state"]] if row["state"] else "US"
+    if row["benefit"] == "opeb":
+        return f"{area} retiree-health plans on file"
+    is_few = not row["state"] and row["plans_covered"] < _FEWEST_FOR_THE_NATION
+    return (
+        f"{area} pension plans on file" if is_few or row["liability_coverage"] < _LEAST_COVERAGE else f"{area} pensions"
+    )
 
 
 def _rates(row: Record) -> str:
     basis = "at Treasury rates" if row["basis"] == "treasury" else f"on the basis {row['basis']}"
     return basis + (f" {100 * row['rate_shift']:+g}%" if row["rate_shift"] else "")
-
-
-def _print_table(columns: dict[str, tuple[str, CellStyle]], rows: Sequence[Record]) -> None:
-    headings, styles = (dict(zip(columns, part, strict=True)) for part in zip(*columns.values(), strict=True))
-    print_rows(list(columns), ([row[name] for name in columns] for row in rows), Format.table, styles, headings)

@@ -38,6 +38,8 @@ class Evidence:
     """A column for each of `ASSET_CLASSES`."""
     benefits: Floats
     contributions: Floats
+    has_all_contributions: Flags
+    """False where only the regular ones are known, and the rest are estimated."""
     service_cost: Floats
     service_cost_rate: Floats
     """The discount rate at which the service cost was measured."""
@@ -86,7 +88,9 @@ def flows_of(evidence: Evidence, model: RollModel) -> Flows:
     of_pension = np.where((payroll > 0) & (of_payroll < _LARGEST_FLOW * liability), of_payroll, of_liability)
     cost = np.where(cost * to_rate <= _LARGEST_FLOW * liability, cost, np.nan)
     otherwise = np.where(is_opeb, _OPEB_SERVICE_COST * liability, of_pension) / to_rate
-    earned = _flow(line, cost, otherwise, model.habits["service_cost"], evidence.payroll, most=_LARGEST_FLOW * liability / to_rate)
+    earned = _flow(
+        line, cost, otherwise, model.habits["service_cost"], evidence.payroll, most=_LARGEST_FLOW * liability / to_rate
+    )
     earned = earned._replace(yearly=earned.yearly * to_rate, since=earned.since * line.previous(to_rate))
 
     paid = flow("benefits", evidence.benefits, np.where(is_opeb, _OPEB_BENEFITS, usual["benefits"]) * liability)
@@ -100,7 +104,9 @@ def flows_of(evidence: Evidence, model: RollModel) -> Flows:
     return Flows(earned, paid, contributed._replace(yearly=yearly, growth=growth))
 
 
-def _flow(line: Timeline, reported: Floats, otherwise: Floats, habit: Habit, grows_like: Floats, *, most: Floats) -> Flow:
+def _flow(
+    line: Timeline, reported: Floats, otherwise: Floats, habit: Habit, grows_like: Floats, *, most: Floats
+) -> Flow:
     with np.errstate(divide="ignore", invalid="ignore"):
         observed = np.log(grows_like / line.earlier(grows_like)) / (line.previous(line.age(grows_like)) + line.years)
     observed = np.clip(observed, -_FASTEST_GROWTH, _FASTEST_GROWTH)

@@ -66,7 +66,9 @@ def _unforeseen_contributions(evidence: Evidence, model: RollModel) -> float:
     line, flow = evidence.timeline, flows_of(evidence, model).contributions
     expected = line.previous(np.where(flow.is_estimated, np.nan, flow.yearly * np.exp(flow.growth / 2)))
     rows = (expected > 0) & (evidence.contributions > 0) & (np.abs(line.years - 1) < 0.05)
-    return float(np.minimum(evidence.contributions, _LARGEST_WINDFALL * expected)[rows].sum() / expected[rows].sum() - 1)
+    return float(
+        np.minimum(evidence.contributions, _LARGEST_WINDFALL * expected)[rows].sum() / expected[rows].sum() - 1
+    )
 
 
 def _habit(line: Timeline, observed: Floats, usual: float) -> Habit:

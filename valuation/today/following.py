@@ -1,5 +1,6 @@
 """Follows each plan through its evidence, so that every row holds the newest that is known of each part."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,8 +25,8 @@ _FEWEST_PEERS = 5
 _CHANCE, _LARGEST_MISS = 0.015, 0.05
 # A return this far from the peers' is taken to be another year's, or mistyped.
 _WRONG_RETURN = 0.15
-# In logarithms: how far smoothed assets can lie from the market's, and a liability from its roll, for the same fund.
-_SAME_ASSETS, _SAME_LIABILITY = 0.2, 0.1
+# In logarithms: how far smoothed assets can lie from the market's, and an amount from its roll, in the usual way.
+_LARGEST_GAP, _LARGEST_JUMP = 0.2, 0.1
 # After a larger change of rate, the usual duration cannot tell what the surprise was.
 _LARGEST_RATE_CHANGE, USUAL_DURATION = 0.0051, 12
 
@@ -68,14 +69,20 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
 
     loadings, miss = _loadings(evidence, model), missed_returns(evidence, indices, model)
     shared_miss = _median_of_the_day(line.day, miss)
-    loadings += _tilts(line, miss - shared_miss, indices)
+    is_wrong = np.abs(miss - shared_miss) > _WRONG_RETURN
+    evidence = replace(evidence, own_return=np.where(is_wrong, np.nan, evidence.own_return))
+    loadings += _tilts(line, np.where(is_wrong, np.nan, miss - shared_miss), indices)
     before, held = _held(line, line.day), _held(line, loadings)
-    has_return = (evidence.own_return > -1) & (line.years > _ABOUT_A_YEAR) & ~(np.abs(miss - shared_miss) > _WRONG_RETURN)
+    has_return = (evidence.own_return > -1) & (line.years > _ABOUT_A_YEAR)
     index_until = np.where(has_return, np.maximum(line.day - _DAYS, before), line.day)
     # Assets grow a little less than the returns that plans report, which leave out some of their costs.
     own_growth = (1 + evidence.own_return) * np.exp(model.habits["assets"].usual)
     growth = indices.growth(held, before, index_until) * np.where(has_return, own_growth, 1)
     net_flow = flows.contributions.since - flows.benefits.since
+    last_assets = line.previous(np.maximum(evidence.smoothed_assets, evidence.market_assets))
+    at_most = accumulate(last_assets, np.maximum(interest, growth), net_flow)
+    unseen = _unseen_payments(evidence, at_most)
+    net_flow += unseen
 
     like_peers = indices.growth(held, before, line.day) * np.exp(shared_miss)
     expected = accumulate(line.previous(evidence.market_assets), like_peers, net_flow)
@@ -87,7 +94,11 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
 
     unsmoothed, at_market = _unsmoothed(evidence, rate, loadings, indices), evidence.market_assets
     gap = _log_ratio(unsmoothed, line.carry(at_market, growth, net_flow))
-    is_outdated = ~(line.age(at_market) <= LONGEST_SILENCE_YEARS) | _is_refuted(line, at_market, gap, liability_jump)
+    # A gap alone means little, as some plans count a lottery or leave out a reserve. If the liability has jumped the
+    # same way, the last market value is that of a wider or narrower fund.
+    is_other_fund = (np.abs(gap) > _LARGEST_GAP) & (liability_jump * np.sign(gap) > _LARGEST_JUMP)
+    is_outdated = line.sum_since(~np.isnan(at_market), is_other_fund.astype(float)) > 0
+    is_outdated |= ~(line.age(at_market) <= LONGEST_SILENCE_YEARS)
     is_smoothed = is_outdated & ~np.isnan(unsmoothed)
     start = np.where(is_smoothed, unsmoothed, at_market)
     has_assets = ~np.isnan(start)
@@ -113,7 +124,7 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
         unpriced_years=line.sum_since(has_assets, indices.unpriced(index_until) - indices.unpriced(before)),
         earned=line.sum_since(has_liability, flows.service_cost.since) + drifted,
         paid=line.sum_since(has_liability, flows.benefits.since),
-        contributed=line.sum_since(has_liability, flows.contributions.since),
+        contributed=line.sum_since(has_liability, flows.contributions.since + unseen),
         liability_surprise=liability_surprise,
         assets_surprise=assets_surprise,
     )
@@ -173,16 +184,11 @@ def _log_ratio(top: Floats, bottom: Floats) -> Floats:
     return np.asarray(np.log(np.divide(top, bottom, out=np.full(len(top), np.nan), where=(top > 0) & (bottom > 0))))
 
 
-def _is_refuted(line: Timeline, at_market: Floats, gap: Floats, liability_jump: Floats) -> Flags:
-    """Whether smoothed assets have shown, by their `gap` to it, that the last market value no longer serves.
-
-    A gap that is new means money that we did not see. One that comes with a like jump of the liability means a wider
-    or narrower fund. An old one alone means nothing: some plans count a lottery or leave out a reserve.
-    """
-    is_filed = ~np.isnan(at_market)
-    is_new = ~(np.abs(gap - gap[line.last_row(is_filed)]) <= _SAME_ASSETS)
-    is_off = (np.abs(gap) > _SAME_ASSETS) & (is_new | (liability_jump * np.sign(gap) > _SAME_LIABILITY))
-    return line.sum_since(is_filed, is_off.astype(float)) > 0
+def _unseen_payments(evidence: Evidence, at_most: Floats) -> Floats:
+    """Smoothed assets far above what returns can explain, with no contributions on file, mean a one-off payment."""
+    is_leap = _log_ratio(evidence.smoothed_assets, at_most) > _LARGEST_JUMP
+    is_unseen = is_leap & np.isnan(evidence.market_assets) & ~evidence.has_all_contributions
+    return np.where(is_unseen, evidence.smoothed_assets - at_most, 0)
 
 
 def _unsmoothed(evidence: Evidence, rate: Floats, loadings: Floats, indices: Indices) -> Floats:

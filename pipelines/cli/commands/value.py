@@ -45,4 +45,5 @@ def value(
             return
         print_value(rows, as_list=plans and not isinstance(subject, Plan))
         if not (isinstance(subject, Plan) or plans or day or shift or bases):
+            print()
             print_opeb_headline(warehouse, subject.state if subject else None)

@@ -55,6 +55,7 @@ def gather(filed: Filed, findings: Findings, streams: pl.DataFrame | None = None
         *("liability_measure", "benefit_payments_usd", "service_cost_usd", "inflation_rate", "municipal_bond_rate"),
         in_totals=pl.col("in_totals").fill_null(True),
         contributions_usd=_contributions(),
+        has_all_contributions=pl.col("contributions_usd").is_not_null(),
         service_cost_rate=_service_cost_rate(),
         reported_liability_usd=pl.when(_LIABILITY > 0).then(_LIABILITY),
         filed_assets_usd=_ASSETS,
@@ -86,6 +87,7 @@ def evidence_of(rows: pl.DataFrame) -> Evidence:
         mix=np.column_stack([floats(rows, name) for name in ASSET_CLASSES]),
         benefits=floats(rows, "benefit_payments_usd"),
         contributions=floats(rows, "contributions_usd"),
+        has_all_contributions=rows["has_all_contributions"].fill_null(False).to_numpy(),
         service_cost=floats(rows, "service_cost_usd"),
         service_cost_rate=floats(rows, "service_cost_rate"),
         payroll=floats(rows, "payroll_usd"),
@@ -186,7 +188,8 @@ def _other_assets(years: pl.DataFrame, filed: Filed) -> pl.DataFrame:
 
 def _without_other_funds(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     """Assets that come without a liability may be those of a wider or narrower fund. The last filing is the witness."""
-    market, has_liability = pl.col("market_assets_usd"), pl.col("reported_liability_usd").is_not_null()
+    market, smoothed = pl.col("market_assets_usd"), pl.col("smoothed_assets_usd")
+    assets, has_liability = pl.coalesce(market, smoothed), pl.col("reported_liability_usd").is_not_null()
     is_witness = has_liability & (pl.col("filed_assets_usd") > 0)
     witness, its_day = (
         pl.when(is_witness).then(name).forward_fill().over("plan_id") for name in ("filed_assets_usd", "day")
@@ -194,14 +197,14 @@ def _without_other_funds(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame
     rows = rows.with_columns(
         _witness=witness, _years=(pl.col("day") - its_day).dt.total_days() / 365, _source=pl.col("source")
     ).with_columns(source=pl.coalesce("other_source", "source"))
-    is_far = (market / pl.col("_witness")).log().abs() > _SAME_FUND + _SAME_FUND_A_YEAR * pl.col("_years")
-    is_far = (is_far & (market != pl.col("filed_assets_usd").fill_null(-1)).or_(~has_liability)).fill_null(False)
+    is_far = (assets / pl.col("_witness")).log().abs() > _SAME_FUND + _SAME_FUND_A_YEAR * pl.col("_years")
+    is_far = (is_far & (assets != pl.col("filed_assets_usd").fill_null(-1)).or_(~has_liability)).fill_null(False)
     findings.flag(
-        rows.filter(is_far),
-        "market_assets_usd",
+        rows.filter(is_far).with_columns(assets_usd=assets),
+        "assets_usd",
         rule="assets_of_another_fund",
         action="not used for today's value",
         detail=pl.format("the assets on {} are far from the {} filed with the last liability", "day", "_witness"),
     )
-    kept = rows.with_columns(market_assets_usd=pl.when(~is_far).then(market), source="_source")
+    kept = rows.with_columns(*(pl.when(~is_far).then(column) for column in (market, smoothed)), source="_source")
     return kept.drop("_witness", "_years", "_source", "other_source", "other_assets_usd")

@@ -47,13 +47,13 @@ def histories(ledger: Ledger, quotes: Quotes, as_of: dt.date, plans: Rows) -> tu
         panel.append(groups.weigh(ledger, standing.row, standing.is_counted, standing.is_missing | to_come, day))
 
     count = len(groups.labels["state"])
-    sums = Groups.with_nation(month_sums(ledger, days, factors, summed_in, count))
+    sums = Groups.with_nation(_month_sums(ledger, days, factors, summed_in, count))
     columns = {name: np.tile(labels, len(months)) for name, labels in groups.labels.items()}
     each_day = np.repeat(days[months], count)
     columns |= coverage(np.concatenate(weights), ledger.indices, each_day)
     columns["panel_coverage"] = coverage(np.concatenate(panel), ledger.indices, each_day)["liability_coverage"]
     totals = frame_of(columns | _amounts(sums[:, months], days[months])).filter(pl.col("plans_covered") > 0)
-    own = _amounts(month_sums(ledger, days, factors, shown_in, len(plans))[:, -_PLAN_MONTHS:], days[-_PLAN_MONTHS:])
+    own = _amounts(_month_sums(ledger, days, factors, shown_in, len(plans))[:, -_PLAN_MONTHS:], days[-_PLAN_MONTHS:])
     own["plan_id"] = np.tile(ledger.positions["plan_id"][ledger.first_rows[plans]], len(days[-_PLAN_MONTHS:]))
     return VALUE_HISTORY.conform(totals), PLAN_VALUE_HISTORY.conform(
         frame_of(own).filter(pl.col("rolled_liability_usd") > 0)
@@ -70,11 +70,16 @@ def month_end_factors(quotes: Quotes, days: Days) -> Floats:
     return factors
 
 
-def month_sums(ledger: Ledger, days: Days, factors: Floats, groups: np.typing.NDArray[np.int32], count: int) -> Floats:
+def spans(ledger: Ledger, days: Days) -> Days:
+    """For each position, the first day on which it is no longer valued."""
+    is_last = np.append(np.diff(ledger.owners) != 0, True)
+    superseded = np.where(is_last, days[-1] + 1, np.roll(ledger.days["position_date"], -1))
+    return np.asarray(np.minimum(ledger.days["lapses_on"], superseded))
+
+
+def _month_sums(ledger: Ledger, days: Days, factors: Floats, groups: np.typing.NDArray[np.int32], count: int) -> Floats:
     """`value_months` for the ledger, with `count` groups."""
-    start, owners = ledger.days["position_date"], ledger.owners
-    is_last = np.append(np.diff(owners) != 0, True)
-    until = np.minimum(ledger.days["lapses_on"], np.where(is_last, days[-1] + 1, np.roll(start, -1)))
+    start, owners, until = ledger.days["position_date"], ledger.owners, spans(ledger, days)
     needed = np.flatnonzero((start < until) & (groups.max(axis=1) >= 0)[owners])
     sums = np.zeros((count, len(days), len(SUMS)))
     for rows in np.split(needed, range(_BATCH, len(needed), _BATCH)):

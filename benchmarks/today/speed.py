@@ -66,10 +66,10 @@ def in_numpy(
         ratio = np.einsum("pt,pt->p", payments[:n], factors[month])
         own, age = Doubts(*(part[..., :n] for part in doubts)), (at - plans.day[:n]) / YEAR
         spread = widths(ledger.model.errors, own, age, unpriced[month] - at_start[:n], liability, ratio, assets)
-        cells = groups[:n] * len(days) + month
+        cells = month * count + groups[:n]
         for total, values in zip(sums, (liability, liability * ratio, assets, *spread), strict=True):
             total += np.bincount(cells, values, len(total))
-    return sums.T.reshape(count, len(days), len(SUMS))
+    return sums.T.reshape(len(days), count, len(SUMS))
 
 
 def month_end_race(frames: Frames) -> bool:
@@ -85,7 +85,7 @@ def month_end_race(frames: Frames) -> bool:
     of_plan = np.repeat(groups.of_plan[:, None], len(days), axis=1).astype(np.int32)
 
     def ours() -> Floats:
-        sums = np.zeros((len(groups.labels["state"]), len(days), len(SUMS)))
+        sums = np.zeros((len(days), len(groups.labels["state"]), len(SUMS)))
         market = ledger.model.errors, ledger.indices, days, factors
         value_months(*ours_in, *market, ledger.owners[in_order], until[in_order], of_plan, sums)
         return sums

@@ -83,7 +83,7 @@ CURRENT_VALUES = Table(
 CURRENT_TOTALS = Table(
     "current_totals",
     "current_values added up by benefit, for each state and, where state is null, for the nation.",
-    ("state", "benefit", *_PRICED, *_COVERAGE, *_VALUE, *_AGES, *_MOVE),
+    ("state", "benefit", *_PRICED, *_COVERAGE, *_AGES, *_VALUE, *_MOVE),
     key=("state", "benefit"),
     required=("benefit", "as_of", *_COVERAGE, *_AMOUNTS),
 )

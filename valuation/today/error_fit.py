@@ -46,8 +46,9 @@ def fit_errors(evidence: Evidence, indices: Indices, model: RollModel) -> Errors
     bills = indices.bills
     on_bills = Indices(indices.first_day, bills, bills, bills, bills, np.arange(len(bills)) / YEAR)
 
-    def assets_width(market_assets: Floats, **hidden: Floats) -> float:
-        estimate = follow(replace(evidence, market_assets=market_assets, **hidden), indices, model).positions.assets
+    def assets_width(market_assets: Floats, own_return: Floats = evidence.own_return) -> float:
+        known = replace(evidence, market_assets=market_assets, own_return=own_return)
+        estimate = follow(known, indices, model).positions.assets
         rows = np.intersect1d(trials.end, np.flatnonzero(np.isnan(market_assets) & (estimate > 0)))
         return float(np.quantile(np.abs(evidence.market_assets / np.maximum(estimate, 1) - 1)[rows], _HELD))
 

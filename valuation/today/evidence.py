@@ -84,8 +84,9 @@ def flows_of(evidence: Evidence, model: RollModel) -> Flows:
     to_rate = np.exp(-_SERVICE_COST_DURATION * rate)
     # A payroll may be that of a wider workforce than earns this plan's benefits. What is contributed is its witness.
     of_liability, of_payroll = usual["service_cost"] * liability, usual["cost_of_payroll"] * payroll
+    has_payroll = (payroll > 0) & (of_payroll < _LARGEST_FLOW * liability)
     of_payroll = np.fmin(of_payroll, np.maximum(line.latest(evidence.contributions), of_liability))
-    of_pension = np.where((payroll > 0) & (of_payroll < _LARGEST_FLOW * liability), of_payroll, of_liability)
+    of_pension = np.where(has_payroll, of_payroll, of_liability)
     cost = np.where(cost * to_rate <= _LARGEST_FLOW * liability, cost, np.nan)
     otherwise = np.where(is_opeb, _OPEB_SERVICE_COST * liability, of_pension) / to_rate
     earned = _flow(

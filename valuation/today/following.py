@@ -109,8 +109,8 @@ def follow(evidence: Evidence, indices: Indices, model: RollModel) -> Followed:
         line.carry(start, growth, net_flow),
         rate,
         drift,
-        *(flow.yearly for flow in flows),
-        *(flow.growth for flow in flows),
+        *(flows.service_cost.yearly, flows.benefits.yearly, flows.contributions.yearly),
+        *(flows.service_cost.growth, flows.benefits.growth, flows.contributions.growth),
         loadings,
     )
     return Followed(

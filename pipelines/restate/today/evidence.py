@@ -12,6 +12,8 @@ from models.tables.ppd import PPD_PLAN_YEARS
 from pipelines.core.findings import Findings
 from pipelines.restate.durations import floats
 from pipelines.restate.restate import Book
+from pipelines.restate.today.ledger import STREAMS_AT_A_TIME
+from valuation.methods import Liabilities
 from valuation.stream_shape import shapes_of
 from valuation.today.evidence import Evidence
 from valuation.today.model import ASSET_CLASSES
@@ -116,7 +118,9 @@ def filed_streams(filed: Filed) -> pl.DataFrame:
         opeb_discount_rate=filed.opeb_discount_rate,
         earlier_only=True,
     )
-    shapes = shapes_of(book.liabilities.payments)
+    moments = np.array([book.liabilities.rate, book.liabilities.duration, book.liabilities.convexity])
+    batches = np.split(moments, range(STREAMS_AT_A_TIME, book.rows.height, STREAMS_AT_A_TIME), axis=1)
+    shapes = np.concatenate([shapes_of(Liabilities(*batch).payments) for batch in batches])
     return book.rows.select(
         *("plan_id", "measurement_date", "duration", "duration_source"),
         *(pl.Series(f"stream_{name}", shape) for name, shape in zip("abc", shapes.T, strict=True)),

@@ -8,7 +8,7 @@ import polars as pl
 
 from models.tables.today import PLAN_VALUE_HISTORY, VALUE_HISTORY
 from pipelines.restate.today.frames import frame_of
-from pipelines.restate.today.ledger import Ledger, Rows
+from pipelines.restate.today.ledger import STREAMS_AT_A_TIME, Ledger, Rows
 from pipelines.restate.today.rates import Quotes
 from pipelines.restate.today.totals import Groups, coverage, ranges
 from valuation.curves import Floats
@@ -19,8 +19,6 @@ from valuation.today.ranges import Widths
 
 _FIRST_DAY = int(np.datetime64("2001-01-31").astype(np.int64))
 _PLAN_MONTHS = 60
-# Streams take 960 bytes each, so they are rebuilt for this many positions at a time.
-_BATCH = 20_000
 
 
 def histories(ledger: Ledger, quotes: Quotes, as_of: dt.date, plans: Rows) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -78,16 +76,16 @@ def spans(ledger: Ledger, days: Days) -> Days:
 
 
 def _month_sums(ledger: Ledger, days: Days, factors: Floats, groups: np.typing.NDArray[np.int32], count: int) -> Floats:
-    """`value_months` for the ledger, with `count` groups."""
+    """`value_months` for the ledger, as `count` groups × day × `SUMS`."""
     start, owners, until = ledger.days["position_date"], ledger.owners, spans(ledger, days)
     needed = np.flatnonzero((start < until) & (groups.max(axis=1) >= 0)[owners])
-    sums = np.zeros((count, len(days), len(SUMS)))
-    for rows in np.split(needed, range(_BATCH, len(needed), _BATCH)):
+    sums = np.zeros((len(days), count, len(SUMS)))
+    for rows in np.split(needed, range(STREAMS_AT_A_TIME, len(needed), STREAMS_AT_A_TIME)):
         plans = ledger.state(rows), ledger.payments(rows), ledger.doubts(rows)
         value_months(
             *plans, ledger.model.errors, ledger.indices, days, factors, owners[rows], until[rows], groups, sums
         )
-    return sums
+    return sums.transpose(1, 0, 2)
 
 
 def _amounts(sums: Floats, days: Days) -> dict[str, np.typing.NDArray[np.generic]]:

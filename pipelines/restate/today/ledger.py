@@ -24,6 +24,8 @@ Rows = NDArray[np.int64]
 
 MODEL_FILE = Path(__file__).with_name("roll_model.json")
 LOADINGS = tuple(f"{factor}_loading" for factor in FACTORS)
+# A stream takes 960 bytes.
+STREAMS_AT_A_TIME = 10_000
 
 _STATE = (
     *("rolled_liability_usd", "assets_usd", "reported_rate", "liability_drift"),

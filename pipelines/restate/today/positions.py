@@ -54,7 +54,9 @@ def plan_positions(gathered: pl.DataFrame, indices: Indices, model: RollModel) -
         **dict(zip(LOADINGS, plans.loadings.T, strict=True)),
     }
     days, has_ended = gathered["day"], gathered["has_ended"].fill_null(False).to_numpy()
-    tells_of_assets = ~np.isnan([evidence.market_assets, evidence.smoothed_assets, evidence.own_return]).all(axis=0)
+    tells_of_assets = ~(
+        np.isnan(evidence.market_assets) & np.isnan(evidence.smoothed_assets) & np.isnan(evidence.own_return)
+    )
     rows = gathered.select(_OF_THE_FILING)[filing].with_columns(
         *(pl.Series(name, values, nan_to_null=True) for name, values in numbers.items()),
         plan_id=gathered["plan_id"],

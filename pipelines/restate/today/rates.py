@@ -38,14 +38,14 @@ class Quotes:
 
 
 class Priced(NamedTuple):
-    """`zero_rates` has a row of yearly rates for each distinct curve, NaN if there is none; `index` is each plan's."""
+    """`zero_rates` has a row of yearly rates for each distinct curve, NaN if there is none; `row` is each plan's."""
 
     zero_rates: Floats
-    index: Rows
+    row: Rows
     problems: list[str | None]
 
     def present_values(self, payments: Floats) -> Floats:
-        return np.asarray(payments * ((1 + self.zero_rates) ** -TIMES)[self.index])
+        return np.asarray(payments * ((1 + self.zero_rates) ** -TIMES)[self.row])
 
 
 @dataclass(frozen=True)

@@ -66,16 +66,16 @@ def value_plans(ledger: Ledger, rates: Rates, as_of: dt.date, chosen: NDArray[np
     numbers = np.flatnonzero(standing.is_live if chosen is None else standing.is_live & chosen)
     priced = rates.price(ledger, standing.row[numbers], np.full(len(numbers), day), shift=rates.shift)
     unpriced = {
-        n: problem for n, i in zip(numbers.tolist(), priced.index, strict=True) if (problem := priced.problems[i])
+        n: problem for n, i in zip(numbers.tolist(), priced.row, strict=True) if (problem := priced.problems[i])
     }
-    has_rates = ~np.isnan(priced.zero_rates[priced.index, 0])
-    numbers, priced = numbers[has_rates], priced._replace(index=priced.index[has_rates])
+    has_rates = ~np.isnan(priced.zero_rates[priced.row, 0])
+    numbers, priced = numbers[has_rates], priced._replace(row=priced.row[has_rates])
     rows = standing.row[numbers]
 
     state, payments = ledger.state(rows), ledger.payments(rows)
     rolled, present = roll(state, ledger.indices, day), priced.present_values(payments)
     ratio = present.sum(axis=1)
-    duration = (present * (TIMES / (1 + priced.zero_rates))[priced.index]).sum(axis=1) / ratio
+    duration = (present * (TIMES / (1 + priced.zero_rates))[priced.row]).sum(axis=1) / ratio
     unpriced_years = ledger.indices.unpriced(day) - ledger.indices.unpriced(state.day)
     years = (day - state.day) / YEAR
     spread = widths(
@@ -92,7 +92,7 @@ def value_plans(ledger: Ledger, rates: Rates, as_of: dt.date, chosen: NDArray[np
         **stored(_PLAN),
         **_repeated(priced_as, len(rows)),
         **amounts,
-        "market_rate": _single_rate(payments, ratio, priced.zero_rates[priced.index, 15]),
+        "market_rate": _single_rate(payments, ratio, priced.zero_rates[priced.row, 15]),
         "market_duration": duration,
         **stored(_EVIDENCE),
         "liability_age_years": (day - ledger.days["liability_date"][rows]) / YEAR,
@@ -147,5 +147,5 @@ def _single_rate(payments: Floats, values: Floats, guesses: Floats) -> Floats:
 
 
 def _repeated(values: dict[str, Any], times: int) -> dict[str, NDArray[Any]]:
-    kinds = {"as_of": "datetime64[D]", "curve_date": "datetime64[D]", "rate_shift": float}
+    kinds: dict[str, Any] = {"as_of": "datetime64[D]", "curve_date": "datetime64[D]", "rate_shift": float}
     return {name: np.full(times, value, dtype=kinds.get(name, object)) for name, value in values.items()}

@@ -28,12 +28,12 @@ def read_prices(document: Document, findings: Findings) -> pl.DataFrame:
     rows = findings.blank(rows, "index_price", price <= 0, rule="placeholder", detail="is no price")
     rows = rows.drop_nulls("index_price").sort("index_name", "index_date", "row")
 
-    # The days on either side are the witness of a mistyped price. The first and last have only one side.
+    # The days on either side are the witness of a mistyped price. The first and last have two on one side.
     def jump(step: int) -> pl.Expr:
         is_nearby = pl.col("index_date").diff(step).dt.total_days().abs() <= _NEARBY_DAYS
         return pl.when(is_nearby).then(price.log().diff(step).abs()).over("index_name")
 
-    is_slip = pl.min_horizontal(jump(1), jump(-1)) > _LARGEST_JUMP
+    is_slip = pl.min_horizontal(jump(1).fill_null(jump(-2)), jump(-1).fill_null(jump(2))) > _LARGEST_JUMP
     detail = pl.format("the price of {} is over a quarter away from the days around it", "index_name")
     return findings.blank(rows, "index_price", is_slip, rule="implausible_price", detail=detail).drop_nulls(
         "index_price"

@@ -29,7 +29,7 @@ BENEFIT_RULES = Table(
 PLAN_COLAS = Table(
     "plan_colas",
     "The COLA that the cohort model uses: one row per plan and year that has one.",
-    ("plan_id", "fiscal_year", "cola_source", "cola_kind", "cola_rate", "cola_cap", "cola_compounds"),
+    ("plan_id", "fiscal_year", "cola_source", "cola_kind", "cola_rate", "cola_cap", "cola_compounds", "is_shared_risk"),
     key=("plan_id", "fiscal_year"),
     required=("plan_id", "fiscal_year", "cola_source"),
 )

@@ -40,6 +40,7 @@ COHORT_FITS = Table(
         "cola_known",
         "cola_kind",
         "cola_source",
+        "is_shared_risk",
         "future_service_scale",
         "market_scale",
     ),

@@ -90,9 +90,15 @@ def _introduction(report: Report, scenario: Scenario) -> Iterator[str]:
     )
     if (increase := today["contribution_increase_usd"]) is not None:
         household = today["increase_per_household_usd"]
+        known = today.get("plans_with_contributions", 1)
+        whose = (
+            f"the contributions of the {known} plans that report them"
+            if known < report.fits.height
+            else "contributions"
+        )
         yield (
             f"To pay for new benefits at market value and fund the ABO in {scenario.funding.years} years, "
-            f"contributions would have to {'rise' if increase >= 0 else 'fall'} by {dollars(abs(increase))} a year"
+            f"{whose} would have to {'rise' if increase >= 0 else 'fall'} by {dollars(abs(increase))} a year"
             + (f": {percent(abs(share))} of pay" if (share := today["increase_share_of_payroll"]) else "")
             + (f", or {dollars(abs(household))} for each household." if household else ".")
         )

@@ -35,7 +35,7 @@ def caveats(report: Report, scenario: Scenario) -> list[str]:
     """What a reader must know before quoting the report, in sentences."""
     colas = _colas_of_area(report, scenario) if "area" in report.results else _cola_of_plan(report)
     whose = [_whose_plans(report)] if "area" in report.results else []
-    return [*whose, *colas, *_fit_caveats(report, scenario), *_gaps(report)]
+    return [*whose, *colas, *_conditional_colas(report), *_fit_caveats(report, scenario), *_gaps(report)]
 
 
 def _cola_of_plan(report: Report) -> Iterator[str]:
@@ -63,6 +63,14 @@ def _cola_of_plan(report: Report) -> Iterator[str]:
         )
     else:
         yield f"The {cola} of {rate(fit['cola_rate'])} is the default profile's: --cola gives the true one."
+
+
+def _conditional_colas(report: Report) -> Iterator[str]:
+    if (plans := report.fits.filter("is_shared_risk", pl.col("cola_kind").ne_missing("shared_risk"))).height:
+        yield (
+            f"The COLA of {_names(plans)} depends on funding, at least for new hires (source: the Equable Institute), "
+            "so a Treasury rate overstates what is guaranteed."
+        )
 
 
 def _colas_of_area(report: Report, scenario: Scenario) -> Iterator[str]:

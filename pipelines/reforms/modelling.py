@@ -63,6 +63,7 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
     is_stated = is_given or facts.get("cola_rate") is not None
     row |= {"cola_source": "user" if is_given else facts.get("cola_source")}
     row |= {"cola_kind": _kind_of(assumptions.cola) if is_given else facts.get("cola_kind")}
+    row["is_shared_risk"] = not is_given and bool(facts.get("is_shared_risk"))
     # A COLA that follows returns has a rate to fit with, but is no promise that a reform could cut.
     row["cola_known"] = is_stated and row["cola_kind"] != "shared_risk"
 

@@ -27,13 +27,24 @@ def choose_colas(stated: pl.DataFrame, years: pl.DataFrame, findings: Findings) 
         last_year=pl.col("fiscal_year").max().over("plan_id"),
     )
     stated = stated.rename({"fiscal_year": "stated_year"})
-    in_force = _with_rates(_in_force(stated, years))
-    chosen = _choose(in_force)
+    # A source that gives a bare rate often leaves out that it is paid only on the first so many dollars.
+    base = pl.col("cola_base_usd")
+    limit = pl.when(_SOURCE != "user").then(base.sort_by("new_hires_only", _SOURCE).first(ignore_nulls=True).over(_KEY))
+    in_force = _with_rates(_in_force(stated, years).with_columns(base.fill_null(limit)))
+    # Where new hires' COLA turns on funding, what the plan pays is not all guaranteed, whichever source gives its rate.
+    on_funding = (pl.col("new_hires_only") & pl.col("cola_terms").str.contains("(?i)funded status")).fill_null(False)
+    in_force = in_force.with_columns(is_shared_risk=_KIND.eq_missing("shared_risk") | on_funding)
+    sharing = in_force.filter("new_hires_only", "is_shared_risk").select(*_KEY, _shares=True)
+    is_shared = pl.col("_shares").fill_null(False) & _RATE.ne_missing(0) & (_SOURCE != "user")
+    chosen = _choose(in_force).join(sharing, on=_KEY, how="left")
+    chosen = chosen.with_columns(is_shared_risk=_KIND.eq_missing("shared_risk") | is_shared).drop("_shares")
 
     latest = pl.col("fiscal_year") == pl.col("last_year")
     _flag_disagreements(in_force.filter(latest), chosen.filter(latest), findings)
     # A source that has been silent for too long to be in force still has its row.
-    newest = stated.sort("stated_year", "source_key").unique(["plan_id", "cola_source"], keep="last")
+    newest = stated.sort("stated_year", "source_key", "file_sha256", "page").unique(
+        ["plan_id", "cola_source"], keep="last"
+    )
     lapsed = newest.join(in_force.filter(latest), on=["plan_id", "cola_source"], how="anti")
     rows = [
         chosen.filter(latest).with_columns(is_chosen=True),
@@ -45,7 +56,7 @@ def choose_colas(stated: pl.DataFrame, years: pl.DataFrame, findings: Findings) 
         source="cola_source",
         fiscal_year="stated_year",
         source_plan_name="plan_name",
-        is_shared_risk=_KIND.eq_missing("shared_risk"),
+        is_shared_risk=pl.col("is_shared_risk").fill_null(_KIND.eq_missing("shared_risk")),
     )
     return BENEFIT_RULES.conform(rules), PLAN_COLAS.conform(chosen)
 
@@ -60,7 +71,7 @@ def _in_force(stated: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
     return (
         years.join(stated, on="plan_id")
         .filter(dated.fill_null(undated) | is_announced)
-        .sort((age < 0).fill_null(False) & ~is_users, age.abs(), "source_key", nulls_last=True)
+        .sort((age < 0).fill_null(False) & ~is_users, age.abs(), "source_key", "file_sha256", "page", nulls_last=True)
         .unique([*_KEY, "cola_source"], keep="first")
     )
 
@@ -80,7 +91,7 @@ def _with_rates(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _choose(in_force: pl.DataFrame) -> pl.DataFrame:
-    """The most trusted source that gives a rate, or failing that a kind.
+    """The most trusted source that gives a rate, or failing that a kind, unless another's word is years newer.
 
     The rule for new hires says little of retirees, and only helps to read a table of all members that gives bare
     figures. It tells if COLAs are ad hoc or follow returns. It gives the rate of a COLA that the table only says is
@@ -90,12 +101,16 @@ def _choose(in_force: pl.DataFrame) -> pl.DataFrame:
     of_all = in_force.filter(~pl.col("new_hires_only"))
     rank = _SOURCE.replace_strict(SOURCES, range(len(SOURCES)), return_dtype=pl.Int64)
     says_nothing = _RATE.is_null() & _KIND.ne_missing("shared_risk")
-    best = of_all.sort(says_nothing, rank).unique(_KEY, keep="first")
+    made = pl.col("stated_year")
+    newest = made.filter(~says_nothing & (made <= pl.col("fiscal_year"))).max().over(_KEY)
+    is_outdated = ((newest - made > _YEARS_BEFORE) & (_SOURCE != "user")).fill_null(False)
+    best = of_all.sort(says_nothing, is_outdated, rank).unique(_KEY, keep="first")
     new_hires = in_force.filter("new_hires_only").join(
         best.select(
             *_KEY,
             their_source=_SOURCE,
             their_rate=_RATE,
+            their_kind=_KIND,
             is_bare_cap=_KIND.eq("capped") & pl.col("cola_cpi_share").is_not_null(),
         ),
         on=_KEY,
@@ -106,7 +121,10 @@ def _choose(in_force: pl.DataFrame) -> pl.DataFrame:
     tells_how = _KIND.is_in(["ad_hoc", "shared_risk"]) & ~is_optional & theirs.ne_missing(0)
     casts_doubt = (theirs > 0) & (is_optional | ((_KIND == "none") & pl.col("is_bare_cap")))
     tells_rate = pl.col("their_source").is_not_null() & theirs.is_null() & (_RATE > 0)
-    used = new_hires.filter(is_from_table & (tells_how | tells_rate)).with_columns(
+    # A report gives the rate that its actuary assumes, even where that stands for the fund's returns.
+    is_assumed = pl.col("their_source").eq_missing("report") & (_KIND == "shared_risk") & theirs.ne_missing(0)
+    is_assumed &= pl.col("their_kind").ne_missing(_KIND)
+    used = new_hires.filter((is_from_table & (tells_how | tells_rate)) | is_assumed).with_columns(
         cola_rate=pl.when(_KIND == "shared_risk").then(pl.coalesce(theirs, _RATE)).otherwise(_RATE),
         cola_compounds=pl.lit(None, pl.Boolean),
     )

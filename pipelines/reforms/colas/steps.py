@@ -7,6 +7,7 @@ from models.tables.benefit_rules import BENEFIT_RULES, PLAN_COLAS, STATED_COLAS
 from models.tables.filings import PLAN_YEARS, PLANS
 from models.tables.identity import PLAN_RELATIONS, PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
+from models.tables.valuations import REPORT_COLAS
 from pipelines.core.step import Step, StepInput
 from pipelines.reconcile.contributions import ppd_by_plan
 from pipelines.reforms.colas.choice import choose_colas
@@ -16,7 +17,9 @@ _KEY = ["plan_id", "fiscal_year"]
 
 
 def _choose_colas(given: StepInput) -> dict[Table, pl.DataFrame]:
-    stated, keys = given[STATED_COLAS], given[PLAN_SOURCES]
+    reported = given[REPORT_COLAS].filter(status="ok").sort("file_sha256", "disclosure")
+    reported = STATED_COLAS.conform(reported.with_columns(cola_source=pl.lit("report"), new_hires_only=False))
+    stated, keys = pl.concat([given[STATED_COLAS], reported]), given[PLAN_SOURCES]
     if stated.is_empty():
         return {BENEFIT_RULES: BENEFIT_RULES.frame(), PLAN_COLAS: PLAN_COLAS.frame()}
     ppd = ppd_by_plan(given[PPD_PLAN_YEARS], keys)
@@ -43,7 +46,7 @@ STEPS = (
     Step(
         name="colas",
         group="reforms",
-        inputs=(STATED_COLAS, PLANS, PLAN_SOURCES, PLAN_RELATIONS, PLAN_YEARS, PPD_PLAN_YEARS),
+        inputs=(STATED_COLAS, REPORT_COLAS, PLANS, PLAN_SOURCES, PLAN_RELATIONS, PLAN_YEARS, PPD_PLAN_YEARS),
         outputs=(BENEFIT_RULES, PLAN_COLAS),
         compute=_choose_colas,
     ),

@@ -104,7 +104,7 @@ def _nmr(reform: str, column: str, *, over_abo: bool = False) -> Callable[[Wareh
 _ON_DEFAULTS = "Rests on default profiles; the paper collected each plan's own rules."
 _SERVICE_COST = (
     "We price future service from the normal costs that plans report, which makes a year of it cost 32% of pay on the "
-    "paper's basis; its Table 5 implies 28%. With normal costs lowered to match that, this figure is met "
+    "paper's basis; its Table 5 implies 27%. With normal costs lowered by a sixth to match that, this figure is met "
     "(python -m benchmarks.cohort_accuracy)."
 )
 _OF_FUTURE_SERVICE = ("pvb_over_abo", "increase_share_of_payroll", "increase_per_household", "saving_5pct_no_floor")

@@ -98,7 +98,7 @@ def _ppd(row: Cells) -> Terms | None:
         words = Terms("fixed", rate)
     elif cap:
         words = Terms("capped", None, cap, words.cpi_share or 1.0)
-    return _compounding(words, row["compounds"]) if words.kind else None
+    return _compounding(words, row["compounds"])
 
 
 def _user(row: Cells) -> Terms | None:
@@ -106,8 +106,12 @@ def _user(row: Cells) -> Terms | None:
     kind = re.sub(r"\W+", "_", row["kind"].casefold())
     if kind and kind not in COLA_KINDS:
         raise ValueError(f"the kind must be one of {', '.join(COLA_KINDS)} (found {row['kind']})")
+    if kind == "none" and read_rate(row["rate"]):
+        raise ValueError(f"the kind is none, but the rate is {row['rate']}")
     if kind in ("none", "ad_hoc"):
         return Terms(kind, 0.0)
+    if re.fullmatch(r"(?i)#?n/?a", row["rate"]):
+        raise ValueError(f'"{row["rate"]}" may mean none or not known; write 0, or leave the row out')
     written, cap = row["rate"] or row["cola_terms"], read_rate(row["cap"])
     terms = read_terms(written)
     for cell, value in ((row["rate"] or ("" if kind else written), terms.kind), (row["cap"], cap)):

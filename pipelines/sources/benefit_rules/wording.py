@@ -4,6 +4,7 @@ import re
 import statistics
 from functools import lru_cache
 from typing import NamedTuple
+from unicodedata import normalize
 
 # No plan promises more. A larger figure is something else, such as a year's inflation or a limit in dollars.
 HIGHEST_RATE = 0.06
@@ -82,7 +83,7 @@ def read_terms(text: str) -> Terms:
 
 def read_rate(text: str) -> float | None:
     """A cell that holds only a rate: 0.03, 3 or 3%."""
-    if not (found := re.fullmatch(r"(\d*[.,]?\d+(?:[eE]-\d+)?) ?(%?)\.?", text.strip())):
+    if not (found := re.fullmatch(r"(\d*[.,]?\d+(?:[eE][-+]?\d+)?) ?(%?)\.?", normalize("NFKC", text).strip())):
         return None
     number = float(found[1].replace(",", "."))
     rate = round(number / 100 if found[2] or number > 0.2 else number, 8)

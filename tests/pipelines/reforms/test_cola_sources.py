@@ -1,9 +1,12 @@
 """Reading what sources say of COLAs, and choosing among them."""
 
+import polars as pl
 import pytest
 
 from models.errors import InputError
 from models.tables.benefit_rules import STATED_COLAS
+from pipelines.core.findings import Findings
+from pipelines.reforms.colas.choice import choose_colas
 from pipelines.sources.benefit_rules.source import SOURCE
 from pipelines.sources.benefit_rules.wording import Terms, read_terms
 from tests.support.inputs import document, filing, table, write_csv
@@ -14,6 +17,7 @@ from tests.support.inputs import document, filing, table, write_csv
     [
         ("0.03", Terms("fixed", 0.03)),
         ("2½% a year", Terms("fixed", 0.025)),
+        ("0.00E+00", Terms("none", 0)),
         ("500", Terms()),
         ("No future COLA is assumed", Terms("none", 0)),
         ("3%, ad hoc", Terms("ad_hoc", 0)),
@@ -69,6 +73,8 @@ def test_the_ppds_oldest_tier_stands_for_the_plan(tmp_path):
     row = {"ppd_id": 7, "fy_start": 2012, "fy_end": 2014, "COLA_Type": "Fixed"}
     rows, _ = stated(tmp_path, [row | {"TierID": 2, "COLA_Rate": 0.01}, row | {"TierID": 1, "COLA_Rate": 0.03}])
     assert rows.select("cola_source", "ppd_id", "cola_rate").rows() == [("ppd", 7, 0.03)]
+    rows, _ = stated(tmp_path, [row | {"TierID": 2, "COLA_Rate": 0.01}, row | {"TierID": 1, "COLA_Rate": "#REF!"}])
+    assert rows["cola_rate"].to_list() == [None]
 
 
 def test_a_row_of_the_users_that_is_not_understood_is_named_and_not_guessed_at(tmp_path):
@@ -77,6 +83,9 @@ def test_a_row_of_the_users_that_is_not_understood_is_named_and_not_guessed_at(t
     assert findings.select("row", "rule").rows() == [(3, "unreadable_cola")]
     with pytest.raises(InputError, match=r'rules.csv.*row 2: "lots" is neither a rate'):
         stated(tmp_path, [{"plan_id": "ppd-1", "cola": "lots"}])
+    for cola, kind, cause in (("N/A", "fixed", "may mean none or not known"), ("3%", "none", "but the rate is 3%")):
+        with pytest.raises(InputError, match=cause):
+            stated(tmp_path, [{"plan_id": "ppd-1", "cola": cola, "cola_kind": kind}])
 
 
 def test_the_choice_among_sources(home, tmp_path):
@@ -96,6 +105,7 @@ def test_the_choice_among_sources(home, tmp_path):
             equable(kent, "Ad hoc amount based on investment performance"),
             equable(lima, "Up to 3%, simple", "Ad Hoc"),
             equable(toledo, "Fixed 1%"),
+            equable(dayton, "Up to 2%") | {"DB COLA, Policy Provisions": "Linked to inflation and funded status"},
         ],
         "mine": [{"plan": akron, "state": "OH", "cola": "half of CPI"}],
     }
@@ -108,6 +118,7 @@ def test_the_choice_among_sources(home, tmp_path):
         (kent, "equable", "shared_risk", 0.02),
         (lima, "reason", "fixed", None),
     ]
+    assert colas.filter("is_shared_risk")["plan_name"].to_list() == [dayton, kent]
     rules = table(home, "benefit_rules").filter(source_plan_name=akron).sort("source")
     assert rules.select("source", "is_chosen", "file", "row").rows() == [
         ("reason", False, "reason.csv", 2),
@@ -115,3 +126,24 @@ def test_the_choice_among_sources(home, tmp_path):
     ]
     found = table(home, "colas_findings")["rule"].sort().to_list()
     assert found == ["cola_of_unknown_plan", "colas_disagree", "colas_disagree"]
+
+
+@pytest.mark.parametrize(
+    ("other", "chosen"),
+    [
+        (("reason", 2019, "fixed", 0.03), ("report", "fixed", 0.017)),
+        (("reason", 2021, "none", 0.0), ("reason", "none", 0)),
+        (("user", 2001, "fixed", 0.01), ("user", "fixed", 0.01)),
+        (("equable", None, "shared_risk", 0.024), ("equable", "shared_risk", 0.017)),
+        (("reason", 2019, "fixed", 0.03, 15_000), ("report", "fixed", 0.0085)),
+    ],
+)
+def test_a_report_is_believed_until_it_is_outdated(other, chosen):
+    names = ("cola_source", "fiscal_year", "cola_kind", "cola_rate", "cola_base_usd")
+    rows = [
+        dict(zip(names, row, strict=False)) | {"plan_id": "p", "source_key": "k", "new_hires_only": row[0] == "equable"}
+        for row in (("report", 2016, "fixed", 0.017), other)
+    ]
+    years = pl.DataFrame({"plan_id": "p", "fiscal_year": 2021, "inflation_rate": 0.025, "mean_pension": 30_000.0})
+    colas = choose_colas(STATED_COLAS.frame(rows), years, Findings())[1]
+    assert colas.select("cola_source", "cola_kind", "cola_rate").rows() == [chosen]

@@ -27,7 +27,10 @@ _REMEDIES = (
     "Give it with --cola, such as --cola 3%; or load a table of benefit rules with `pensionmark run --input`; or take "
     "a rough estimate with --infer-cola."
 )
-_ONE_TIER = "One COLA stands for all members of a plan, so a saving is too large where newer tiers get less."
+_ONE_TIER = (
+    "One COLA stands for all members of a plan, and compounds unless its source says otherwise. A saving is too large "
+    "where newer tiers get less, or where the COLA is in fact simple."
+)
 _NAMED_PLANS = 6
 
 

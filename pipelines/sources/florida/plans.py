@@ -23,7 +23,7 @@ _CAPITALS = frozenset("ATU COLA EMS FCD FIPO GESE PF PM".split())
 
 def code_of(printed: str) -> str:
     """The code of a class that is printed as a code or spelt out. One that is unknown stays as it is."""
-    text = " ".join(printed.split()).upper()
+    text = " ".join(printed.split()).upper().rstrip(".")
     spelt = "".join(code for code, word in _WORDS.items() if word.upper() in text)
     return spelt or (joint_code(text) if re.fullmatch(r"[GPF][GPF,/& ]*", text) else text)
 
@@ -34,7 +34,7 @@ def joint_code(codes: Iterable[str]) -> str:
 
 
 def key_of(city: str, code: str) -> str:
-    return f"{' '.join(city.split()).upper()}|{code}"
+    return f"{' '.join(city.split()).upper().rstrip('.')}|{code}"
 
 
 def place_of(key: str) -> str:
@@ -54,7 +54,7 @@ def place_name(key: str) -> str:
             word[0] if word[0] in _CAPITALS else word[0].lower() if word[0] in ("OF", "THE") else word[0].capitalize()
         )
 
-    return re.sub(r"[A-Z']+", cased, place_of(key)).replace(" - ", " ")
+    return re.sub(r"(?:[^\W\d]|')+", cased, place_of(key)).replace(" - ", " ")
 
 
 def name_of(key: str) -> str:

@@ -25,7 +25,7 @@ def _read(document: Document) -> Reading:
     findings, frames = Findings(), {}
     for layout in _layouts_in(document):
         if layout is DISCLOSURES:
-            frames[FLORIDA_DISCLOSURES] = _keyed(read_table(document, layout, findings), document.name)
+            frames[FLORIDA_DISCLOSURES] = _keyed(read_table(document, layout, findings), findings, document.name)
         else:
             frames[FLORIDA_VALUATIONS] = _valuations(document, findings)
     if not frames:
@@ -36,22 +36,34 @@ def _read(document: Document) -> Reading:
     return Reading(frames, findings, released)
 
 
-def _keyed(rows: pl.DataFrame, name: str) -> pl.DataFrame:
+def _keyed(rows: pl.DataFrame, findings: Findings, name: str) -> pl.DataFrame:
+    if 2 * rows["city"].str.contains(r"\p{L}").sum() < rows.height:
+        raise InputError(f"{name}: most rows name no city or district; head their column 'City or District'")
     codes = [code_of(printed) if printed else None for printed in rows["type"]]
     if 2 * sum(code in CLASSES for code in codes) < len(codes):
         raise InputError(
             f"{name}: the types of plan are not Florida's, such as General, Police and Fire, or G, P and F"
         )
     keys = [key_of(city, code) if city and code else None for city, code in zip(rows["city"], codes, strict=True)]
-    return rows.with_columns(
+    return _with_month_first(rows, findings).with_columns(
         source_key=pl.Series(keys, dtype=pl.String),
         plan_name=pl.Series([key and name_of(key) for key in keys], dtype=pl.String),
         fiscal_year=year_of(pl.col("measurement_date")),
     )
 
 
+def _with_month_first(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Plans are valued on a month's first or last day, so 10 January is 1 October with the day written first."""
+    date = pl.col("measurement_date")
+    is_swapped = (date.dt.month() == 1) & date.dt.day().is_between(2, 12)
+    meant = pl.date(date.dt.year(), date.dt.day().clip(1, 12), 1)
+    detail = pl.format("is no valuation date, and is taken as {}", meant)
+    findings.flag(rows.filter(is_swapped), "measurement_date", rule="day_first", action="date corrected", detail=detail)
+    return rows.with_columns(measurement_date=pl.when(is_swapped).then(meant).otherwise(date))
+
+
 def _valuations(document: Document, findings: Findings) -> pl.DataFrame:
-    rows = _keyed(read_table(document, VALUATIONS, findings, _appendix), document.name)
+    rows = _keyed(read_table(document, VALUATIONS, findings, _appendix), findings, document.name)
     is_undated = pl.col("fiscal_year").is_null() & (pl.col("appendix") != "members")
     if rows.select(is_undated.all()).item():
         raise InputError(f"{document.name}: has no valuation dates; head their column 'Valuation Date'")

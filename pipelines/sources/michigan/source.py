@@ -72,13 +72,11 @@ def _read(document: Document) -> Reading:
     rows = read_table(document, _LAYOUT, findings, partial(_described, name=document.name, findings=findings))
     # A government that has no figure enters 0.
     rates = pl.col("expected_return", "own_discount_rate", "^return_.*$")
-    parts = (
-        pl.col(name).fill_null("").str.to_lowercase() for name in ("benefit", "county", "sponsor_name", "system_name")
-    )
-    rows = rows.with_columns(
-        rates.replace(0, None),
-        source_key=pl.concat_str(*parts, separator="|").str.replace_all(r"[^\w|]+", " ").str.strip_chars(" |"),
-    )
+    parts = pl.col("benefit", "county", "sponsor_name", "system_name").fill_null("").str.to_lowercase()
+    key = pl.concat_str(parts.str.replace_all(r"\W+", " ").str.strip_chars(), separator="|").str.strip_chars("|")
+    rows = rows.with_columns(rates.replace(0, None), source_key=key)
+    if rows["sponsor_name"].count() == 0:
+        raise InputError(f"{document.name}: no row names a local government")
     year = rows.select(pl.col("report_year").max().clip(1900, 2200)).item()
     return Reading({MICHIGAN_SYSTEMS: rows}, findings, year and dt.date(year, 12, 31))
 

@@ -72,6 +72,16 @@ def test_assets_that_another_appendix_has_a_year_later_move_the_date(tmp_path):
     assert rules == ["shifted_year"]
 
 
+def test_a_date_with_the_day_first_is_put_right(tmp_path):
+    rows, rules = filings(tmp_path, [H, disclosed(date="01/10/2017")])
+    assert (rows["measurement_date"].to_list(), "day_first" in rules) == ([dt.date(2017, 10, 1)], True)
+
+
+def test_the_citys_share_is_not_taken_for_its_name(tmp_path):
+    with pytest.raises(InputError, match="name no city"):
+        filings(tmp_path, [["City Pct", *A[1:]], [44.2, "P", "2017-10-01", 1, 1, 1]])
+
+
 def test_a_second_liability_beside_other_assets_is_ignored(tmp_path):
     rows, rules = filings(tmp_path, [H, [*disclosed()[:9], 8_500_000, 4_000_000]])
     assert (rows["liability_second_rate_usd"].to_list(), rules) == ([None], ["unsound_second_rate"])

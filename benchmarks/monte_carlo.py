@@ -85,6 +85,8 @@ def main() -> None:
     one, two = np.min([[best_seconds(partial(fans, threads)) for threads in (1, 2)] for _ in range(5)], axis=0)
     speed_up = one / two
     whole = best_seconds(lambda: run_cases(partial(project, measures=HEADLINE), every, 1))
+    risky = [case._replace(plan=case.plan.model_copy(update={"liability_volatility": 0.03})) for case in every]
+    with_risk, _ = cpu_seconds(lambda: np.array(funded_percentiles(risky, threads=1)), 3)
     # Before the peers run, since theirs is far larger.
     megabytes = peak_megabytes()
 
@@ -111,10 +113,11 @@ def main() -> None:
             run.run(["funded_ratio"], SIMULATION.years - 1, row)
         return funded
 
-    met = compare("Five percentiles a year", partial(fans, 1), whole_peers, 5)
+    met = compare("Five percentiles a year", partial(fans, 1), whole_peers, 8)
     met &= compare("The recursion alone", last_year, recursion_peers, 15)
     print(f"Two threads against one: {speed_up:.2f}x (target 1.7x, {verdict(speed_up >= 1.7)})")
     print(f"Peak memory: {megabytes:,.0f} MB (target under 1,000 MB, {verdict(megabytes < 1000)})")
+    print(f"Five percentiles a year with surprises in the liability, one thread: {1000 * with_risk:,.0f} ms")
     print(f"Two measures with means, worst fifths, chances and standard errors, one thread: {1000 * whole:,.0f} ms")
     if not (met and speed_up >= 1.7 and megabytes < 1000):
         sys.exit(1)

@@ -1,77 +1,84 @@
 """Normal cost plus amortization: the actuarially determined contribution, on which several other policies build."""
 
-from typing import ClassVar, Literal, Self
+from functools import lru_cache
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from valuation.curves import Floats
+from valuation.projection.fused import run_fused
 from valuation.projection.policy import LANES, Floor, Paths, Policy, Remark, Setting, Year, floor_rate, inlined, rule
 from valuation.projection.promises import Promises
-from valuation.projection.settlement import cash_terms, refill, settle_path
+from valuation.projection.vectors import WIDTH, Vector, larger, load, smaller, spread, store
 
 _LONGEST_PERIOD = 50
 _LONGEST_SMOOTHING = 20
-_DEFERRED, _RECENT_GAINS, _PAYMENT, _BALANCE = range(4)
+_PER_DOLLAR, _GROWTH, _LAST_PAYMENT, _INTEREST, _FLOW_INTEREST, _PAYMENT_SLOT = range(6)
+_RECOGNISED, _GAIN_EXPIRES, _GAIN_SLOT, _CORRIDOR, _LEAST = range(6, 11)
+# Gains that are not yet recognised; the recent gains; the year's payment; and the balance that it leaves.
+_State = tuple[Vector, Vector, Vector, Vector]
 
 # For a policy that builds on this one: where its own terms and its own rows of memory start.
-OWN_TERMS = 7
+OWN_TERMS = 11
 OWN_MEMORY = 4
 
 
 @inlined
-def smoothed_assets(assets: float, deferred: float, corridor: float) -> float:
-    return assets - min(max(deferred, -corridor * assets), corridor * assets)
-
-
-@rule
-def _amortize(terms: Floats, year: Year, paths: Paths, shocks: Floats | None) -> None:
-    """Sets the contribution rate to normal cost plus the payments on the unfunded liability; with `shocks`, settles.
+def _step(
+    terms: Floats, year: Year, rings: Floats, state: _State, assets: Vector, extra: Vector, gain: Vector
+) -> tuple[Vector, _State]:
+    """Normal cost plus the payments on the unfunded liability, in dollars.
 
     Each year recognises an equal part of every recent gain. Those gains, and the payments and balances of all layers,
-    are carried as sums, and two rings say which gain and which payment have run out.
+    are carried as sums, and two rings say which gain and which layer have run out.
     """
-    per_dollar, growth, last_growth, layers, smoothing, corridor, floor = terms[:OWN_TERMS]
-    gains = paths.history[year.number % int(smoothing)]
-    payments = paths.history[_LONGEST_SMOOTHING + year.number % max(int(layers), 1)]
-    # Until a ring has gone round, what it holds counts for nothing.
-    gain_expires = 1.0 if year.number >= smoothing else 0.0
-    last_growth = last_growth if year.number >= layers else 0.0
-    # Without layers, every year starts afresh.
-    kept = 1.0 if layers else 0.0
-    growth, last_growth = kept * growth, kept * last_growth
-    interest, flow_interest = kept * (1 + year.rate), kept * year.flow_interest
-    liability, normal_cost, least = year.liability, year.normal_cost, floor * year.payroll
-    memory, per_pay, recognised = paths.memory, 1 / year.payroll, 1 / smoothing
-    cash, emptied = cash_terms(year), False
-    for i in range(LANES):
-        assets, extra, gain = paths.assets[i], paths.extra_liability[i], paths.gain[i]
-        recent = memory[_RECENT_GAINS, i] + gain - gains[i] * gain_expires
-        deferred = memory[_DEFERRED, i] + gain - recent * recognised
-        unfunded = liability + extra - smoothed_assets(assets, deferred, corridor)
-        new = (unfunded - memory[_BALANCE, i]) * per_dollar
-        payment = memory[_PAYMENT, i] * growth - payments[i] * last_growth + new
-        memory[_RECENT_GAINS, i], memory[_DEFERRED, i], gains[i], payments[i] = recent, deferred, gain, new
-        memory[_PAYMENT, i], memory[_BALANCE, i] = payment, unfunded * interest - payment * flow_interest
-        paid_in = max(normal_cost + payment, least)
-        paths.contribution_rate[i] = paid_in * per_pay
-        if shocks is not None:
-            emptied |= settle_path(cash, paths, i, assets, extra, paid_in, shocks[i])
-    if shocks is not None:  # noqa: SIM102 (numba drops a branch only for a bare test against None)
-        if emptied:
-            refill(year, shocks, paths)
+    deferred, recent, payment, balance = state
+    gain_slot, payment_slot = int(terms[_GAIN_SLOT]), int(terms[_PAYMENT_SLOT])
+    recent = (recent - load(rings, gain_slot) * terms[_GAIN_EXPIRES]) + gain
+    deferred = (deferred + gain) - recent * terms[_RECOGNISED]
+    corridor = terms[_CORRIDOR]
+    unfunded = (year.liability + extra - assets) + smaller(larger(deferred, assets * -corridor), assets * corridor)
+    new = unfunded - balance
+    payment = (payment * terms[_GROWTH] - load(rings, payment_slot) * terms[_LAST_PAYMENT]) + new * terms[_PER_DOLLAR]
+    store(rings, gain_slot, gain)
+    store(rings, payment_slot, new)
+    balance = unfunded * terms[_INTEREST] - payment * terms[_FLOW_INTEREST]
+    return larger(year.normal_cost + payment, terms[_LEAST]), (deferred, recent, payment, balance)
 
 
 @rule
 def actuarial_rate(terms: Floats, year: Year, paths: Paths) -> None:
-    _amortize(terms, year, paths, None)
+    """Sets the contribution rate to normal cost plus the payments on the unfunded liability."""
+    memory, per_pay = paths.memory, 1 / year.payroll
+    for i in range(0, LANES, WIDTH):
+        state = load(memory[0], i), load(memory[1], i), load(memory[2], i), load(memory[3], i)
+        known = load(paths.assets, i), load(paths.extra_liability, i), load(paths.gain, i)
+        paid_in, state = _step(terms, year, paths.history[i // WIDTH], state, known[0], known[1], known[2])
+        store(paths.contribution_rate, i, paid_in * per_pay)
+        for row in range(OWN_MEMORY):
+            store(memory[row], i, state[row])
+
+
+@rule
+def _fused(terms: Floats, years: Any, assets: float, shared: Any, record: Floats) -> None:
+    zero = spread(0.0)
+    run_fused(_step, (zero, zero, zero, zero), terms, years, assets, shared, record)
 
 
 @rule
 def smoothed_funded_ratio(terms: Floats, year: Year, paths: Paths, i: int) -> float:
     """For a policy that builds on this one, after `actuarial_rate`."""
-    assets = smoothed_assets(paths.assets[i], paths.memory[_DEFERRED, i], terms[5])
+    corridor = terms[_CORRIDOR] * paths.assets[i]
+    assets = paths.assets[i] - min(max(paths.memory[0, i], -corridor), corridor)
     return float(assets / (year.liability + paths.extra_liability[i]))
+
+
+@lru_cache(maxsize=32)
+def _ring(first_slot: int, length: int, years: int) -> tuple[Floats, Floats]:
+    """Each year's place in a ring, and 1 once the ring has gone round. Until then what it holds counts for nothing."""
+    number = np.arange(years, dtype=float)
+    return WIDTH * (first_slot + number % length), (number >= length).astype(float)
 
 
 class Amortization(Policy):
@@ -108,15 +115,23 @@ class Amortization(Policy):
         return np.array([1 / promises.annuity(years, growth) for years in left])
 
     def terms(self, setting: Setting) -> list[float | Floats]:
-        growth = 1 + self._growth(setting)
+        schedule, years, growth = setting.promises, setting.simulation.years, 1 + self._growth(setting)
+        gain_slot, gain_expires = _ring(0, self.smoothing_years, years)
+        payment_slot, payment_expires = _ring(_LONGEST_SMOOTHING, self.years, years)
+        # Without layers, every year starts afresh.
+        kept, per_dollar = float(self.method == "layered"), self.payment_per_dollar(setting, schedule)
         return [
-            self.payment_per_dollar(setting, setting.promises),
-            growth,
-            growth**self.years,
-            self.years if self.method == "layered" else 0,
-            self.smoothing_years,
+            per_dollar,
+            kept * growth,
+            kept * per_dollar * growth**self.years * payment_expires,
+            kept * (1 + schedule.rate),
+            kept * schedule.flow_interest,
+            payment_slot,
+            1 / self.smoothing_years,
+            gain_expires,
+            gain_slot,
             self.smoothing_corridor,
-            floor_rate(self.floor, setting),
+            floor_rate(self.floor, setting) * schedule.payroll,
         ]
 
     def remarks(self, setting: Setting) -> list[Remark]:
@@ -135,7 +150,7 @@ class Amortization(Policy):
         return setting.plan.payroll_growth if self.level == "percent" else 0.0
 
     decide: ClassVar = staticmethod(actuarial_rate)
-    fused: ClassVar = {actuarial_rate: _amortize}
+    fused: ClassVar = {actuarial_rate: _fused}
 
 
 def _fresh_start(years: int) -> Amortization:

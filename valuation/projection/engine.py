@@ -1,6 +1,7 @@
 """The recursion. Each year the policy's rule sets the contributions, and then cash flows and returns are settled.
 
 The engine is compiled once and calls the rule through a pointer, so a policy costs only its own few lines to compile.
+A policy that offers a fused kernel is run by that instead, unless pensions move.
 """
 
 import inspect
@@ -17,7 +18,8 @@ from numpy.typing import NDArray
 from models.projections import Plan, Simulation
 from valuation.curves import Floats
 from valuation.projection.economy import Process, asset_growth, liability_surprises, mean_return, price_growth
-from valuation.projection.policy import HISTORY_ROWS, LANES, MEMORY_ROWS, Policy, Setting, aligned_zeros, rule
+from valuation.projection.fused import RECORDED
+from valuation.projection.policy import HISTORY_SHAPE, LANES, MEMORY_ROWS, Policy, Setting, aligned_zeros, rule
 from valuation.projection.promises import promises
 from valuation.projection.settlement import draw_inflation, settle, settle_moving, surprise
 from valuation.projection.summary import Ranks, find_ranks, rank_room
@@ -36,7 +38,7 @@ _SETTLING = (
     "assumed_prices",
     "cola_pass_through",
 )
-_YEAR = np.dtype([("number", np.int64), *((name, float) for name in (*_SCHEDULED, *_SETTLING))], align=True)
+_YEAR = np.dtype((np.record, [("number", np.int64), *((name, float) for name in (*_SCHEDULED, *_SETTLING))]))
 
 _ROWS = (
     "assets",
@@ -56,7 +58,7 @@ _PATHS = np.dtype(
     [
         *((name, float, LANES) for name in _ROWS),
         ("memory", float, (MEMORY_ROWS, LANES)),
-        ("history", float, (HISTORY_ROWS, LANES)),
+        ("history", float, HISTORY_SHAPE),
     ],
     align=True,
 )
@@ -105,7 +107,7 @@ class Recursion:
         terms = np.empty((simulation.years, len(asked)))
         for column, values in enumerate(asked):
             terms[:, column] = values
-        return cls(policy, setting, growth, prices, surprises, years.view(np.recarray), terms)
+        return cls(policy, setting, growth, prices, surprises, years, terms)
 
     def run(self, rows: Sequence[str], first_year: int = 0, out: Floats | None = None) -> Floats:
         """Named rows of `Paths`, the policy's reports or the funded ratio, by row, year from `first_year` and path.
@@ -115,8 +117,11 @@ class Recursion:
         shape = len(rows), len(self.years) - first_year, len(self.growth.shocks) * LANES
         size = shape[0] * shape[1] * shape[2]
         record = aligned_zeros(shape) if out is None or out.size < size else out[:size].reshape(shape)
-        decide, finish, shared = self._shared(rows)
-        _run(decide, finish, self.terms, self.years, float(self.setting.plan.assets_usd), shared, record)
+        assets = float(self.setting.plan.assets_usd)
+        if fused := self._fused(rows):
+            fused(self.terms, self.years, assets, self._shared_when_fused(rows), record)
+        else:
+            _run(_pointer(type(self.policy).decide), self.terms, self.years, assets, self._shared(rows), record)
         return record
 
     @property
@@ -125,32 +130,43 @@ class Recursion:
         shocks = (process and id(process.shocks) for process in (self.growth, self.prices, self.surprises))
         return type(self.policy), *shocks, self.terms.shape
 
+    @property
+    def _benefits_move(self) -> bool:
+        return self.policy.moves_benefits or self.prices is not None
+
+    def _fused(self, rows: Sequence[str]) -> Callable[..., None] | None:
+        is_fit = not self._benefits_move and all(name in RECORDED for name in rows)
+        return self.policy.fused.get(type(self.policy).decide) if is_fit else None
+
+    def _shared_when_fused(self, rows: Sequence[str]) -> tuple[Any, ...]:
+        sources = np.array([RECORDED.index(name) for name in rows], dtype=np.int64)
+        history = _own_rows().ravel()[: HISTORY_SHAPE[1]]
+        return self.growth.shocks, (self.surprises or self.growth).shocks, bool(self.surprises), history, sources
+
     def _shared(self, rows: Sequence[str]) -> tuple[Any, ...]:
         """The kernel's arguments that all recursions of this kind have in common."""
         reports = {name: len(_ROWS) + row for name, row in self.policy.reports.items()}
         sources = [
             _FUNDED_RATIO if n == "funded_ratio" else reports[n] if n in reports else _ROWS.index(n) for n in rows
         ]
-        if not hasattr(_workspace, "block"):
-            _workspace.rows = aligned_zeros((_PATHS.itemsize // (8 * LANES), LANES))
-            _workspace.block = _workspace.rows.ravel().view(_PATHS).view(np.recarray)
-        decide = type(self.policy).decide
-        fused = self.policy.fused.get(decide)
         return (
-            _pointer(decide, 0),
-            _pointer(fused or _settle_only, 1),
-            (
-                fused is not None,
-                self.growth.shocks,
-                (self.prices or self.growth).shocks,
-                (self.surprises or self.growth).shocks,
-                self.policy.moves_benefits or self.prices is not None,
-                self.surprises is not None,
-                _workspace.block,
-                _workspace.rows,
-                np.array(sources, dtype=np.int64),
-            ),
+            self.growth.shocks,
+            (self.prices or self.growth).shocks,
+            (self.surprises or self.growth).shocks,
+            self._benefits_move,
+            self.surprises is not None,
+            _own_rows().ravel().view(_PATHS).view(np.recarray),
+            _own_rows(),
+            np.array(sources, dtype=np.int64),
         )
+
+
+def _own_rows() -> Floats:
+    """This thread's block of paths."""
+    if not hasattr(_workspace, "rows"):
+        _workspace.rows = aligned_zeros((_PATHS.itemsize // (8 * LANES), LANES))
+    rows: Floats = _workspace.rows
+    return rows
 
 
 def order_statistics_of(runs: Sequence[Recursion], row: str, ranks: Ranks, record: Floats) -> Floats:
@@ -160,42 +176,40 @@ def order_statistics_of(runs: Sequence[Recursion], row: str, ranks: Ranks, recor
     """
     first = runs[0]
     found = np.empty((len(runs), len(first.years), len(ranks)))
-    terms, years = np.array([run.terms for run in runs]), np.empty(found.shape[:2], _YEAR).view(np.recarray)
+    terms, years = np.array([run.terms for run in runs]), np.empty(found.shape[:2], _YEAR)
     for index, run in enumerate(runs):
         years[index] = run.years
     assets = np.array([run.setting.plan.assets_usd for run in runs], dtype=float)
-    decide, finish, shared = first._shared([row])
-    room = rank_room(first.setting.simulation.paths)
-    _run_and_rank(decide, finish, terms, years, assets, shared, record, ranks, room, found)
+    ranking = record, ranks, rank_room(first.setting.simulation.paths), found
+    if fused := first._fused([row]):
+        shared = first._shared_when_fused([row])
+        kinds = tuple(map(numba.typeof, (terms[0], years[0], assets[0], shared, record)))
+        _run_fused_and_rank(_pointer(fused, kinds), terms, years, assets, shared, *ranking)
+    else:
+        _run_and_rank(_pointer(type(first.policy).decide), terms, years, assets, first._shared([row]), *ranking)
     return found
 
 
 @cache
-def _pointer(step: Any, rows_of_shocks: int) -> Any:
-    if inspect.isfunction(step):  # NUMBA_DISABLE_JIT
-        return step
-    row = numba.float64[::1]
-    signature = numba.void(row, numba.from_dtype(_YEAR), numba.from_dtype(_PATHS), *[row] * rows_of_shocks)
-    return numba.types.CompileResultWAP(step.get_compile_result(signature))
-
-
-@rule
-def _settle_only(terms: Floats, year: Any, paths: Any, shocks: Floats) -> None:
-    settle(year, shocks, paths)
+def _pointer(function: Any, kinds: tuple[Any, ...] = ()) -> Any:
+    """By default to a policy's `decide`."""
+    if inspect.isfunction(function):  # NUMBA_DISABLE_JIT
+        return function
+    kinds = kinds or (numba.float64[::1], numba.from_dtype(_YEAR), numba.from_dtype(_PATHS))
+    return numba.types.CompileResultWAP(function.get_compile_result(numba.void(*kinds)))
 
 
 @rule
 def _run(
     decide: Callable[..., None],
-    finish: Callable[..., None],
     terms: Floats,
     years: Any,
     assets: float,
     shared: Any,
     record: Floats,
 ) -> None:
-    """`block` and `rows` are the same memory, by name and by number. A fused `finish` decides too."""
-    is_fused, return_shocks, price_shocks, liability_shocks, benefits_move, surprised, block, rows, sources = shared
+    """`block` and `rows` are the same memory, by name and by number."""
+    return_shocks, price_shocks, liability_shocks, benefits_move, surprised, block, rows, sources = shared
     paths, unrecorded = block[0], len(years) - record.shape[1]
     for row in range(len(_ROWS) + MEMORY_ROWS, len(rows)):
         for i in range(LANES):
@@ -211,12 +225,11 @@ def _run(
             year = years[t]
             if benefits_move:
                 draw_inflation(year, price_shocks[start, t], paths)
-                decide(terms[t], year, paths)
+            decide(terms[t], year, paths)
+            if benefits_move:
                 settle_moving(year, return_shocks[start, t], paths)
             else:
-                if not is_fused:
-                    decide(terms[t], year, paths)
-                finish(terms[t], year, paths, return_shocks[start, t])
+                settle(year, return_shocks[start, t], paths)
             if surprised:
                 surprise(year, liability_shocks[start, t], paths, benefits_move)
             for measure in range(len(sources) if t >= unrecorded else 0):
@@ -237,7 +250,6 @@ def _run(
 @rule
 def _run_and_rank(
     decide: Callable[..., None],
-    finish: Callable[..., None],
     terms: Floats,
     years: Any,
     assets: Floats,
@@ -248,5 +260,22 @@ def _run_and_rank(
     found: Floats,
 ) -> None:
     for case in range(len(found)):
-        _run(decide, finish, terms[case], years[case], assets[case], shared, record)
+        _run(decide, terms[case], years[case], assets[case], shared, record)
+        find_ranks(record[0], ranks, room, found[case])
+
+
+@rule
+def _run_fused_and_rank(
+    fused: Callable[..., None],
+    terms: Floats,
+    years: Any,
+    assets: Floats,
+    shared: Any,
+    record: Floats,
+    ranks: Ranks,
+    room: Any,
+    found: Floats,
+) -> None:
+    for case in range(len(found)):
+        fused(terms[case], years[case], assets[case], shared, record)
         find_ranks(record[0], ranks, room, found[case])

@@ -13,17 +13,21 @@ from models.projections import Plan, Simulation
 from valuation._jit import kernel
 from valuation.curves import Floats
 from valuation.projection.promises import Promises
+from valuation.projection.vectors import WIDTH
 
-# The paths that advance together: few enough to stay in the first-level cache, and a whole number of cache lines.
+# The paths that advance together: few enough to stay in the first-level cache, and a whole number of vectors.
 LANES = 400
 MEMORY_ROWS = 10
 HISTORY_ROWS = 70
+HISTORY_SHAPE = LANES // WIDTH, HISTORY_ROWS * WIDTH
 
 # Without reference counts and checks for division by zero, the loops over paths compile to vector instructions.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}, "_nrt": False}
 rule = kernel(**_OPTIONS)
-# For what one path does inside such a loop.
+# For what is done inside such a loop.
 inlined = kernel(**_OPTIONS, forceinline=True)
+# For a function that takes a rule: written out in its caller, which can then be cached.
+expanded = kernel(**_OPTIONS, inline="always")
 
 
 class Year(Protocol):
@@ -52,7 +56,7 @@ class Paths(Protocol):
     memory: Floats
     """`MEMORY_ROWS` rows that are the rule's own. They start at 0."""
     history: Floats
-    """`HISTORY_ROWS` more, which start with any finite values."""
+    """For each vector of paths, room for `HISTORY_ROWS` vectors more. They start with any finite values."""
     contribution_rate: Floats
     """The rule must set this."""
 
@@ -93,7 +97,7 @@ class Policy(Parameters):
     """The policy's own measures, each with its row of `Paths.memory`."""
 
     fused: ClassVar[Mapping[Any, Callable[..., None]]] = {}
-    """Optional, for speed: by `decide`, a rule that also settles the year in the same loop. See `settlement`."""
+    """Optional, for speed: by `decide`, a kernel with the same rule compiled in. See `fused.run_fused`."""
 
     @staticmethod
     def decide(terms: Floats, year: Year, paths: Paths) -> None:

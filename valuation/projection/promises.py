@@ -54,19 +54,17 @@ def promises(plan: Plan, years: int, rate: float | None = None) -> Promises:
     retired = plan.retired_liability_usd or min(plan.benefit_payments_usd / USUAL_PAYOUT, plan.liability_usd)
     payout, active = plan.benefit_payments_usd / retired, plan.liability_usd - retired
     interest, flow_interest = 1 + plan.discount_rate, 1 + invested * plan.discount_rate
-    payroll, benefits, liability = [plan.payroll_usd], [plan.benefit_payments_usd], [plan.liability_usd]
+    growth, cost, benefit_growth = 1 + plan.payroll_growth, plan.normal_cost_rate, plan.benefit_growth
+    earned, due, balance = plan.payroll_usd, plan.benefit_payments_usd, plan.liability_usd
+    payroll, benefits, liability = [earned], [due], [balance]
     for year in range(1, years + 1):
-        liability.append(
-            liability[-1] * interest + (plan.normal_cost_rate * payroll[-1] - benefits[-1]) * flow_interest
-        )
-        payroll.append(payroll[-1] * (1 + plan.payroll_growth))
-        active *= 1 + plan.payroll_growth
-        benefits.append(
-            payout * (liability[-1] - active)
-            if plan.benefit_growth is None
-            else benefits[-1] * (1 + plan.benefit_growth)
-        )
-        if min(liability[-1], benefits[-1]) <= 0:
+        balance = balance * interest + (cost * earned - due) * flow_interest
+        earned, active = earned * growth, active * growth
+        due = payout * (balance - active) if benefit_growth is None else due * (1 + benefit_growth)
+        payroll.append(earned)
+        benefits.append(due)
+        liability.append(balance)
+        if balance <= 0 or due <= 0:
             raise InputError(
                 f"the plan's figures do not fit together: its liability or its benefits fall to nothing "
                 f"in year {year}; check normal_cost_rate, payroll_growth and benefit_growth"

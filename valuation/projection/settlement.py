@@ -1,58 +1,33 @@
-"""What happens in a year once contributions are set: cash flows, returns, inflation and surprises in the liability.
-
-A fused rule calls `cash_terms` once, `settle_path` in its own loop, and then `refill` if a fund has run out.
-"""
+"""What happens in a year once contributions are set: cash flows, returns, inflation and surprises in the liability."""
 
 from typing import Any
 
 from valuation.curves import Floats
-from valuation.projection.policy import LANES, inlined, rule
-
-CashTerms = tuple[float, float, float, float, float, float]
+from valuation.projection.policy import LANES, rule
 
 # The most that surprises can take off the retirees' liability, so that some benefits are always due.
 LARGEST_RELIEF = 0.9
 
 
-@inlined
-def cash_terms(year: Any) -> CashTerms:
-    """Read before the loop, which otherwise must read them again after each store."""
-    return year.benefits, year.payout, year.invested, year.rate, year.growth_level - 1, year.growth_scale
-
-
-@inlined
-def settle_path(cash: CashTerms, paths: Any, i: int, before: float, extra: float, paid_in: float, shock: float) -> bool:
-    """A' = A·(1 + r) + (contributions − benefits)·(1 + w·r). True if that is below nothing."""
-    benefits, payout, invested, rate, level, scale = cash
-    earned = max(level + scale * shock, -1.0)
-    flow = paid_in - (benefits + payout * extra)
-    at_work = before + invested * flow
-    assets = before + flow + at_work * earned
-    paths.assets[i], paths.gain[i] = assets, at_work * (earned - rate)
-    return assets < 0
-
-
-@rule
-def refill(year: Any, shocks: Floats, paths: Any) -> None:
-    """What an empty fund cannot pay is contributed."""
-    _, _, invested, rate, level, scale = cash_terms(year)
-    per_pay = 1 / year.payroll
-    for i in range(LANES):
-        earned = max(level + scale * shocks[i], -1.0)
-        top_up = max(-paths.assets[i], 0.0) / max(1 + invested * earned, 1e-9)
-        paths.contribution_rate[i] += top_up * per_pay
-        paths.gain[i] += invested * top_up * (earned - rate)
-        paths.assets[i] = max(paths.assets[i], 0.0)
-
-
 @rule
 def settle(year: Any, shocks: Floats, paths: Any) -> None:
-    cash, payroll, emptied = cash_terms(year), year.payroll, False
+    """A' = A·(1 + r) + (contributions − benefits)·(1 + w·r). What an empty fund cannot pay is contributed."""
+    payroll, benefits, payout, invested, rate = year.payroll, year.benefits, year.payout, year.invested, year.rate
+    level, scale, emptied = year.growth_level - 1, year.growth_scale, False
     for i in range(LANES):
-        paid_in = paths.contribution_rate[i] * payroll
-        emptied |= settle_path(cash, paths, i, paths.assets[i], paths.extra_liability[i], paid_in, shocks[i])
+        earned = max(level + scale * shocks[i], -1.0)
+        flow = paths.contribution_rate[i] * payroll - (benefits + payout * paths.extra_liability[i])
+        at_work = paths.assets[i] + invested * flow
+        assets = paths.assets[i] + flow + at_work * earned
+        paths.assets[i], paths.gain[i] = assets, at_work * (earned - rate)
+        emptied |= assets < 0
     if emptied:
-        refill(year, shocks, paths)
+        for i in range(LANES):
+            earned = max(level + scale * shocks[i], -1.0)
+            top_up = max(-paths.assets[i], 0.0) / max(1 + invested * earned, 1e-9)
+            paths.contribution_rate[i] += top_up * (1 / payroll)
+            paths.gain[i] += invested * top_up * (earned - rate)
+            paths.assets[i] = max(paths.assets[i], 0.0)
 
 
 @rule

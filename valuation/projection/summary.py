@@ -11,6 +11,7 @@ from models.errors import InputError
 from models.fields.projections import PERCENTILES
 from valuation._jit import kernel
 from valuation.curves import Floats
+from valuation.projection.policy import rule
 
 Ranks = NDArray[np.int64]
 Room = tuple[NDArray[np.uint64], NDArray[np.uint32], NDArray[np.uint32], Floats]
@@ -168,7 +169,7 @@ def find_ranks(values: Floats, ranks: Ranks, room: Room, found: Floats) -> None:
             found[row, wanted] = _select(members, count, rank - before)
 
 
-@_fast
+@rule  # if it may reorder sums and products, the compiler moves the division into the loop
 def _chain(x: Floats, table: NDArray[np.uint64], keys: NDArray[np.uint32], links: NDArray[np.uint32]) -> None:
     """A bucket's word holds its count above its last member; `links` leads from each member to the one before."""
     low = high = x[0]

@@ -10,7 +10,7 @@ from valuation.policies import policies, policy
 from valuation.policies.maine import withdrawal_liability
 from valuation.policies.risk_sharing import balance_sheets
 from valuation.policies.south_dakota import outlook, variable_account
-from valuation.projection.results import Case, project, simulate
+from valuation.projection.results import MEASURES, Case, funded_percentiles, project, simulate
 
 PLAN = Plan(
     assets_usd=870,
@@ -187,3 +187,16 @@ def test_the_liability_has_its_own_risk_where_returns_have_none():
 def test_expenses_come_out_of_the_return():
     plan = STEADY.model_copy(update={"expense_ratio": 0.002})
     assert path(plan, policy("fixed"), "assets_usd")[0] == pytest.approx(5e9 * 1.068 + 0.27e9 - 0.38e9)
+
+
+@pytest.mark.parametrize("risks", [{}, RISKS])
+def test_a_fused_kernel_gives_every_measure_as_the_rule_does_unfused(risks, monkeypatch):
+    """Returns are wild enough that some funds run out."""
+    wild = Simulation(paths=450, returns=Returns(volatility=0.45, distribution="normal"))
+    case = Case(PLAN.model_copy(update=risks), policy("layered"), wild)
+    fused, fans = simulate(case, list(MEASURES)), funded_percentiles([case], (5, 50))[0]
+    assert (fused["assets_usd"] == 0).any()
+    assert fans == pytest.approx(np.percentile(fused["funded_ratio"], (5, 50), axis=1).T)
+    monkeypatch.setattr(type(case.policy), "fused", {})
+    for name, values in simulate(case, list(MEASURES)).items():
+        np.testing.assert_allclose(fused[name], values, rtol=1e-7, atol=1e-7)

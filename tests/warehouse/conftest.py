@@ -10,6 +10,14 @@ from tests.support.releases import ODD_NAMES, Site
 from tests.support.reports import HEAD, OWN_PLAN, PENSION_LEAD, TABLE, page, write_pdf
 from warehouse.release.publish import publish
 
+VALUATION = """Town of Larch Employees Retirement System
+Actuarial Valuation as of June 28, 2015
+This is the funding valuation of the pension plan of the Town of Larch, Vermont. The investment return
+assumption (discount rate) is 7.00%.
+Actuarial accrued liability    $ 400,000,000
+Market value of assets    300,000,000
+Unfunded actuarial accrued liability    $ 100,000,000
+At a discount rate of 4.00%, the low-default-risk obligation measure (LDROM) is $583,000,000."""
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -83,6 +91,7 @@ def small_site(shared_home, tmp_path_factory):
         write_csv(folder / "cola.csv", cola),
         write_csv(folder / "homes.csv", [{"year": 2018, "state_fips": 39, "households": 4_000_000}]),
         write_csv(folder / "survey.csv", [{"state": "Texas", "year": 2020, "cash and investments": 10**10}]),
+        write_pdf(folder / "valuation.pdf", VALUATION),
         write_yields(folder / "yields.csv"),
         write_pdf(folder / "elmford.pdf", HEAD, page(OWN_PLAN, PENSION_LEAD, TABLE)),
     ]

@@ -50,15 +50,15 @@ def publish(
     """
     folder, url = folder.resolve(), url and _site_address(url)
     try:
-        with Warehouse(warehouse) as own, replacing_release(folder) as draft:
+        with _opened(warehouse) as own, replacing_release(folder) as draft:
             data, last = draft.folder / "data", draft.previous or {}
             choices = {
                 "url": last.get("url") if url is None else url or None,
                 "gzip": last.get("gzip") is True if gzip is None else gzip,
             }
-            own.connection.execute(_QUIET)
-            with Warehouse(write_public_warehouse(own, data)) as public:
-                public.connection.execute(_QUIET)
+            copy = write_public_warehouse(own, data)
+            own.connection.close()
+            with _opened(copy) as public:
                 store_views(public, data)
                 facts = _facts(public, settings) | choices
                 edition = _edition(public, facts, settings)
@@ -75,7 +75,13 @@ def publish(
     return Release(folder, pages, changes, draft.renamed)
 
 
-_QUIET = "SET enable_progress_bar = false"
+def _opened(path: Path) -> Warehouse:
+    """Left alone, DuckDB would print its progress, and keep all that it has read until memory ran short."""
+    warehouse = Warehouse(path)
+    warehouse.connection.execute("SET enable_progress_bar = false; SET memory_limit = '1.5GB'")
+    return warehouse
+
+
 _CREDITS = """
 SELECT source, credit FROM source_status
 WHERE source IN (SELECT source FROM archived_files UNION SELECT source FROM filings) ORDER BY source

@@ -26,7 +26,16 @@ OTHER_RATES = _by_area(
 )
 ACCRUED = f"SELECT {_AREA}, * FROM (FROM accrued_totals UNION ALL BY NAME FROM current_accrued_totals)"
 
-FILED = f"FROM {_TOTALS} WHERE {_HEADLINE} ORDER BY benefit DESC, fiscal_year"
+FILED = f"""
+WITH assumed AS (
+    SELECT state AS area, benefit AS kind, fiscal_year AS year, count(*) AS plans
+    FROM restatements JOIN plans USING (plan_id) WHERE {_HEADLINE} AND in_totals AND rate_assumed GROUP BY ALL
+)
+SELECT *, (
+    SELECT sum(plans) FROM assumed WHERE (kind, year) = (benefit, fiscal_year) AND (state IS NULL OR state = area)
+) AS rates_assumed
+FROM {_TOTALS} WHERE {_HEADLINE} ORDER BY benefit DESC, fiscal_year
+"""
 # A basis is drawn only in the years in which it has about the same plans as the fullest.
 BASES = f"""
 FROM {_TOTALS} WHERE method = 'cashflow' AND benefit = 'pension'

@@ -106,7 +106,7 @@ def _filed_slider(stream: list[Row], latest: Row | None) -> Row | None:
     if not latest or not stream or stream[0]["fiscal_year"] != latest["fiscal_year"]:
         return None
     market = {"Treasury": latest["market_rate"]} if latest["basis"] == "treasury" else {}
-    presets = market | {"Flat": 0.04, "Reported": latest["reported_rate"]}
+    presets = market | {"Flat": 0.04, "Assumed" if latest["rate_assumed"] else "Reported": latest["reported_rate"]}
     return slider(in_order(stream), latest["assets_usd"], latest["fiscal_year"] + 1, presets)
 
 

@@ -1,6 +1,7 @@
 """Numbers as a reader would say them."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Iterable
 from functools import wraps
 from itertools import groupby
@@ -123,6 +124,11 @@ def column_words(name: str | None) -> str:
     return (name or "").removesuffix("_usd").replace("_", " ")
 
 
+def in_words(reason: str) -> str:
+    """With the columns that it names spelt out. A file's name stays as it is."""
+    return re.sub(r"(?<![\w-])[a-z]+(_[a-z]+)+(?![\w-]|\.\w)", lambda name: column_words(name[0]), reason)
+
+
 def source_name(source: str) -> str:
     return _SOURCES.get(source) or sentence(column_words(source))
 
@@ -137,7 +143,7 @@ def government_kind(government_type: str) -> str:
 
 FILTERS: tuple[Callable[..., str], ...] = (
     *(usd, usd_words, usd_exact, usd_change, percent, tenths, rate, figure, day, counted, debt_or_surplus, spans),
-    *(place, benefit, sentence, column_words, source_name, denominator, government_kind),
+    *(place, benefit, sentence, column_words, in_words, source_name, denominator, government_kind),
 )
 
 # The rows of a table that sets market figures beside reported ones: label, the two columns, and their wording.

@@ -130,6 +130,17 @@ def test_a_plans_page_names_its_source_and_place(small_site):
     assert "Center for Retirement Research" in small_site.text(page, "//footer")
 
 
+def test_the_actuarys_own_market_value_stands_beside_ours(small_site):
+    name, ours = small_site.one("SELECT plan_name, market_liability_usd FROM ldrom_values")
+    said = small_site.text(small_site.plan(name), "//section[@id='actuary']")
+    assert "at $583 million at a bond yield of 4.00%" in said and "valuation.pdf, page 1" in said
+    assert f"The figure here for that year was {wording.usd_words(ours)}" in said
+
+
+def test_a_reason_spells_out_columns_and_leaves_files_names():
+    assert wording.in_words("no payroll_usd in my_plans.csv.") == "no payroll in my_plans.csv."
+
+
 def test_a_link_has_a_preview(small_site):
     tags = {tag.get("property"): tag.get("content") for tag in small_site.tree("states/tx.html").xpath("//meta")}
     assert tags["og:description"] == small_site.text("states/tx.html", "//h1")

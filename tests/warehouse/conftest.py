@@ -11,7 +11,7 @@ from tests.support.reports import HEAD, OWN_PLAN, PENSION_LEAD, TABLE, page, wri
 from warehouse.release.publish import publish
 
 VALUATION = """Town of Larch Employees Retirement System
-Actuarial Valuation as of June 28, 2015
+Actuarial Valuation as of June 30, 2015
 This is the funding valuation of the pension plan of the Town of Larch, Vermont. The investment return
 assumption (discount rate) is 7.00%.
 Actuarial accrued liability    $ 400,000,000

@@ -24,8 +24,9 @@ _WITHHELD = {
     ("source_status", "reason"): "NULL::VARCHAR",
     ("data_issues", "value"): "CASE WHEN source IS DISTINCT FROM 'index_returns' THEN value END",
 }
-# Index returns may be downloaded but not republished. These tables hold them, or enough to work them out.
-_NEVER_RELEASED = {"index_returns", "market_indices", "plan_positions"}
+# Index returns may be downloaded but not republished. These tables hold them, or enough to work them out, but for
+# filed_streams, which is of no use without them.
+_NEVER_RELEASED = {"index_returns", "market_indices", "plan_positions", "filed_streams"}
 # These views read one of them, and so are released as tables.
 _FROZEN = {"current_payments"}
 # Large tables whose CSV files are always compressed. A file that was ever released plain must stay so.

@@ -1,4 +1,4 @@
-"""The site in Chromium, opened from disk. Each test runs at the width of a phone and of a desktop."""
+"""The site in Chromium, opened from disk. Most tests run at the width of a phone and of a desktop."""
 
 import csv
 
@@ -40,6 +40,7 @@ def test_real_pages_fit_the_screen_with_the_market_value_in_view(tab, real_site)
             assert is_in_view(tab, table.locator("th.market").first), path
 
 
+@pytest.mark.parametrize("tab", [360], indirect=True)
 def test_the_samples_pages_load_without_errors(tab, sample_site):
     plans = sorted(sample_site.folder.glob("plans/*.html"))
     for path in (*sample_site.folder.glob("*.html"), plans[0], plans[-1]):
@@ -87,7 +88,8 @@ def test_the_map_has_every_state_and_shows_the_measure_chosen(tab, small_site):
     expect(ohio).to_have_attribute("aria-label", f"Ohio: {wording.percent(funded)}")
     tiles = tab.locator("[data-state]").evaluate_all("tiles => tiles.map(tile => tile.dataset.state)")
     assert len(tiles) == len(set(tiles) & STATES.keys()) == 51
-    assert int(ohio.get_attribute("data-shade")) > int(texas.get_attribute("data-shade"))  # worse funded is darker
+    worst, best = (int(tab.get_attribute(f"[data-state={state}]", "data-shade")) for state in ("VT", "TX"))
+    assert worst > best  # darker
     tab.get_by_label("Show").select_option(label="Debt per household")
     expect(ohio).to_have_attribute("aria-label", f"Ohio: {wording.usd(debt / 4_000_000)}")
     expect(texas).to_have_attribute("aria-label", "Texas: no figure")

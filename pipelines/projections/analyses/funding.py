@@ -166,7 +166,8 @@ class Years(Analysis):
     @field_validator("measures", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
-        return value if isinstance(value, list | tuple) else [value]
+        """Words in a list need no quotes."""
+        return [word.strip() for word in value.strip("[]").split(",")] if isinstance(value, str) else value
 
     def report(self, study: Study) -> Report:
         measures, levels = tuple(dict.fromkeys(self.measures)), tuple(sorted(set(self.percentiles)))

@@ -130,6 +130,13 @@ def test_a_percentile_with_a_percent_sign_is_no_fraction(cli):
     assert {"p05", "p95"} <= row.keys()
 
 
+def test_a_list_of_measures_needs_no_quotes(cli):
+    rows = cli(
+        *STEADY, "--paths", 100, "--analysis", "years:measures=[assets_usd,payroll_usd]", "--format", "json"
+    ).rows
+    assert {row["projected_measure"] for row in rows} == {"assets_usd", "payroll_usd"}
+
+
 def test_the_summary_gives_dollars_and_fits_a_terminal(cli):
     lines = cli(*STEADY, "--paths", 100).out.splitlines()
     assert max(map(len, lines)) <= 80

@@ -130,10 +130,43 @@ def test_the_normal_cost_is_moved_to_the_liabilitys_rate(its_rate, expected):
     assert start(normal_cost_rate=0.12, expected_return=its_rate).plan.normal_cost_rate == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("funding", "expected"), [(8_800_000, (8_800_000, 0.08)), (9_900_000, (10_000_000, 0.07))])
+@pytest.mark.parametrize(("funding", "expected"), [(9_400_000, (9_400_000, 0.08)), (9_500_000, (10_000_000, 0.07))])
 def test_a_blended_rate_gives_way_only_with_its_own_liability(funding, expected):
+    """A point of rate must show as at least 6% of liability."""
     plan = start(funding_liability_usd=funding, expected_return=0.08).plan
     assert (plan.liability_usd, plan.discount_rate) == expected
+
+
+@pytest.mark.parametrize(("expected", "assumed"), [(0.074, 0.07), (0.076, 0.076)])
+def test_a_return_well_above_the_discount_rate_is_the_one_assumed(expected, assumed):
+    assert start([{"expected_return": expected}]).plan.assumed_return == assumed
+
+
+@pytest.mark.parametrize(("assets", "rate"), [(7_600_000, 0.08), (7_800_000, 0.07)])
+def test_a_valuation_of_other_members_is_not_used(assets, rate):
+    found = start(funding_liability_usd=8_800_000, expected_return=0.08, market_assets_usd=assets)
+    assert found.plan.discount_rate == rate
+
+
+@pytest.mark.parametrize(("year", "rate"), [(2015, 0.07), (2014, 0)])
+def test_a_fact_is_carried_five_years(year, rate):
+    assert start(fiscal_year=year, employee_contributions_usd=70, payroll_usd=1000).plan.member_rate == rate
+
+
+def test_the_newer_of_two_normal_costs_is_taken():
+    found = start([{"service_cost_usd": 300_000}], fiscal_year=2018, normal_cost_rate=0.12, expected_return=0.07)
+    assert found.plan.normal_cost_rate == 0.15
+
+
+def test_slips_give_way_to_the_usual_figures():
+    plan = start(normal_cost_rate=0.8, expected_return=0.07, benefit_payments_usd=49, pvb_retired_usd=1000).plan
+    assert (plan.normal_cost_rate * plan.payroll_usd, plan.retired_liability_usd) == pytest.approx((200_000, 5_000_000))
+
+
+def test_the_duration_moves_with_the_rate():
+    record = next(gather({"a": ([{}], [{"funding_liability_usd": 8_800_000, "expected_return": 0.08}])}))
+    record.durations[2020] = {"duration": 12, "convexity": 230, "duration_source": "reported"}
+    assert starting_point(record).plan.duration == pytest.approx(12 - 0.01 * (230 - 144))
 
 
 def test_a_lump_sum_and_a_newer_filing_are_left_out_and_named():
@@ -144,7 +177,7 @@ def test_a_lump_sum_and_a_newer_filing_are_left_out_and_named():
     assert start(filings, {"contribution_rate": 0.3}).lump_sum_usd == 0
 
 
-@pytest.mark.parametrize(("required", "unmet"), [(420_000, None), (600_000, 0.3)])
+@pytest.mark.parametrize(("required", "unmet"), [(440_000, None), (450_000, 0.225)])
 def test_paying_much_less_than_the_actuary_asked_is_noted(required, unmet):
     assert start(required_contribution_usd=required, payroll_usd=2_000_000).unmet_rate == unmet
 

@@ -147,3 +147,21 @@ def test_only_a_plan_that_changed_is_valued_again(warehouse, tmp_path, monkeypat
     assert redone(replace(inputs, market=Market(yields.with_columns(pl.col("par_yield") + 0.01), spots))) == "ACDK"
     cache.write_bytes(cache.read_bytes()[:500])
     assert redone(inputs) == "ACDK"
+
+
+def test_the_abo_beside_the_headline_is_the_models_and_todays_adds_up(ohio):
+    filed = query(
+        ohio,
+        "SELECT market_abo_low_usd, market_abo_usd, abo_usd, market_abo_high_usd, market_liability_usd"
+        " FROM accrued_values JOIN reform_results USING (plan_id, fiscal_year) WHERE reform = 'status_quo'",
+    )
+    assert len(filed) == 4
+    for low, abo, model, high, headline in filed:
+        assert low < abo < high <= headline and abs(abo - model) <= 2
+    today = query(ohio, "SELECT market_abo_usd, market_liability_usd FROM current_accrued_values")
+    # Yields have not moved, so neither has the ratio by much.
+    assert sorted(abo / headline for abo, headline in today) == pytest.approx(
+        sorted(row[1] / row[4] for row in filed), abs=0.005
+    )
+    total = query(ohio, "SELECT market_abo_usd FROM current_accrued_totals WHERE area = 'US'")
+    assert total == [(sum(abo for abo, _ in today),)]

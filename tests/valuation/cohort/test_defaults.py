@@ -7,6 +7,8 @@ import pytest
 from scipy import stats
 
 from models.cohort import PROFILES, Cola
+from models.reforms import Scenario
+from pipelines.reforms.modelling import model_plan
 from pipelines.reforms.mortality import published_mortality
 from valuation.cohort.careers import careers
 from valuation.cohort.fit import Targets, fit_plan, measure
@@ -105,3 +107,22 @@ def test_an_inferred_cola_is_the_median_under_the_stated_weights():
     expected = np.interp([0.5, 0.05, 0.95], weights.cumsum() / weights.sum(), [0, *(rates[1:] + 0.0025)])
     fit = fit_plan(plan_with(0.015), TARGETS)
     assert [fit.plan.cola_rate, *(case.rate for case in fit.cola_cases)] == pytest.approx(expected, abs=3e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "means", "source", "error"),
+    [
+        ("general", (46, 11, 71), "reported", 0.4),
+        ("teacher", (44.5, 11, 72), "carried", 0.6),
+        ("safety", (40.5, 12.5, 66), "estimated", 0.9),
+    ],
+)
+def test_a_filing_starts_from_the_profile_and_its_duration_counts_by_its_source(name, means, source, error):
+    facts = {"liability_usd": 7e9, "discount_rate": 0.07, "duration": 11.0, "duration_source": source}
+    facts |= {"fiscal_year": 2020, "assets_usd": 5e9, "payroll_usd": 1e9, "benefit_payments_usd": 3.5e8}
+    start = model_plan(facts, Scenario(profile=name, fit=False)).plan
+    members = start.members
+    assert (members.active_age, members.active_service, members.beneficiary_age) == pytest.approx(means, abs=0.02)
+    assert members.pensions.sum() == pytest.approx(3.5e8 * 1.025)
+    expected = fit_plan(start, Targets(7e9, 0.07, 11.0, error)).plan.benefit_scale
+    assert model_plan(facts, Scenario(profile=name)).plan.benefit_scale == pytest.approx(expected)

@@ -60,7 +60,7 @@ def claims_of(entries: Sequence[Entry], kinds: Sequence[str]) -> list[Claim]:
             max(same, key=lambda claim: claim.dating * (-1 if entry.is_current is False else 1)).entries.append(entry)
         else:
             claims.append(Claim([entry]))
-    kept = [claim for claim in claims if claim.dating > 0 or all(one.is_current is None for one in claim.entries)]
+    kept = [claim for claim in claims if claim.dating >= 0]
     parts = list(_parts([entry for claim in kept for entry in claim.entries]))
     kept = [claim for claim in kept if not any(entry in parts for entry in claim.entries)]
     return sorted(kept, key=lambda claim: min((one.page, one.position) for one in claim.entries))

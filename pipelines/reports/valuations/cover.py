@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from models.states import STATES
 from pipelines.reports.meaning import filer
@@ -38,7 +38,7 @@ _LOCAL = (
     re.compile(rf"^(?:(?!Retirement|Pension)[\w.'-]+ )+?(?:{_KINDS}|District|Authority)\b(?! (?:of|and)\b)"),
 )
 _ABOUT = re.compile(
-    r"(?i)^.*\b(?:valuations?|report|review|summary|results|provided|prepared)(?: \w+)? (?:of|for|under)\b(?: the)?"
+    r"(?i)^.*\b(?:valuations?|report|review|summary|results|provided|prepared)(?: (?!as )\w+)? (?:of|for|under)\b(?: the)?"
     r"|^(?:of|for) the\b(?= .*(?:retirement|pension))|^(?:re|subject):"
 )
 _AFTER_NAME = re.compile(
@@ -138,8 +138,13 @@ def _lines(report: Report, page: int) -> list[str]:
 
 
 def name_in(lines: Sequence[str]) -> str | None:
-    """The first name of a plan that says whose it is. It may be wrapped, or stand above or below its government's."""
-    names = [_trimmed(line) for line in lines]
+    """The first name of a plan that says whose it is. A government's own plan comes before the system that runs it."""
+    found = list(_names_in([_trimmed(line) for line in lines]))
+    return next((name for name in found if local_sponsor(name)), found[0] if found else None)
+
+
+def _names_in(names: Sequence[str]) -> Iterator[str]:
+    """A name may be wrapped, or stand above or below its government's."""
     for at, name in enumerate(names):
         if not _PLAN.search(name):
             continue
@@ -150,8 +155,7 @@ def name_in(lines: Sequence[str]) -> str | None:
             end += 1
         whole = re.sub(r"(?i)^the ", "", " ".join(names[start:end])).strip(" ,-")
         if set(whole.lower().split()) - _GENERIC:
-            return whole
-    return None
+            yield whole
 
 
 def _trimmed(line: str) -> str:

@@ -126,6 +126,8 @@ def _entries(rows: Sequence[Row], position: int, page: int, valued: dt.date | No
     stated = unit_above(rows, position)
     above = [other for other in rows[:position] if not other.amounts and not other.is_prose]
     dated = _dated_columns(above, numerals, valued)
+    if dated[0] is None and _is_titled_earlier(above, valued):
+        dated = [False] * len(numerals)
     titles = " ".join(other.line.text for other in above[-_FARTHEST_HEADING:]).lower()
     for numeral, is_current in zip(numerals, dated, strict=True):
         own = None if numeral.has_unit else _OWN_UNIT.match(row.line.text, numeral.end)
@@ -217,6 +219,11 @@ def _dated_label(label: str, valued: dt.date | None, by_column: bool | None) -> 
     if by_column is None and valued and dates:
         return abs((dates[0] - valued).days) <= 1
     return by_column
+
+
+def _is_titled_earlier(above: Sequence[Row], valued: dt.date | None) -> bool:
+    titles = (dates for row in reversed(above) if (dates := dates_in(row.line.text.lower().partition("as of")[2])))
+    return bool(valued and (valued - max(next(titles, [valued]))).days > 300)
 
 
 def _dated_columns(above: Sequence[Row], numerals: Sequence[Numeral], valued: dt.date | None) -> list[bool | None]:

@@ -19,6 +19,8 @@ _DURATIONS = (5, 25)
 # As multiples of the accrued liability. Without future raises, the measure can be the smaller.
 _SIZES = (0.7, 3)
 _RATES = (1, 7)
+# In letters, of the 3,000 or so that a full page has.
+_LOW_ON_PAGE = 1500
 _NOT_THE_MEASURE = re.compile(
     r"unfunded|difference|savings|cost (?:to|of)|increase (?:of|by)|(?:increase|higher|greater|more|exceeds?)\w* by"
     r"|assets|present value of (?:all )?(?:future|projected)|normal cost|terminat|payroll"
@@ -55,7 +57,7 @@ def ldrom_pages(report: Report, pages: Sequence[int]) -> list[int]:
     for page in pages:
         mentions = list(LDROM.finditer(report.lowered[page]))
         if mentions and "table of contents" not in report.lowered[page]:
-            found |= {page, page + 1} if mentions[-1].start() > 0.7 * len(report.lowered[page]) else {page}
+            found |= {page, page + 1} if mentions[0].start() > _LOW_ON_PAGE else {page}
     return sorted(found & set(pages))
 
 
@@ -143,7 +145,7 @@ def _in_sentences(report: Report, pages: Sequence[int], valued: dt.date | None) 
                 r" (?:higher|more|greater|less)", sentence[start:]
             )
             is_old = _is_last_years(clause, sentence[start:], valued)
-            weight = 3 if LDROM.search(clause) else 2 if LDROM.search(sentence) else 1 if named else 0
+            weight = 3 if LDROM.search(clause) else 2 if LDROM.search(sentence) else int("liability" in sentence)
             yield _Amount(spoken.value, spoken.precision, spoken.unit, page, 0 if is_other or is_old else weight)
 
 

@@ -3,21 +3,26 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from pipelines.reports.disclosure import Figure
 from pipelines.reports.text.numerals import PERCENT, fraction
 from pipelines.reports.text.pages import Report
 from pipelines.reports.valuations.entries import LDROM, Entry
+from pipelines.reports.valuations.ldrom import ldrom_pages
 from pipelines.reports.valuations.prose import sentences
 
 _RETURN = (
-    r"(?:(?:annual|net|long-term|future|average) )*(?:investment )?(?:rates? of )?(?:investment )?"
+    r"(?:(?:annual|net|long-term|future|average|expected) )*(?:investment )?(?:rates? of )?(?:investment )?"
     r"(?:return|earnings|yield)"
 )
+_INVESTMENT_RETURN = r"(?:investment (?:rate of )?return|rate of investment return)(?: rate)?"
 _NAME = (
     rf"(?:discount(?:ed at| rate)|(?:valuation|assumed|actuarial) (?:rate of )?interest|assumed {_RETURN}"
-    rf"|(?:return|earnings|interest)(?: rate)? assumption|investment (?:rate of )?return(?: rate)?(?=:? \d)"
-    r"|interest(?: rate)?(?=: \d))"
+    r"|(?:return|earnings|interest)(?: rate)? (?:assumption|assumed|(?:of the \w+ )?(?:is|are) assumed)"
+    rf"|(?:{_INVESTMENT_RETURN}|interest rate|interest(?=:))(?=:? (?:pre-retirement:? )?\d)"
+    # A return that is said to be compounded is the assumed one.
+    rf"|{_INVESTMENT_RETURN}(?=[a-z :]{{1,40}}[\d.]+ ?(?:%|percent) (?:a year|per \w+),? compounded))"
 )
 _NAMED = re.compile(
     rf"{_NAME}(?:(?!\bfrom\b|\bby\b|inflation|salar|trend)[^%$\d]){{0,60}}?(?<![\d.-]){PERCENT}"
@@ -69,11 +74,11 @@ def _in_tables(entries: Sequence[Entry]) -> Iterator[tuple[int, float, float]]:
 
 
 def _in_sentences(report: Report, pages: Sequence[int]) -> Iterator[tuple[int, float, float]]:
-    for page, sentence in sentences(report, _without_ldrom(report, pages)):
+    for page, sentence in _sentences(report, pages):
         for found in _NAMED.finditer(sentence):
             before = sentence[max(0, found.start() - 90) : found.end()]
             is_column = re.match(r" [\d.]+ ?%", sentence[found.end() :])
-            if not (_ANOTHER_RATE.search(before) or LDROM.search(sentence) or is_column or "from " in before[-12:]):
+            if not (_ANOTHER_RATE.search(before) or is_column or "from " in before[-12:]):
                 yield page, float(found[1] or found[2]), 2 if "discount" in found[0] else 1
 
 
@@ -81,13 +86,16 @@ def _changes(report: Report, pages: Sequence[int]) -> Iterator[tuple[int, float,
     """Only the last on each page, for a history of changes ends with the rate in use."""
     last = {
         page: float(rate)
-        for page, sentence in sentences(report, _without_ldrom(report, pages))
+        for page, sentence in _sentences(report, pages)
         for rate in _CHANGED.findall(sentence)
         if not re.search(r"\bif\b|would|will\b", sentence)
     }
     return ((page, rate, _CHANGE) for page, rate in last.items())
 
 
-def _without_ldrom(report: Report, pages: Sequence[int]) -> list[int]:
-    """A page about the measure calls its rate the discount rate too; only what stands above it is safe."""
-    return [page for page in pages if len(LDROM.findall(report.lowered[page])) < 3 or len(pages) == 1]
+def _sentences(report: Report, pages: Sequence[int]) -> Iterator[tuple[int, str]]:
+    """Without the section on the low-default-risk measure, whose rate is called the discount rate too."""
+    apart = ldrom_pages(report, pages)
+    for page in pages:
+        if page not in apart or LDROM.search(report.lowered[page]):
+            yield from takewhile(lambda one: not LDROM.search(one[1]), sentences(report, [page]))

@@ -1,0 +1,361 @@
+"""Invented valuations, each set out in another of the ways that actuaries use, with last year's figures as decoys."""
+
+import datetime as dt
+
+import pytest
+
+COVER = "Elmford Teachers' Retirement System of Ohio\nActuarial Valuation Report\nAs of June 30, 2024\n"
+ASSUMED = "Actuarial Assumptions\n\nInvestment return:    7.00% a year\nInflation:    2.50%\nThe entry age method is used."
+SUMMARY = """\
+Summary of Results
+                                              June 30, 2024      June 30, 2023
+Actuarial accrued liability                   $ 812,345,678      $ 777,000,111
+Actuarial value of assets                       600,111,222        570,500,000
+Market value of assets                          590,222,333        541,300,700
+Unfunded actuarial accrued liability          $ 212,234,456      $ 206,500,111
+"""
+FIGURES = {"liability_usd": 812_345_678, "smoothed_assets_usd": 600_111_222, "market_assets_usd": 590_222_333}
+THOUSANDS = {"liability_usd": 812_346_000, "smoothed_assets_usd": 600_111_000, "market_assets_usd": 590_222_000}
+
+TABLES = {
+    "last year first, and a change column": (
+        """\
+Table I-1
+Summary of Principal Results ($ thousands)
+                                          July 1, 2023     July 1, 2024     % Change
+Actuarial Liability (AL)                 $    777,000     $    812,346        4.5%
+Actuarial Value of Assets (AVA)               570,500          600,111        5.2%
+Unfunded Actuarial Liability (UAL)       $    206,500     $    212,235        2.8%
+Funded Ratio (AVA/AL)                           73.4%            73.9%
+Market Value of Assets (MVA)             $    541,301     $    590,222        9.0%
+Funded Ratio (MVA/AL)                           69.7%            72.7%
+""",
+        THOUSANDS,
+    ),
+    "assets and unfunded amounts under headings": (
+        """\
+Valuation Date                                   6/30/2024         6/30/2023
+Assets:
+   Market value                               $590,222,333      $541,300,700
+   Actuarial value                             600,111,222       570,500,000
+Actuarial accrued liability                    812,345,678       777,000,111
+Unfunded actuarial accrued liability:
+   Based on actuarial value                    212,234,456       206,500,111
+   Based on market value                       222,123,345       235,699,411
+Total normal cost                               21,500,000        20,100,000
+Employer normal cost                             9,400,000         8,800,000
+""",
+        FIGURES | {"normal_cost_usd": 21_500_000},
+    ),
+    "a total under the liability's heading": (
+        """\
+Development of the Unfunded Liability as of June 30, 2024
+
+1. Present value of future benefits
+   a. Active members                                     $ 500,000,000
+   b. Retirees and beneficiaries                           450,000,000
+   c. Total                                              $ 950,000,000
+2. Actuarial accrued liability
+   a. Active members                                     $ 362,345,678
+   b. Retirees and beneficiaries                           450,000,000
+   c. Total                                              $ 812,345,678
+3. Funding value of assets                                 600,111,222
+4. Unfunded accrued liability: (2c) - (3)                $ 212,234,456
+5. Fair value of assets                                  $ 590,222,333
+""",
+        FIGURES,
+    ),
+    "before and after new assumptions": (
+        """\
+Comparative Summary of Principal Valuation Results
+                                           New Assump       Old Assump
+                                            6/30/2024        6/30/2024        6/30/2023
+Assets
+   Actuarial Value (AVA)                  600,111,222      600,111,222      570,500,000
+   Market Value (MVA)                     590,222,333      590,222,333      541,300,700
+Total Normal Cost                          21,500,000       20,900,000       20,100,000
+Total Actuarial Accrued Liability (EAN AL)  812,345,678    799,000,000      777,000,111
+Unfunded Actuarial Accrued
+   Liability (UAAL)                       212,234,456      198,888,778      206,500,111
+Funded Ratio (AVA / EAN AL)                     73.9%            75.1%            73.4%
+""",
+        FIGURES | {"normal_cost_usd": 21_500_000},
+    ),
+    "divisions and their total": (
+        """\
+Results by Division as of June 30, 2024
+(Dollars in Thousands)
+                                       General        Police         Fire         Total
+Actuarial accrued liability           $412,346      $250,000     $150,000      $812,346
+Valuation assets                       300,111       200,000      100,000       600,111
+Unfunded accrued liability            $112,235       $50,000      $50,000      $212,235
+Market value of assets                 295,222       197,000       98,000       590,222
+Total normal cost rate                  11.20%        22.10%       24.00%        16.35%
+""",
+        THOUSANDS | {"normal_cost_rate": 0.1635},
+    ),
+    "columns headed by the fiscal years that they fund": (
+        """\
+Key Results
+                                                   FY 2025           FY 2026
+Actuarial accrued liability .............     $777,000,111      $812,345,678
+Actuarial value of assets ...............      570,500,000       600,111,222
+Fair value of assets ....................      541,300,700       590,222,333
+Funded ratio ............................            73.4%             73.9%
+""",
+        FIGURES,
+    ),
+    "a unit beside each amount": (
+        """\
+Executive Summary
+Item                                                 2024                2023
+Market value of assets                     $590.2 million      $541.3 million
+Actuarial value of assets                  $600.1 million      $570.5 million
+Actuarial accrued liability                $812.3 million      $777.0 million
+Unfunded actuarial accrued liability       $212.2 million      $206.5 million
+Normal cost %                                      12.40%              12.10%
+""",
+        {"liability_usd": 812_300_000, "market_assets_usd": 590_200_000, "normal_cost_rate": 0.124},
+    ),
+    "market value only, and a table of other rates": (
+        """\
+Plan's Funded Status
+                                              June 30, 2023      June 30, 2024
+1. Present Value of Benefits                   $900,000,000       $950,000,000
+2. Entry Age Accrued Liability                  777,000,111        812,345,678
+3. Market Value of Assets (MVA)                 541,300,700        590,222,333
+4. Unfunded Accrued Liability (UAL) [(2) - (3)]  $235,699,411     $222,123,345
+5. Funded Ratio [(3) / (2)]                           69.7%              72.7%
+
+Discount Rate Sensitivity
+As of June 30, 2024            1% Lower          Current        1% Higher
+Discount Rate                     6.00%            7.00%            8.00%
+a) Accrued Liability       $920,000,000     $812,345,678     $725,000,000
+b) Market Value of Assets   590,222,333      590,222,333      590,222,333
+c) Unfunded Liability       329,777,667      222,123,345      134,777,667
+""",
+        {"liability_usd": 812_345_678, "market_assets_usd": 590_222_333, "smoothed_assets_usd": None},
+    ),
+    "a surplus, with assets in brackets": (
+        """\
+Funded Status as of June 30, 2024 (in millions)
+
+Actuarial accrued liability                         $ 812.3
+Less actuarial value of assets                       (850.9)
+Unfunded liability / (surplus)                      $ (38.6)
+""",
+        {"liability_usd": 812_300_000, "smoothed_assets_usd": 850_900_000, "current_usd": -38_600_000},
+    ),
+    "only a schedule of funding progress": (
+        """\
+Schedule of Funding Progress ($000s)
+Valuation       Actuarial Value     Actuarial Accrued     Unfunded     Funded      Covered
+Date               of Assets            Liability           AAL         Ratio      Payroll
+06/30/2023          570,500              777,000          206,500       73.4%      160,000
+06/30/2024          600,111              812,346          212,235       73.9%      170,000
+""",
+        {"liability_usd": 812_346_000, "smoothed_assets_usd": 600_111_000, "market_assets_usd": None},
+    ),
+    "this year and last in two tables": (
+        """\
+Valuation Results as of June 30, 2023
+
+Actuarial accrued liability                   $ 777,000,111
+Actuarial value of assets                       570,500,000
+Unfunded actuarial accrued liability          $ 206,500,111
+
+Valuation Results as of June 30, 2024
+
+Actuarial accrued liability                   $ 812,345,678
+Actuarial value of assets                       600,111,222
+Unfunded actuarial accrued liability          $ 212,234,456
+""",
+        {"liability_usd": 812_345_678, "smoothed_assets_usd": 600_111_222},
+    ),
+    "current and prior valuation, with no dates": (
+        """\
+                                             Prior Valuation    Current Valuation
+Accrued liability                              $ 777,000,111        $ 812,345,678
+Smoothed value of assets                         570,500,000          600,111,222
+Market value of assets                           541,300,700          590,222,333
+Net unfunded liability                         $ 206,500,111        $ 212,234,456
+""",
+        FIGURES,
+    ),
+    "dates wrapped over two lines": (
+        """\
+                                                   June 30,           June 30,
+                                                     2023               2024
+Total actuarial liability                      $ 777,000,111      $ 812,345,678
+Actuarial value of plan assets                   570,500,000        600,111,222
+Market value of plan assets                      541,300,700        590,222,333
+Unfunded actuarial liability                   $ 206,500,111      $ 212,234,456
+""",
+        FIGURES,
+    ),
+    "liabilities by status, then a bare total": (
+        """\
+Actuarial accrued liability as of June 30, 2024
+     Retired members                                   $ 450,000,000
+     Inactive vested members                              12,345,678
+     Active members                                      350,000,000
+     Total actuarial accrued liability                 $ 812,345,678
+
+Assets
+     Market value of assets (MVA)                      $ 590,222,333
+     Actuarial value of assets (AVA)                     600,111,222
+     AVA as a percentage of MVA                               101.7%
+
+Funded status
+     Unfunded actuarial accrued liability on MVA basis    $ 222,123,345
+     Funded percentage on MVA basis                               72.7%
+     Unfunded actuarial accrued liability on AVA basis    $ 212,234,456
+     Funded percentage on AVA basis                               73.9%
+""",
+        FIGURES,
+    ),
+}
+
+
+def found(row, expected):
+    return {name: getattr(row, name) for name in expected}
+
+
+@pytest.mark.parametrize("layout", TABLES)
+def test_the_whole_plans_figures_on_the_valuation_date_are_read(read, layout):
+    table, expected = TABLES[layout]
+    (row,) = read(COVER, table, ASSUMED)
+    assert (row.status, row.reason, row.discount_rate, row.page) == ("ok", None, 0.07, 2)
+    assert found(row, expected) == expected
+
+
+# At a duration of 13, 812.3 grows to 1,053.6 when the rate falls from 7% to 5%.
+LDROMS = {
+    "a sentence with last year's beside it": """\
+Low-Default-Risk Obligation Measure (LDROM)
+The LDROM is calculated with the same methods as the actuarial accrued liability, but for the discount
+rate. The discount rate selected is the 20-year municipal bond index, which was 5.00% as of June 30, 2024
+and 3.65% as of June 30, 2023. The LDROM is $1,053.6 million as of June 30, 2024, compared to
+$1,210.4 million as of June 30, 2023. The difference of $241.3 million from the accrued liability
+of $812.3 million is the expected saving from a diversified portfolio.
+""",
+    "the liability that would be": """\
+Low-Default-Risk Obligation Measure
+If the plan invested in high-quality bonds, it would expect a return of 5.00%, by the pension liability
+index. Using this discount rate in place of 7.00%, the actuarial liability would increase from
+$812.3 million to $1,053.6 million, and the funded ratio would be 56.0%.
+""",
+    "columns for the two bases": """\
+ASOP 4 disclosure ($ in millions)
+                                       Funding Valuation             LDROM
+Discount rate                                 7.00%                  5.00%
+Actuarial accrued liability                 $ 812.3              $ 1,053.6
+Market value of assets                        590.2                  590.2
+Unfunded liability                          $ 222.1                $ 463.4
+""",
+    "a table of its own": """\
+Funded Status - Low-Default-Risk Basis
+The measure is at a discount rate of 5.00%, the single equivalent of a corporate bond curve.
+
+Selected Measures on a Low-Default-Risk Basis          June 30, 2024
+Discount Rate                                                  5.00%
+1. Accrued Liability - Low-Default-Risk Basis (LDROM)
+   a) Active Members                                    $503,600,000
+   b) Members Receiving Payments                         550,000,000
+   c) Total                                           $1,053,600,000
+2. Market Value of Assets (MVA)                          590,222,333
+3. Unfunded Accrued Liability [(1c) - (2)]              $463,377,667
+""",
+    "two years in columns": """\
+Low-Default-Risk Obligation Measure
+(in thousands)
+                                              June 30, 2023      June 30, 2024
+LDROM discount rate                                   3.65%              5.00%
+Low-default-risk obligation measure             $ 1,210,400        $ 1,053,600
+Actuarial accrued liability                         777,000            812,346
+""",
+    "a bare sentence that ends a section on risk": """\
+Risk
+The plan's assets are 3.5 times its payroll, so a return of 1% under the assumption would raise
+contributions by 0.4% of pay. Under the revised standard we must disclose a low-default-risk obligation
+measure. Using a discount rate of 5.00 percent, we calculated a liability of $1,053,600,000.
+""",
+}
+
+
+@pytest.mark.parametrize("layout", LDROMS)
+def test_the_low_default_risk_measure_is_read_with_its_rate(read, layout):
+    (row,) = read(COVER, SUMMARY, LDROMS[layout], ASSUMED)
+    assert (row.ldrom_usd, row.ldrom_rate, row.ldrom_same_method) == (1_053_600_000, 0.05, True)
+    assert (row.status, row.discount_rate, found(row, FIGURES)) == ("ok", 0.07, FIGURES)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "The investment return assumption was lowered from 7.25% to 6.75%. The fund earned 9.10% last year.",
+        "Interest Rate          6.75% per year compounded annually, net of investment expenses",
+        "Net Investment Return:     6.75% (previously, 7.25%)\nInterest on member contributions:   4.00%",
+        "The assumed rate of return is 6.75 percent. Accounts are credited with an interest rate of 4.00%.",
+        "                   June 30, 2023     June 30, 2024\nDiscount rate           7.25%            6.75%",
+        "The investment return rate assumed in the valuation is 6.75% per year, compounded annually.",
+        "1. Investment Return\n\n6.75% per annum, composed of 2.50% inflation and a 4.25% real rate of return.",
+        "Liabilities are discounted at 6.75%. The municipal bond rate is 3.93%, and pay is assumed to rise 3.25%.",
+        "The valuation uses an assumed long-term rate of investment return of 6.75%, down from 7.00%.",
+        "Investment Rate of Return        Pre-retirement: 6.75%",
+        "The future investment earnings of the assets are assumed to accrue at an annual rate of 6.75%.",
+        "The rate of investment return was 6.75% a year, compounded annually, net of expenses (assumption).",
+    ],
+)
+def test_the_rate_is_the_assumption_in_force(read, words):
+    (row,) = read(COVER, SUMMARY, f"Actuarial Assumptions\n\n{words}")
+    assert (row.discount_rate, row.status) == (0.0675, "ok")
+
+
+@pytest.mark.parametrize(
+    ("cover", "name", "sponsor", "state", "plan_type"),
+    [
+        (
+            "CITY OF ELMFORD, OHIO\nPOLICE OFFICERS' PENSION FUND\n\nACTUARIAL VALUATION\nAS OF JUNE 30, 2024\n\n"
+            "CONTRIBUTIONS APPLICABLE TO THE\nPLAN/FISCAL YEAR ENDING JUNE 30, 2026",
+            "City of Elmford, Ohio Police Officers' Pension Fund",
+            *("City of Elmford", "OH", "single_employer"),
+        ),
+        (
+            "Report on the Annual Valuation of the\nPublic Employees' Retirement System of\nWest Virginia\n\n"
+            "Prepared as of June 30, 2024\n\nOakby Consulting LLC\nAtlanta, Georgia",
+            *("Public Employees' Retirement System of West Virginia",) * 2,
+            *("WV", None),
+        ),
+        (
+            "Oakby Actuaries\n\nElmford County Employees'\nRetirement Association\n\nJune 30, 2024 Actuarial Valuation\n"
+            "November 12, 2024\nElmford, California",
+            *("Elmford County Employees' Retirement Association", "Elmford County", "CA", "single_employer"),
+        ),
+        (
+            "Ohio Public Workers' Retirement System\n\nMiscellaneous Plan of the City of Elmford\n(Employer ID: 1234)\n"
+            "Annual Valuation Report as of June 30, 2024",
+            *("Miscellaneous Plan of the City of Elmford", "City of Elmford", "OH", "agent"),
+        ),
+        (
+            "Municipal Workers' Retirement System of Ohio\nAnnual Actuarial Valuation Report\n"
+            "June 30, 2024 - Elmford, City of (6301)",
+            *("Elmford, City of in the Municipal Workers' Retirement System of Ohio", "Elmford, City of", "OH", "agent"),
+        ),
+        (
+            "State of Ohio\nJudicial Retirement Plan\nFifty-Second Annual Actuarial Valuation\nJune 30, 2024",
+            *("State of Ohio Judicial Retirement Plan",) * 2,
+            *("OH", None),
+        ),
+        (
+            "Ohio Highway Patrol Retirement System Actuarial Valuation and Review as of June 30, 2024\n\n"
+            "This report has been prepared at the request of the Board to assist in administering the plan.",
+            *("Ohio Highway Patrol Retirement System",) * 2,
+            *("OH", None),
+        ),
+    ],
+)
+def test_the_cover_names_the_plan_and_the_day(read, cover, name, sponsor, state, plan_type):
+    (row,) = read(cover, SUMMARY, ASSUMED)
+    assert (row.plan_name, row.sponsor_name, row.state, row.plan_type) == (name, sponsor, state, plan_type)
+    assert (row.measurement_date, row.benefit, row.status) == (dt.date(2024, 6, 30), "pension", "ok")

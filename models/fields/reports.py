@@ -13,7 +13,7 @@ FIELDS = (
     text(
         "measure",
         "What the amounts are: a plan's net liability, an employer's share of one, the total liability of a plan "
-        "without assets, or the unfunded liability in a schedule of funding progress.",
+        "without assets, or the unfunded liability in a valuation or a funding schedule.",
         "net",
         "share",
         "total",

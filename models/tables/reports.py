@@ -7,7 +7,7 @@ _WHOSE = ("state", "sponsor_name", "report_year", "plan_name", "benefit", "measu
 
 REPORT_DISCLOSURES = Table(
     "report_disclosures",
-    "Every triple and OPEB schedule of funding progress in the archived reports. Only `role` current counts.",
+    "Every triple, valuation and OPEB schedule of funding progress in the reports. Only `role` current counts.",
     (
         *_WHOSE,
         "component_unit",
@@ -32,6 +32,8 @@ REPORT_DISCLOSURES = Table(
         "printed_unit_usd",
         "is_ocr",
         "is_tied",
+        "second_rate",
+        "liability_second_rate_usd",
         *_IN_REPORT,
     ),
     key=("file_sha256", "disclosure"),

@@ -28,6 +28,7 @@ from pipelines.reconcile.register import assign_ids
 from pipelines.reconcile.relations import Relation, find_relations
 from pipelines.reconcile.series import series_of
 from pipelines.reconcile.witnesses import hear_witnesses
+from pipelines.reconcile.witnesses.valuations import doubt_stray_valuations
 
 _UserFile = TypeVar("_UserFile", bound=Parameters)
 _FAR_BELOW = 0.02001
@@ -62,7 +63,7 @@ def _reconcile(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
     rows = check_filings(_with_assumed_rate(rows, inputs.settings), findings, plan="plan_id")
     settled = [*identities.declared_apart, *((relation.part, relation.whole) for relation in relations)]
     hearing = hear_witnesses(rows, findings, inputs[STATE_GDP], [(a.plan_id, b.plan_id) for a, b in settled])
-    filings = choose(hearing.filings, findings)
+    filings = doubt_stray_valuations(choose(hearing.filings, findings), identities, relations, findings)
     return {
         PLANS: plans,
         FILINGS: filings,

@@ -22,6 +22,7 @@ from pipelines.reports.meaning.plan_names import as_component_unit
 from pipelines.reports.meaning.triples import triples_of
 from pipelines.reports.text.pages import Report
 from pipelines.reports.valuations.colas import add_colas
+from pipelines.reports.valuations.cover import is_valuation
 from pipelines.reports.valuations.read import with_valuations
 
 
@@ -94,7 +95,8 @@ def _remarks(report: Report, rows: Sequence[Disclosure], unanswered: Sequence[in
     ]
     if not any(row.varies or row.is_valuation for row in rows):
         pages = len(report.pages)
-        remarks.append(Remark("no_table", f"no sensitivity table was found in its {pages:,} page{'s' * (pages != 1)}"))
+        sought = "accrued liability of this valuation" if is_valuation(report) else "sensitivity table"
+        remarks.append(Remark("no_table", f"no {sought} was found in its {pages:,} page{'s' * (pages != 1)}"))
     return remarks
 
 

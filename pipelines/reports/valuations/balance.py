@@ -11,12 +11,15 @@ from pipelines.reports.text.pages import Report
 from pipelines.reports.valuations.entries import Entry, is_percent, numerals_of, precision_of, unit_above
 
 _ASSETS = ("smoothed", "assets", "market")
+_HEALTH = re.compile("health|opeb|medical|insurance")
 _FINAL = re.compile(r"\b(?:total|combined|aggregate|composite|all|after|new|revised|current|final)\b")
 _SCHEDULE_HEADS = (r"unfunded|\bua{1,2}l\b", r"\bfund(?:ed|ing)\b", r"liabilit|\baal\b", "assets")
 # Smoothing is held within a corridor, and the widest in use is 40% either side of the market value.
 _CORRIDOR = 0.4
 # Two liabilities this near are one plan's before and after a change. Any further apart may be two plans'.
 _SAME_PLAN = 0.1
+# A fund this small beside the plan, such as one for death benefits, cannot be taken for it.
+_SIDE_FUND = 0.15
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,10 @@ class Claim:
     @property
     def dating(self) -> int:
         """Above 0 if it is mostly printed under this valuation's date."""
-        return sum(1 if one.is_current else -1 for one in self.entries if one.is_current is not None)
+        # An amount that a change left as it was stands under both "before" and "after".
+        unchanged = {(one.page, one.position) for one in self.entries if one.is_current is not False}
+        earlier = [one for one in self.entries if (one.page, one.position) not in unchanged]
+        return sum(bool(one.is_current) for one in self.entries) - len(earlier)
 
 
 def claims_of(entries: Sequence[Entry], kinds: Sequence[str]) -> list[Claim]:
@@ -74,9 +80,18 @@ def _parts(entries: Sequence[Entry]) -> Iterator[Entry]:
         for place, total in enumerate(line):
             for run in (*(line[start:place] for start in range(place - 1)), line[place + 1 :]):
                 if len(run) > 1 and total.equals(sum(one.value for one in run), len(run) * total.precision):
-                    yield from run
+                    yield from _beside_pensions([*run, total]) or run
+            if _beside_pensions(line):
+                continue
             if "total" in total.heading or "combined" in total.heading:
                 yield from (one for one in line if one.value < (1 - _SAME_PLAN) * total.value)
+
+
+def _beside_pensions(line: Sequence[Entry]) -> list[Entry]:
+    """Where pensions and retiree health are added up, all but the pensions."""
+    health = [one for one in line if _HEALTH.search(one.heading)]
+    pensions = [one for one in line if "pension" in one.heading and one not in health]
+    return [one for one in line if one not in pensions] if health and pensions else []
 
 
 def choose_liability(entries: Sequence[Entry], scheduled: Sequence[Balance]) -> tuple[Claim, str | None] | None:
@@ -99,10 +114,14 @@ def choose_liability(entries: Sequence[Entry], scheduled: Sequence[Balance]) -> 
         return len(claim.pages) + 2 * (claim.dating > 0) + 1.5 * is_first + is_final
 
     chosen, *others = sorted(proven, key=support, reverse=True)
+
+    def outweighs(other: Claim) -> bool:
+        return chosen.dating > 0 and len(chosen.pages) > len(other.pages)
+
     for other in others:
         size = other.best.value / chosen.best.value
         is_beside = any((a.page, a.position) == (b.page, b.position) for a in chosen.entries for b in other.entries)
-        is_other_plan = size > 1 + _SAME_PLAN and (is_beside or other.dating > 0 or len(other.pages) > 1)
+        is_other_plan = size > 1 + _SAME_PLAN and (is_beside or other.dating > 0 or not outweighs(other))
         is_unadded = is_beside and size < 1 - _SAME_PLAN
         if support(other) == support(chosen) or is_other_plan or is_unadded or _is_sibling(chosen, other, proven):
             where = f"${other.best.value:,.0f} on page {other.best.page}"
@@ -115,7 +134,7 @@ def _is_sibling(chosen: Claim, other: Claim, claims: Sequence[Claim]) -> bool:
     rest = [claim.best.value for claim in claims if claim.best.value < chosen.best.value]
     could_be_parts = len(rest) > 1 and sum(rest) > (1 - _SAME_PLAN) * chosen.best.value
     is_alike = len(other.pages) == len(chosen.pages) and other.dating == chosen.dating
-    return is_alike and not could_be_parts and other.best.value < (1 - _SAME_PLAN) * chosen.best.value
+    return is_alike and not could_be_parts and _SIDE_FUND < other.best.value / chosen.best.value < 1 - _SAME_PLAN
 
 
 def _balances(liability: Entry, entries: Sequence[Entry]) -> Iterator[Balance]:
@@ -229,7 +248,7 @@ def _across(row: Row, kind: str, stated: int | None, page: int, position: int) -
             if owed <= 0 or assets.value < 0 or not subtracts:
                 continue
             ratio, slack = 100 * assets.value / owed, 100 * assets.precision / owed
-            if any(abs(one.value - ratio) <= precision_of(row, one) / 2 + slack for one in numerals[2:]):
+            if any(abs(one.value - ratio) <= max(precision_of(row, one), 0.1) / 2 + slack for one in numerals[2:]):
                 witness = f"the unfunded liability and the funded ratio on page {page} follow from them"
                 held = replace(assets, kind=kind) if assets.value else None
                 yield Balance(replace(liability, kind="liability"), held, witness)

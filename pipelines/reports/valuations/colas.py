@@ -33,7 +33,10 @@ _SAYS_NONE = re.compile(rf"\b(?:no|not|none)\b (?:\w+ ){{0,4}}{_COLA}|{_COLA}[^.
 _GIVES_RATE = re.compile(
     rf"(?:{_COLA}|increase)[^%]{{0,90}}?\d ?(?:%|percent)|\d ?(?:%|percent) (?:[a-z-]+ ){{0,3}}{_COLA}"
 )
-_PAGES_BACK, _LINES, _LONGEST = 3, 6, 600
+_PAGES_BACK, _LINES = 3, 6
+# In letters: of a statement, and of one cell among several.
+_LONGEST, _CELL = 600, 25
+# Best first: in a list of assumptions, in a sentence about them, or only among the plan's provisions.
 _LISTED, _SPOKEN, _PROMISED = 3, 2, 1
 
 
@@ -141,18 +144,14 @@ def _listed(rows: Sequence[Row], position: int, label: re.Match[str]) -> tuple[s
     words = (" ".join(said) if own and not line.is_prose else "; ".join(one.rstrip(".") for one in telling))[:_LONGEST]
     cells = line.cells[-own.count("\t") - 1 :] if own.count("\t") else []
     if len({text for text, _ in cells}) < 2 or not all(
-        len(text) < 25 and _STATES_ONE.search(text) for text, _ in cells
+        len(text) < _CELL and _STATES_ONE.search(text) for text, _ in cells
     ):
         return (cells[0][0] if cells and len({text for text, _ in cells}) == 1 else words), ()
-    heads = [row.line.cells for row in rows[max(0, position - 14) : position] if not row.is_prose]
-    columns = (
-        (
-            " ".join(head for row in heads for head, at in row if at.left < box.right + 5 and box.left - 5 < at.right),
-            text,
-        )
+    heads = [cell for row in rows[max(0, position - 14) : position] for cell in row.line.cells if len(cell[0]) < _CELL]
+    return words, tuple(
+        (" ".join(head for head, at in heads if at.left < box.right + 5 and box.left - 5 < at.right), text)
         for text, box in cells
     )
-    return words, tuple(columns)
 
 
 def _cola_of(statement: _Statement, row: Disclosure) -> Cola:

@@ -12,6 +12,8 @@ from pipelines.reports.text.numerals import DATE, DATES, date_of
 from pipelines.reports.text.pages import Report
 
 _FRONT_PAGES, _LONGEST_COVER = 6, 900
+# The votes of a date on the cover, where every other page has one or two.
+_ON_COVER = 50
 _TITLE = re.compile(
     r"(?:actuarial|annual|funding|opeb|pension|biennial)\s+valuation|valuation\s+(?:report|as\s+of|results)"
     r"|(?:actuarial|actuary's)\s+report|report\s+of\s+the\s+actuary"
@@ -38,7 +40,8 @@ _LOCAL = (
     re.compile(rf"^(?:(?!Retirement|Pension)[\w.'-]+ )+?(?:{_KINDS}|District|Authority)\b(?! (?:of|and)\b)"),
 )
 _ABOUT = re.compile(
-    r"(?i)^.*\b(?:valuations?|report|review|summary|results|provided|prepared)(?: (?!as )\w+)? (?:of|for|under)\b(?: the)?"
+    r"(?i)^.*\b(?:valuations?|report|review|summary|results|provided|prepared)"
+    r"(?: (?!as )\w+)? (?:of|for|under)\b(?: the)?"
     r"|^(?:of|for) the\b(?= .*(?:retirement|pension))|^(?:re|subject):"
 )
 _AFTER_NAME = re.compile(
@@ -78,13 +81,9 @@ def is_valuation(report: Report) -> bool:
     first, *later = [report.lowered[page] for page in front_pages(report)[:3]] or [""]
     if (other := _ANOTHER_KIND.search(first)) and not _TITLE.search(first, 0, other.start()):
         return False
-    if len(first) < _LONGEST_COVER or _TITLE.search(first, 0, 300):
-        return bool(_TITLE.search(first)) or (len(first) < 150 and _is_letter(later))
-    return _is_letter([first, *later])
-
-
-def _is_letter(texts: Sequence[str]) -> bool:
-    text = " ".join(texts)
+    if _TITLE.search(first, 0, _LONGEST_COVER if len(first) < _LONGEST_COVER else 300):
+        return True
+    text = " ".join([first, *later])
     return len(_TITLE.findall(text)) >= 3 and not re.search(r"official statement|auditor|gasb", text[:1000])
 
 
@@ -97,10 +96,11 @@ def valuation_date(report: Report) -> tuple[dt.date, int, int] | None:
         text = flat(report.lowered[page])
         found = {(date_of(one), weight) for pattern, weight in _VALUED for one in pattern.findall(text)}
         if page == front[0] and len(text) < _LONGEST_COVER:
-            bare = re.findall(rf"as (?:of|at) ({DATE})", text) or re.findall(rf"(?:valuation|report) ({DATE})", text)
+            bare = re.findall(rf"(?:as of|as at|valuation|report|year (?:beginning|commencing)) ({DATE})", text)
             days = [day for day in map(date_of, DATES.findall(text)) if day and _may_end_a_year(day)]
-            named = {day for day, _ in found} | set(map(date_of, bare))
-            found = {(day, 50) for day in named if day and _may_end_a_year(day)} or {(day, 1) for day in days[:1]}
+            named = [day for day in (*map(date_of, bare), *(day for day, _ in found)) if day in days]
+            # The day of issue, and the year that the valuation funds, both come later.
+            found = {(day, 1) for day in days[:1]} if not named else {(min(named), _ON_COVER)}
         for day, weight in found:
             if day:
                 votes[day] += weight
@@ -153,7 +153,9 @@ def _names_in(names: Sequence[str]) -> Iterator[str]:
             start -= 1
         while end < len(names) and names[end] and _goes_on(" ".join(names[start:end]), names[end]):
             end += 1
-        whole = re.sub(r"(?i)^the ", "", " ".join(names[start:end])).strip(" ,-")
+        whole = (
+            re.sub(r"(?i)^(?:(?:of|for) )?the ", "", " ".join(names[start:end])).strip(" ,-").replace(" The ", " the ")
+        )
         if set(whole.lower().split()) - _GENERIC:
             yield whole
 
@@ -201,6 +203,7 @@ def employer_within_system(report: Report, name: str) -> str | None:
     heads = [_trimmed(line) for page in front_pages(report) for line in _lines(report, page)[:3]]
     systems = [one for one in (*names, *heads) if _PLAN.search(one) and _STATE_NAME.search(one.lower())]
     is_apart = any(not place & set(one.replace(",", "").split()) and not local_sponsor(one) for one in systems)
+    employer = re.sub(r"(.*), (\w+ of)$", r"\2 \1", employer)
     return employer if is_apart or report.pages_with("agent multiple") else None
 
 

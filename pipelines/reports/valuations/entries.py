@@ -25,8 +25,9 @@ _KINDS = {
         "normal_cost": r"^(?:(?:total|gross|annual|plan|entry age|ean) )*normal cost"
         r"(?: (?:rate|amount|percentage|%|total|boy|eanc|without interest|as (?:a )?(?:%|percent\w*) of [a-z ]+))*$",
         "liability": LIABILITY,
-        "smoothed": r"(?:actuarial|smoothed|funding)(?: asset)? value|(?:valuation|actuarial|smoothed) assets|\bava\b",
-        "market": r"(?:market|fair) value|market assets|\b[mf]va\b|fiduciary net position",
+        "smoothed": r"(?:actuarial|smoothed|funding|valuation)(?: asset)? value|(?:valuation|actuarial|smoothed) assets"
+        r"|\bava\b",
+        "market": r"(?:market|fair) value|market assets|assets at market|\b[mf]va\b|fiduciary net position",
         "assets": r"^(?:(?:total|plan|net|less|value of) )*assets(?: available\b.*)?$",
         "payroll": r"payroll|compensation|salar(?:y|ies)",
     }.items()
@@ -38,13 +39,14 @@ _NOT_A_LEVEL = re.compile(
 _EARLIER = re.compile(r"beginning of|\bprior\b|previous|last (?:year|valuation)|preceding|\bbefore\b|\bold\b")
 _OTHER_BASIS = re.compile(
     r"sensitivit|\b1(?:\.0+)? ?% (?:lower|higher|decrease|increase)|(?<!\S)[-+] ?1(?:\.0+)? ?%"
-    r"|termination (?:basis|liab)|hypothetical|stress test"
+    r"|termination (?:basis|liab)|stress test"
 )
 _ENUMERATOR = re.compile(r"^(?:[^\w(%]+|\(?(?:\d{1,2}|[a-z]|[ivx]{1,4})[.)](?!\d)|\d{1,2}\t)+")
 _ASIDES = re.compile(r"\([^()]*\)|\[.*?\]|\b(?:as of|as at|at|on)\s*$|(?<=[a-z)])\d\b(?:,\d)*|[*¹²³†…:,=+$-]|\.{2,}")
 _DANGLING = re.compile(r"\b(?:unfunded|actuarial|accrued|of|on|to|for|the|in|future|employer|expected|and|normal)$")
 _UNDER_HEADING = re.compile(r"^(?:grand )?totals?\b(?! (?:pay|comp|sal|normal))|^(?:based on|using|on)\b|\bbasis$")
 _ONLY_A_BASIS = re.compile(r"(?:market|fair|actuarial|smoothed)(?: value)?(?: of assets)?|[amf]va")
+_ONLY_FIGURES = re.compile(r"[\d\s.,%$()+-]+|(?i:n/?a)|[\d.]+ years?")
 _YEAR = re.compile(r"(?<![\d,.$/])(?:19|20)\d\d(?![\d,.]\d)")
 _OWN_UNIT = re.compile(r"\)?\s?(?:(?i:(thousand|million|billion))|([MB])\b)")
 _LETTER_UNIT = re.compile(r"\(\$ ?([KMB])[MN]?\)")
@@ -138,8 +140,8 @@ def _entries(rows: Sequence[Row], position: int, page: int, valued: dt.date | No
             unit = next(size for word, size in UNITS.items() if word in row.line.text[numeral.start : numeral.end])
         if is_percent(row, numeral) or kind in ("ratio", "rate"):
             scale, unit = 1, None
-        heading = _heading(above, numeral.box)
-        if _EARLIER.search(heading) or re.search(r"projected|change$|difference", heading):
+        heading = _heading(rows[:position], numeral.box)
+        if _EARLIER.search(heading) or re.search(r"projected|hypothetical|^\W*change$|difference", heading):
             is_current = False
         yield Entry(
             kind,
@@ -205,11 +207,18 @@ def _stands_by_liability(rows: Sequence[Row], position: int) -> bool:
     return any(row.amounts and _own_kind(row.label.lower()) in ("liability", "unfunded") for row in near)
 
 
-def _heading(above: Sequence[Row], box: Box) -> str:
-    cells = (cell for row in above[-_FARTHEST_HEADING:] for cell in row.line.cells)
-    width = box.right - box.left
-    over = (text for text, at in cells if at.left < box.right and box.left < at.right < at.left + 2 * width + 40)
-    return " ".join(over).lower()
+def _heading(rows: Sequence[Row], box: Box) -> str:
+    """The nearest block of words over the column. Titles, which are wider, are no part of it."""
+    found: list[str] = []
+    widest = 2 * (box.right - box.left) + 40
+    for row in reversed(rows):
+        if row.amounts or row.is_prose:
+            if found:
+                break
+            continue
+        over = (text for text, at in row.line.cells if at.left < box.right and box.left < at.right < at.left + widest)
+        found[:0] = (text for text in over if not _ONLY_FIGURES.fullmatch(text))
+    return " ".join(found).lower()
 
 
 def _dated_label(label: str, valued: dt.date | None, by_column: bool | None) -> bool | None:
@@ -218,6 +227,9 @@ def _dated_label(label: str, valued: dt.date | None, by_column: bool | None) -> 
     dates = dates_in(label)
     if by_column is None and valued and dates:
         return abs((dates[0] - valued).days) <= 1
+    years = [int(year) for year in _YEAR.findall(label)]
+    if by_column is None and valued and years and max(years) < (valued - dt.timedelta(days=1)).year:
+        return False
     return by_column
 
 

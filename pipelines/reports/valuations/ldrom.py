@@ -108,6 +108,8 @@ def read_ldrom(
         doubt = "no single discount rate was found for the LDROM" if rate else "the LDROM has no rate to be set against"
     elif len(rates) > 1 and rates[0][2] == rates[1][2]:
         doubt = f"the LDROM's rate may be {rates[0][0]:g}% or {rates[1][0]:g}%"
+    elif has_same_method and amount.precision > abs(amount.value - liability) / 5:
+        doubt = "the LDROM is rounded too roughly to give a duration within a tenth"
     else:
         duration = log(amount.value / liability) / (rate - fraction(rates[0][0]))
         # Another cost method takes away up to a fifth of the liability, and so hides the duration.

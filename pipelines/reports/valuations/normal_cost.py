@@ -14,11 +14,13 @@ from pipelines.reports.valuations.prose import sentences
 # As shares of the liability: from a plan that is nearly closed to one that is a few years old.
 _SIZES = (0.0005, 0.15)
 _RATES = (2, 60)
+_RECONCILIATION = 8
 _SPOKEN = re.compile(rf"(?:total|system's|plan's) normal cost(?: rate)? (?:of|is|was) {PERCENT}")
 
 
 def normal_costs(report: Report, pages: Sequence[int], entries: Sequence[Entry], liability: Claim) -> Iterator[Figure]:
     stated = [one for one in entries if one.kind == "normal_cost" and not one.is_other_basis]
+    stated = [one for one in stated if not _is_in_reconciliation(one, entries)]
     totals = [one for one in stated if re.match("total|gross", one.label)]
     dollars = _dollars([one for one in totals if one.unit] or stated, liability)
     rate = _rate(report, pages, [one for one in totals if not one.unit] or stated)
@@ -30,6 +32,15 @@ def normal_costs(report: Report, pages: Sequence[int], entries: Sequence[Entry],
             witness = f"the two normal costs give the payroll on page {found.page}"
             dollars, rate = dollars._replace(witness=witness, reason=None), rate._replace(witness=witness, reason=None)
     yield from filter(None, (dollars, rate))
+
+
+def _is_in_reconciliation(cost: Entry, entries: Sequence[Entry]) -> bool:
+    """One that rolls last year's liability forward adds last year's normal cost."""
+    return any(
+        one.kind == "other" and "expected" in one.label and 0 < one.position - cost.position <= _RECONCILIATION
+        for one in entries
+        if one.page == cost.page
+    )
 
 
 def _dollars(entries: Sequence[Entry], liability: Claim) -> Figure | None:

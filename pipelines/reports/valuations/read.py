@@ -31,7 +31,7 @@ _HAS_FIGURES = re.compile(
     r"|(?:market|fair)\s+value|normal\s+cost|(?:discount|interest)\s+rate|investment\s+return|funding\s+progress"
 )
 _OPEB = re.compile(r"opeb|other post-?\s?employment|retiree (?:health|medical)|gasb\D{0,20}(?:43|45|74|75)\b")
-_SMALLEST_PLAN = 100_000
+_SMALLEST_PLAN, _VAST_PLAN = 100_000, 5e10
 
 
 def with_valuations(report: Report, rows: list[Disclosure]) -> list[Disclosure]:
@@ -150,10 +150,16 @@ def _assets(claim: Claim, entries: Sequence[Entry]) -> Iterator[Figure]:
 
 
 def _doubt_of_unit(report: Report, pages: range, claim: Claim, assets: Sequence[float]) -> str | None:
-    """Sums hold in any unit, so its witness is a sentence that gives one of the amounts in millions or billions."""
+    """Sums hold in any unit, so its witness is a sentence that gives one of the amounts."""
     liability = claim.best
     amounts = [liability.value, *assets, *(liability.value - one for one in assets)]
-    said = [(page, one) for page in pages for one in dollars_in(flat(report.lowered[page])) if one.unit > 1]
+    texts = {page: flat(report.lowered[page]) for page in pages}
+    said = [
+        (page, one)
+        for page, text in texts.items()
+        for one in dollars_in(text)
+        if one.unit > 1 or text.endswith((" of ", " is ", " was ", " to "), 0, one.start)
+    ]
     if len({entry.unit for entry in claim.entries}) > 1 or any(one.rounds(own) for _, one in said for own in amounts):
         return None
     for scale in (1e3, 1e6, 1e-3, 1e-6):
@@ -162,6 +168,10 @@ def _doubt_of_unit(report: Report, pages: range, claim: Claim, assets: Sequence[
             return f"{UNIT_IN_DOUBT}: page {pairs[0][0]} speaks of ${pairs[0][1].value:,.0f}"
     if not liability.is_unit_stated and (0.01 < liability.precision < 1 or liability.value < _SMALLEST_PLAN):
         return f"{UNIT_IN_DOUBT}: none is printed, and the liability is too small to be in dollars"
+    if not liability.is_unit_stated and liability.value < _VAST_PLAN / 1000 and report.pages_with("in thousands"):
+        return f"{UNIT_IN_DOUBT}: none is printed, no sentence gives the amount, and other tables are in thousands"
+    if liability.unit and liability.unit > 1 and liability.value / liability.unit > _VAST_PLAN / 1000:
+        return f"{UNIT_IN_DOUBT}: it makes the plan vast, and no sentence bears that out"
     return None
 
 

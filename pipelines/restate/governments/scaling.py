@@ -41,7 +41,8 @@ def cases_of(debts: pl.DataFrame) -> pl.DataFrame:
     assets = pl.col("liability_usd") - pl.col("current_usd")
     return cases.with_columns(
         plan_id=pl.int_range(pl.len()).cast(pl.String),
-        assets_usd=assets.clip(0),
+        # A valuation's unfunded liability is on smoothed assets, and its own assets_usd are at market value.
+        assets_usd=pl.coalesce(pl.when(measure="funding").then("assets_usd"), assets.clip(0)),
         liability_rate_down_usd=assets + pl.col("rate_down_usd"),
         liability_rate_up_usd=assets + pl.col("rate_up_usd"),
     )

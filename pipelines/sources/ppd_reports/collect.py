@@ -145,9 +145,11 @@ def _take_best(item: _Wanted, collector: Collector, rows: dict[tuple[int, str], 
             }
             reading = None if note.withdrawn_at else _reading(collector, REPORT, note)
             reported = plans_in(reading.frames[REPORT_DISCLOSURES]) if reading else []
-            if any(plan["rate_down_usd"] is not None and fit(plan, item.history) for plan in reported):
+            fitting = [plan for plan in reported if fit(plan, item.history)]
+            if any(plan["rate_down_usd"] is not None for plan in fitting):
                 return True
-            progress.say(f"ppd_reports: {note.file} has no table that fits {item.plan['plan_name']}")
+            held = "is kept, but has no sensitivity table for" if fitting else "has no table that fits"
+            progress.say(f"ppd_reports: {note.file} {held} {item.plan['plan_name']}")
     except DownloadError as error:  # in listing the year before
         _pass_over(error, collector)
     return False

@@ -21,14 +21,7 @@ IS_WHOLE_PLAN = (
     & pl.all_horizontal(pl.col("liability_usd", "assets_usd", "fiscal_year").is_not_null())
 )
 _IN_REPORT = ["file_sha256", "disclosure"]
-_OF_VALUATION = (
-    "market_assets_usd",
-    "smoothed_assets_usd",
-    "normal_cost_usd",
-    "ldrom_usd",
-    "ldrom_rate",
-    "ldrom_same_method",
-)
+_OF_VALUATION = ("market_assets_usd", "smoothed_assets_usd", "normal_cost_usd")
 _KINDS_OF_GOVERNMENT = words_of("city town township village county state district school schools public employees")
 
 
@@ -50,8 +43,6 @@ def filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.Data
         liability_rate_down_usd=pl.col("liability_usd") + pl.col("rate_down_usd") - pl.col("current_usd"),
         liability_rate_up_usd=pl.col("liability_usd") + pl.col("rate_up_usd") - pl.col("current_usd"),
         service_cost_usd="normal_cost_usd",
-        second_rate=pl.when("ldrom_same_method").then("ldrom_rate"),
-        liability_second_rate_usd=pl.when("ldrom_same_method").then("ldrom_usd"),
     )
 
 

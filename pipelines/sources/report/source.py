@@ -12,7 +12,7 @@ from pipelines.core.source import Reading, Source
 from pipelines.reports.batch import extract_all
 from pipelines.reports.disclosure import Extraction, Remark
 from pipelines.sources.report.filings import filings
-from pipelines.sources.report.valuations import TABLES, valuation_frames
+from pipelines.sources.report.valuations import TABLES, second_point, valuation_frames
 
 
 def _read_batch(documents: Sequence[Document], home: Home) -> Iterator[tuple[Document, Reading | InputError]]:
@@ -51,7 +51,10 @@ def _reading(document: Document, extraction: Extraction) -> Reading:
             place = {"page": row.page, "field": "current_usd", "fiscal_year": row.fiscal_year}
             detail = f"{row.plan_name}: {row.reason}"
             findings.add(rule="needs_review", action="not restated", detail=detail, value=row.current_usd, **place)
-    rows = ({**row.record(), "disclosure": number} for number, row in enumerate(extraction.disclosures, 1))
+    rows = (
+        {**row.record(), **second_point(row), "disclosure": number}
+        for number, row in enumerate(extraction.disclosures, 1)
+    )
     frames = {REPORT_DISCLOSURES: REPORT_DISCLOSURES.frame(rows), REPORT_TIES: REPORT_TIES.frame(_ties(extraction))}
     frames |= valuation_frames(extraction.disclosures, frames[REPORT_DISCLOSURES], findings)
     return Reading(frames, findings)

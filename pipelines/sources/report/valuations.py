@@ -40,6 +40,11 @@ def valuation_frames(
     return {table: table.frame(found) for table, found in zip(TABLES, (valuations, figures, colas), strict=True)}
 
 
+def second_point(row: Disclosure) -> dict[str, float | None]:
+    """An LDROM on another cost method is another liability, and says nothing of this one's duration."""
+    return {"second_rate": row.ldrom_rate, "liability_second_rate_usd": row.ldrom_usd} if row.ldrom_same_method else {}
+
+
 def _figures(row: Disclosure) -> Iterator[dict[str, Any]]:
     for figure in row.figures:
         yield {

@@ -4,16 +4,8 @@ import datetime as dt
 
 import pytest
 
-COVER = "Elmford Teachers' Retirement System of Ohio\nActuarial Valuation Report\nAs of June 30, 2024\n"
-ASSUMED = "Actuarial Assumptions\n\nInvestment return:    7.00% a year\nInflation:    2.50%\nThe entry age method is used."
-SUMMARY = """\
-Summary of Results
-                                              June 30, 2024      June 30, 2023
-Actuarial accrued liability                   $ 812,345,678      $ 777,000,111
-Actuarial value of assets                       600,111,222        570,500,000
-Market value of assets                          590,222,333        541,300,700
-Unfunded actuarial accrued liability          $ 212,234,456      $ 206,500,111
-"""
+from tests.support.valuations import ASSUMED, COVER, SUMMARY
+
 FIGURES = {"liability_usd": 812_345_678, "smoothed_assets_usd": 600_111_222, "market_assets_usd": 590_222_333}
 THOUSANDS = {"liability_usd": 812_346_000, "smoothed_assets_usd": 600_111_000, "market_assets_usd": 590_222_000}
 
@@ -182,6 +174,58 @@ Net unfunded liability                         $ 206,500,111        $ 212,234,45
 """,
         FIGURES,
     ),
+    "pensions beside retiree health": (
+        """\
+Results as of June 30, 2024 (in thousands)
+                                         Pension      Health Care        Total
+Actuarial accrued liability             $812,346         $100,000     $912,346
+Actuarial value of assets                600,111           40,000      640,111
+Unfunded accrued liability              $212,235          $60,000     $272,235
+""",
+        {"liability_usd": 812_346_000, "smoothed_assets_usd": 600_111_000},
+    ),
+    "footnote marks, and percents beside the amounts": (
+        """\
+                                             June 30, 2024                  June 30, 2023
+                                          Amount     % of Payroll        Amount     % of Payroll
+1. Total normal cost(1)                $21,500,000       12.65%       $20,100,000      12.56%
+2. Actuarial accrued liability*        812,345,678                    777,000,111
+3. Valuation value of assets (VVA)2    600,111,222                    570,500,000
+4. Unfunded AAL: 2 - 3                $212,234,456                   $206,500,111
+5. Projected payroll                  $170,000,000                   $160,000,000
+""",
+        {"smoothed_assets_usd": 600_111_222, "normal_cost_usd": 21_500_000, "normal_cost_rate": 0.1265},
+    ),
+    "a reconciliation before the result": (
+        """\
+1. Unfunded actuarial accrued liability at beginning of year        $ 206,500,111
+2. Normal cost                                                         20,100,000
+3. Expected unfunded actuarial accrued liability                      209,000,000
+4. Actuarial accrued liability at end of year                         812,345,678
+5. Actuarial value of assets at end of year                           600,111,222
+6. Unfunded actuarial accrued liability at end of year              $ 212,234,456
+""",
+        {"liability_usd": 812_345_678, "smoothed_assets_usd": 600_111_222, "normal_cost_usd": None},
+    ),
+    "a plan with no fund": (
+        """\
+Valuation date                                 June 30, 2024
+Actuarial accrued liability                    $ 812,345,678
+Actuarial value of assets                                  0
+Unfunded actuarial accrued liability           $ 812,345,678
+""",
+        {"liability_usd": 812_345_678, "assets_usd": 0, "current_usd": 812_345_678},
+    ),
+    "labels in capitals, with the dollar signs apart": (
+        """\
+VALUATION DATE                                   JUNE 30, 2024         JUNE 30, 2023
+ACTUARIAL ACCRUED LIABILITIES                $     812,345,678     $     777,000,111
+ASSETS AT ACTUARIAL VALUE                          600,111,222           570,500,000
+ASSETS AT MARKET                                   590,222,333           541,300,700
+PERCENT FUNDED                                          73.9 %                73.4 %
+""",
+        FIGURES,
+    ),
     "dates wrapped over two lines": (
         """\
                                                    June 30,           June 30,
@@ -274,6 +318,28 @@ LDROM discount rate                                   3.65%              5.00%
 Low-default-risk obligation measure             $ 1,210,400        $ 1,053,600
 Actuarial accrued liability                         777,000            812,346
 """,
+    "lettered statements, after a page of explanation": """\
+Low-Default-Risk Obligation Measure
+A. Low-default-risk Obligation Measure of benefits earned as of the measurement date: $1,053,600,000
+B. Discount rate used to calculate the LDROM: 5.00% based on the 20-Year Municipal GO AA Index as of
+   June 28, 2024
+C. Other significant assumptions that differ from those used for the funding valuation: none
+D. Actuarial cost method used to calculate the LDROM: Individual Entry-Age Actuarial Cost Method
+""",
+    "two amounts under their headings": """\
+Low-Default-Risk Obligation Measure
+The rate is the intermediate rate from a pension discount curve, which is 5.00% for June 2024.
+
+              Valuation Accrued Liabilities              LDROM
+                       $812,345,678                  $1,053,600,000
+""",
+    "the plan's own rate in the same section": """\
+Low-Default-Risk Obligation Measure (LDROM)
+The last published rate of the bond index in June is 5.00%. The LDROM is not used to determine the funded
+status. The plan's expected return on assets, currently 7.00%, is used for that. As of June 30, 2024, the
+LDROM for the system is $1,053,600,000. The difference between the plan's AAL of $812,345,678 and the
+LDROM can be thought of as the increase in the AAL if the portfolio held only such securities.
+""",
     "a bare sentence that ends a section on risk": """\
 Risk
 The plan's assets are 3.5 times its payroll, so a return of 1% under the assumption would raise
@@ -328,8 +394,8 @@ def test_the_rate_is_the_assumption_in_force(read, words):
             *("WV", None),
         ),
         (
-            "Oakby Actuaries\n\nElmford County Employees'\nRetirement Association\n\nJune 30, 2024 Actuarial Valuation\n"
-            "November 12, 2024\nElmford, California",
+            "Oakby Actuaries\n\nElmford County Employees'\nRetirement Association\n\nJune 30, 2024\n"
+            "Actuarial Valuation\nNovember 1, 2024\nElmford, California",
             *("Elmford County Employees' Retirement Association", "Elmford County", "CA", "single_employer"),
         ),
         (
@@ -340,7 +406,7 @@ def test_the_rate_is_the_assumption_in_force(read, words):
         (
             "Municipal Workers' Retirement System of Ohio\nAnnual Actuarial Valuation Report\n"
             "June 30, 2024 - Elmford, City of (6301)",
-            *("Elmford, City of in the Municipal Workers' Retirement System of Ohio", "Elmford, City of", "OH", "agent"),
+            *("City of Elmford in the Municipal Workers' Retirement System of Ohio", "City of Elmford", "OH", "agent"),
         ),
         (
             "State of Ohio\nJudicial Retirement Plan\nFifty-Second Annual Actuarial Valuation\nJune 30, 2024",

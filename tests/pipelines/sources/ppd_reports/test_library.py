@@ -8,6 +8,7 @@ from models.tables.downloads import LIBRARY_REPORTS, REPORT_LINKS
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.reports import REPORT_DISCLOSURES
 from pipelines.core import progress
+from pipelines.core.archive import Archive
 from pipelines.core.downloads.client import Client
 from pipelines.core.step import StepInput
 from pipelines.orchestration.refresh import refresh_archive
@@ -17,6 +18,7 @@ from tests.support.inputs import ppd_row, write_csv
 from tests.support.library import FILES, LISTING, library
 from tests.support.publisher import point_at, reply, serve
 from tests.support.reports import OWN_PLAN, PENSION_LEAD, TABLE, page, write_pdf
+from tests.support.valuations import ASSUMED, COVER, SUMMARY
 
 KINDS = {
     "Investment Policies": "OH_ELM_InvPolStmt_2022_1.pdf",
@@ -136,3 +138,17 @@ def test_a_link_needs_the_reports_own_figures(home, name, year, liability, asset
     inputs = StepInput(frames, Settings(), home)
     assert STEPS[0].compute(inputs)[REPORT_LINKS]["ppd_id"].to_list() == [1] * is_linked
     assert inputs.findings.frame()["rule"].to_list() == ["report_not_linked"] * (not is_linked)
+
+
+def test_a_valuation_without_a_sensitivity_table_is_archived(home, publisher, fetch, tmp_path, said):
+    summary = SUMMARY.replace("812,3", "102,3").replace("600,1", " 70,1").replace("212,2", " 32,2")
+    valuation = write_pdf(
+        tmp_path / "valuation.pdf",
+        COVER.replace("2024", "2022"),
+        summary.replace("2024", "2022").replace("2023", "2021"),
+        ASSUMED,
+    )
+    serve(publisher, library({1: {2022: {"AV": KINDS["AV"]}}}, {KINDS["AV"]: valuation.read_bytes()}))
+    fetch("sources.ppd_reports.plans = [1]")
+    assert KINDS["AV"] in [note.file for note in Archive(home).notes() if note.source == "report"]
+    assert f"ppd_reports: {KINDS['AV']} is kept, but has no sensitivity table for Elmford Police" in said

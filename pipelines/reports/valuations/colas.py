@@ -53,10 +53,11 @@ def add_colas(report: Report, rows: Sequence[Disclosure]) -> None:
     """Sets `cola` on each current pension row whose own note states one."""
     tables = sorted((row for row in rows if row.varies), key=_place)
     wanted = [row for row in tables if (row.benefit, row.varies, row.role) == ("pension", "discount", "current")]
+    assuming = sorted({*report.pages_with("assum"), *report.pages_with("salary incr")}) if wanted else []
     if len(wanted) == 1 and wanted[0].owed_by == "employers" and all(row.measure != "share" for row in tables):
-        wanted[0].cola = cola_in(report, report.pages, wanted[0], least=_SPOKEN)  # a report about one plan alone
+        wanted[0].cola = cola_in(report, assuming, wanted[0], least=_SPOKEN)  # a report about one plan alone
         return
-    stated = cache(lambda page: list(_statements(report, page)))
+    stated = cache(lambda page: list(_statements(report, page)) if page in assuming else [])
     for row in wanted:
         found = [one for page in report.around(row.page, _PAGES_BACK, 0) for one in stated(page)]
         found = [one for one in found if one.rank > _PROMISED and _leads_to(report, one, row, tables)]
@@ -123,7 +124,7 @@ def _listed(rows: Sequence[Row], position: int, label: re.Match[str]) -> tuple[s
     parts, edge = [own], line.box(label.end(), len(line.text)).left - 8 if own else 0
     # A label may be set level with the second line of its words.
     over = rows[position - 1].line
-    if own and position and over.words[0].left >= edge and _MENTION.search(over.text.lower()):
+    if position and over.words[0].left >= (edge or line.words[-1].right) and _MENTION.search(over.text.lower()):
         parts.insert(0, over.text)
     for above, below in zip(rows[position:], rows[position + 1 : position + 1 + _LINES], strict=False):
         first, text = below.line.words[0], below.line.text

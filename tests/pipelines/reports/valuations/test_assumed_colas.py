@@ -29,6 +29,7 @@ def colas(tmp_path):
         ("Cost of living increases:             None assumed", "none", 0),
         ("COLA or Ad Hoc COLA                   3.00% simple", "simple", 0.03),
         ("Post-retirement benefit increases     3% a year, not\n" + " " * 38 + "compounded", "simple", 0.03),
+        (" " * 38 + "A COLA of 2.00% for service\nCOLA\n" + " " * 38 + "to date", "fixed", 0.02),
         ("Cost of living adjustments........... 1.5 percent", "fixed", 0.015),
         ("The assumptions include a 7% rate of return, raises of 4% and no cost-of-living increases.", "none", 0),
         ("Pay rises yearly. Retirees are assumed to receive a COLA of 2.0% each year.", "fixed", 0.02),

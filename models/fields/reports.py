@@ -25,8 +25,8 @@ FIELDS = (
     text("status", "Whether the row passed every check, or a person must look at its page.", "ok", "review"),
     text(
         "role",
-        "Whether the row counts, or is a comparative year, a sum of other rows, or a repeat: a second figure for a plan "
-        "that counts already, such as its trust's of a year later.",
+        "Whether the row counts, or is a comparative year, a sum of other rows, or a repeat: a second figure for a "
+        "plan that counts already, such as its trust's of a year later.",
         "current",
         "prior",
         "sum",

@@ -2,8 +2,8 @@
 
 Every counted row of every report that ties out is damaged in each way in turn. Damage is caught if the tie puts it
 right, sends the row to review, or fails. A plan worth under 1% of the whole cannot fail the tie, nor can a
-component unit's that is lost; where the tie's reason then names the amount, that is counted apart. Exits with 1 if
-less than 95% is caught or named.
+component unit's that is lost; where the tie's reason then names the amount, that is shown apart, and does not count as
+caught. Exits with 1 if less than 95% is caught.
 """
 
 import copy
@@ -58,7 +58,7 @@ def _outcome(tie: Tie, rows: Sequence[Disclosure], sound_tie: Tie, sound: Sequen
     in_review = sum(row.status == "review" and counts(row) for row in rows)
     if not tie.tied_out or in_review > sum(row.status == "review" and counts(row) for row in sound):
         return "failed or in review"
-    return "named only" if tie.reason and tie.reason != sound_tie.reason else "missed"
+    return "named only" if "$" in (tie.reason or "") and tie.reason != sound_tie.reason else "missed"
 
 
 def trials(report: Report) -> Iterator[tuple[str, str, Disclosure]]:
@@ -86,7 +86,9 @@ def main() -> None:
     print_rows(
         ["damage", *_OUTCOMES], [[kind, *(tally[kind, one] for one in _OUTCOMES)] for kind in kinds], Format.table
     )
-    caught = 1 - tally["all", "missed"] / sum(tally["all", outcome] for outcome in _OUTCOMES)
+    caught = sum(tally["all", outcome] for outcome in _OUTCOMES[:2]) / sum(
+        tally["all", outcome] for outcome in _OUTCOMES
+    )
     print(f"{caught:.1%} caught (target {TARGET:.0%}, {verdict(caught >= TARGET)})")
     sys.exit(caught < TARGET)
 

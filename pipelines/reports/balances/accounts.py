@@ -32,12 +32,16 @@ class Accounts:
         places = list(places_of(self._report, dollars))
         return any(place.is_newest for place in places) if places else None
 
+    def is_of_earlier_year(self, dollars: int) -> bool:
+        """Whether the supplementary schedules print the amount, and only under an earlier year."""
+        return {place.is_older for place in places_of(self._report, dollars)} - {None} == {True}
+
     def schedule_page(self, benefit: str) -> int | None:
         """The first supplementary schedule of a liability of the government's own."""
         report = self._report
         for page in report.pages[self.statement.last_page :]:
             text = report.lowered[page]
-            if benefit in text and "payroll" in text and "schedule of" in text:
+            if benefit in text and "payroll" in text and "schedule" in text:
                 labels = (entry.label for entry in entries_of(report.rows(page)) if entry.amounts)
                 if any(_OWN_LIABILITY.search(label) and benefit_named(label) == benefit for label in labels):
                     return page

@@ -25,16 +25,23 @@ class Place:
 
     @property
     def is_newest(self) -> bool:
-        """Years run down the side or across the top, in either order."""
+        amounts = self.rows[self.position].amounts
+        return self.amount in (amounts[0], amounts[-1]) if (is_older := self.is_older) is None else not is_older
+
+    @property
+    def is_older(self) -> bool | None:
+        """None if no years are printed. They run down the side or across the top, in either order."""
         own = self.rows[self.position]
+        if "beginning" in own.label.lower():
+            return True
         if year := _first_year(own.label):
             near = self.rows[max(0, self.position - 1) : self.position + 2]
-            return all((_first_year(row.label) or 0) != year + 1 for row in near if row.amounts)
-        for row in reversed(self.rows[: self.position]):
+            return any(_first_year(row.label) == year + 1 for row in near if row.amounts)
+        for row in reversed(self.rows[: self.position]) if len(own.amounts) > 1 else ():
             years = [(int(one[0]) % 100, row.line.box(*one.span())) for one in _YEARS.finditer(row.line.text)]
             if len({year for year, _ in years}) > 1 and not row.is_prose and len(years) >= len(own.amounts):
-                return min(years, key=lambda pair: self._distance(pair[1]))[0] == max(year for year, _ in years)
-        return self.amount in (own.amounts[0], own.amounts[-1])
+                return min(years, key=lambda pair: self._distance(pair[1]))[0] != max(year for year, _ in years)
+        return None
 
     @property
     def measurement_date(self) -> dt.date | None:

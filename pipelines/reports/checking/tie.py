@@ -68,7 +68,9 @@ def _tie(accounts: Accounts, benefit: str, rows: Sequence[Disclosure]) -> _Outco
         if of_units := with_named_units(one):
             return _tied(of_units, rows)
     if close := next((one for one in matches if one.is_close and counted), None):
-        return _tied(close, rows)
+        outcome = _tied(close, rows)
+        _doubt_the_near_miss(accounts, counted, rows)
+        return outcome
     firm = next((one for one in matches if one.balance.is_complete and one.balance.lines), None)
     unshown = rows_unshown(firm, counted)
     if unshown and _have_room(accounts, counted) and _are_scheduled(accounts, unshown):
@@ -96,11 +98,18 @@ def _tied(found: Match, rows: Sequence[Disclosure]) -> _Outcome:
     _name_units(found, rows)
     _bear_out(found.rows if found.is_exact else found.on_own_lines, rows)
     remarks = [] if found.is_exact else [_difference(found)]
-    for row in _with_twins([row for row in found.rows if row.is_ocr and not row.is_tied], rows):
-        row.doubt(f"the {found.balance.place} differs a little, so OCR may have misread a digit")
     if found.left_out:
         remarks.append(f"component units carry a further {_dollars(found.left_out)}, for which no table was read")
     return _Outcome(True, found.carried, found.difference, tuple(remarks))
+
+
+def _doubt_the_near_miss(accounts: Accounts, counted: Sequence[Disclosure], rows: Sequence[Disclosure]) -> None:
+    """A misread digit, or a small plan's figure of last year, hides within the tolerance."""
+    for one in (one for one in counted if not one.is_tied):
+        is_stale = accounts.is_of_earlier_year(one.current_usd)
+        cause = "a supplementary schedule gives it for an earlier year" if is_stale else "OCR may have misread a digit"
+        for row in _with_twins([one], rows) if is_stale or one.is_ocr else ():
+            row.doubt(f"the statement of net position does not quite bear the amount out, and {cause}")
 
 
 def _broken(accounts: Accounts, found: Match, rows: Sequence[Disclosure]) -> _Outcome:

@@ -46,7 +46,8 @@ def read_scans(report: Report, *, has_tables: bool) -> bool:
         if has_tables and len(run) < _SCANNED_STATEMENTS and not _in_benefit_note(report, run):
             continue
         scanned = [page for page in run if len(report.texts[page]) >= 200 or report.pdf.image_share(page) > 0.2]
-        runs.append(scanned)
+        if len(scanned) > _PAGES_OF_NOTE:
+            runs.append(scanned)
         _glance_at_notes(report, scanned, _skimmed(report, scanned))
     if not (has_tables or any(may_hold_table(report.lowered[page]) for page in report.scans)):
         for scanned in runs:  # a poor scan may have been skimmed in vain

@@ -219,6 +219,20 @@ def test_a_difference_under_one_percent_ties_and_is_named(tied):
     assert tie.tied_out and "$200,000 more than the plans found" in tie.reason
 
 
+def test_last_years_amount_is_for_review_though_it_is_within_one_percent(tied):
+    schedule = f"Schedule of the Net Pension Liability\n{'2022':>59}{'2021':>15}\n"
+    schedule += line("Net pension liability", 30_200_000, 30_000_000) + line("Covered payroll", 9_000_000, 8_000_000)
+    tie, (row,) = tied(statement(line("  Net pension liability", 30_200_000)), NOTE, schedule)
+    assert tie.tied_out and row.reason.endswith("gives it for an earlier year")
+
+
+def test_a_schedule_shows_that_a_table_was_lost_where_the_statement_cannot(tied):
+    schedule = "Schedules of Changes in the Total OPEB Liability\n"
+    schedule += line("Total OPEB liability - ending", 8_000_000) + line("Covered payroll", 9_000_000)
+    tie, _ = tied(statement(PENSIONS), NOTE, schedule)
+    assert tie.tied_out is False and "schedule on page 3" in tie.reason
+
+
 def test_a_plan_that_a_detailed_statement_leaves_out_is_for_review(tied):
     tie, rows = tied(statement(PENSIONS), NOTE, OPEB_NOTE)
     assert (tie.tied_out, debts(rows)) == (False, [(30_000_000, "ok"), (8_000_000, "review")])

@@ -14,8 +14,8 @@ _ASSETS = ("smoothed", "assets", "market")
 _HEALTH = re.compile("health|opeb|medical|insurance")
 _FINAL = re.compile(r"\b(?:total|combined|aggregate|composite|all|after|new|revised|current|final)\b")
 _SCHEDULE_HEADS = (r"unfunded|\bua{1,2}l\b", r"\bfund(?:ed|ing)\b", r"liabilit|\baal\b", "assets")
-# Smoothing is held within a corridor, and the widest in use is 40% either side of the market value.
-_CORRIDOR = 0.4
+# Smoothing is held within a corridor on either side of the market value: the usual one, and a very wide one.
+_USUAL_CORRIDOR, _CORRIDOR = 0.2, 0.4
 # Two liabilities this near are one plan's before and after a change. Any further apart may be two plans'.
 _SAME_PLAN = 0.1
 # A fund this small beside the plan, such as one for death benefits, cannot be taken for it.
@@ -206,10 +206,11 @@ def market_beside(smoothed: Entry, entries: Sequence[Entry]) -> tuple[Entry, str
     rivals = [
         one for one in dated or claims if one is not chosen and abs(one.best.value / chosen.best.value - 1) > 0.01
     ]
-    if any(len(one.pages) == len(chosen.pages) for one in rivals):
+    is_far = abs(smoothed.value / chosen.best.value - 1) > _USUAL_CORRIDOR
+    if is_far or any(len(one.pages) == len(chosen.pages) for one in rivals):
         return chosen.best, None
     if dated or any(entry.is_under(smoothed) for entry in chosen.entries) or len(chosen.pages) > 1:
-        return chosen.best, f"it is this valuation's only market value within {_CORRIDOR:.0%} of the smoothed one"
+        return chosen.best, f"it is this valuation's only market value within {_USUAL_CORRIDOR:.0%} of the smoothed one"
     return chosen.best, None
 
 

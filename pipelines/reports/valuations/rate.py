@@ -46,7 +46,7 @@ def discount_rate(report: Report, pages: Sequence[int], entries: Sequence[Entry]
     """Each page votes once for each rate that it calls the assumption. A close vote goes to review."""
     votes: dict[float, dict[int, float]] = defaultdict(dict)
     changes = list(_changes(report, pages))
-    for page, rate, weight in (*_in_tables(entries), *_in_sentences(report, pages), *changes):
+    for page, rate, weight in (*_in_tables(report, entries), *_in_sentences(report, pages), *changes):
         if _LOWEST <= rate <= _HIGHEST:
             votes[rate][page] = max(weight, votes[rate].get(page, 0))
     if not votes:
@@ -63,14 +63,15 @@ def discount_rate(report: Report, pages: Sequence[int], entries: Sequence[Entry]
     return Figure("discount_rate", fraction(rate), page, witness=repeats)
 
 
-def _in_tables(entries: Sequence[Entry]) -> Iterator[tuple[int, float, float]]:
+def _in_tables(report: Report, entries: Sequence[Entry]) -> Iterator[tuple[int, float, float]]:
     stated = [one for one in entries if one.kind == "rate" and one.is_current is not False and not one.is_other_basis]
     for entry in stated:
         line = [one for one in stated if (one.page, one.position) == (entry.page, entry.position)]
         # Beside the valuation's results, "investment return" may be the year's actual one.
         is_assumed = re.search("assum|discount|interest", entry.label) or round(entry.value * 100) % 5 == 0
         if is_assumed and (entry.is_current or len({one.value for one in line}) == 1):
-            yield entry.page, entry.value, 2 if re.search("assum|discount|valuation", entry.label) else 1
+            is_named = re.search("assum|discount|valuation", entry.label) or "assumptions" in report.lowered[entry.page]
+            yield entry.page, entry.value, 2 if is_named else 1
 
 
 def _in_sentences(report: Report, pages: Sequence[int]) -> Iterator[tuple[int, float, float]]:

@@ -48,7 +48,7 @@ def test_each_figure_has_its_page_unit_and_witness(read):
         ((COVER, SUMMARY.replace("600,111", "660,111"), ASSUMED), "no printed unfunded liability or funded ratio"),
         ((COVER, TWO_PLANS, ASSUMED), "another liability, $477,000,111 on page 2"),
         ((COVER, SUMMARY), "no discount rate was found"),
-        ((COVER, SUMMARY, ASSUMED, "The investment return assumption is 7.25%."), "the discount rate may be"),
+        ((COVER, SUMMARY, ASSUMED, "The discount rate is 7.25%."), "the discount rate may be"),
         ((COVER.replace("As of June 30, 2024", ""), SUMMARY, ASSUMED), "no valuation date was found"),
         (("Actuarial Valuation as of June 30, 2024", SUMMARY, ASSUMED), "no name of a plan was found"),
         (
@@ -83,6 +83,11 @@ def test_a_doubtful_ldrom_costs_only_itself(read, words, reason):
     (row,) = read(COVER, SUMMARY, words, ASSUMED)
     assert (row.status, row.ldrom_usd, row.ldrom_rate) == ("ok", None, None)
     assert reason in next(figure.reason for figure in row.figures if figure.name == "ldrom_usd")
+
+
+def test_a_market_value_far_from_the_smoothed_one_needs_a_witness(read):
+    (row,) = read(COVER, SUMMARY.replace("590,", "890,"), ASSUMED)
+    assert (row.status, row.market_assets_usd, row.assets_usd) == ("ok", None, 600_111_222)
 
 
 def test_an_ldrom_on_another_cost_method_is_marked(read):

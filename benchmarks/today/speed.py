@@ -7,12 +7,13 @@ one more day of prices repeats. Then it values 31,000 plans, made by copying tho
 import statistics
 import sys
 import time
+import timeit
 
 import numpy as np
 import polars as pl
 
 from benchmarks._commands import pensionmark
-from benchmarks._race import best_seconds, peak_megabytes, verdict
+from benchmarks._race import peak_megabytes, verdict
 from models.table import Table
 from models.tables.today import INDEX_RETURNS, MARKET_INDICES, PLAN_POSITIONS
 from pipelines.core.graph import all_steps
@@ -98,7 +99,8 @@ def month_end_race(frames: Frames) -> bool:
     # One stream a plan, as many as give the same number of values. It neither rolls them nor adds them up.
     streams = ours_in[1][: months[in_order].sum() // len(days)]
     works = ours, theirs, lambda: streams @ factors.T, lambda: ours_in[1] @ factors.T
-    seconds, numpy, product, whole_product = map(best_seconds, works)
+    rounds = [[timeit.timeit(work, timer=time.process_time, number=1) for work in works] for _ in range(15)]
+    seconds, numpy, product, whole_product = np.min(rounds, axis=0)
     is_met = numpy / seconds >= 10 or seconds / product <= 1.2
     print(f"{months[in_order].sum():,} values of plans at {len(days)} month ends, with ranges: {1000 * seconds:.1f} ms")
     print(f"  batched NumPy takes {numpy / seconds:.1f} times as long; the target is 10: {verdict(is_met)}")

@@ -65,7 +65,9 @@ def print_value(rows: Sequence[Record], *, as_list: bool) -> None:
         if areas and (len(areas) > 1 or first["benefit"] != benefit):
             print()
             areas.sort(key=lambda row: (row["state"] is not None, row["area"]))
-            counts: Columns = {"plans_covered": ("Plans", "{:,}".format), "liability_coverage": ("Covered", percent)}
+            counts: Columns = {"plans_covered": ("Plans", "{:,}".format)}
+            if benefit == "pension":
+                counts["liability_coverage"] = ("Covered", percent)
             print_table({"area": (heading, str)} | counts | _AMOUNTS, areas)
 
 

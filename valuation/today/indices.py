@@ -39,7 +39,7 @@ class Indices:
         days = np.asarray(days, dtype=np.int64)
         now, stocks, bonds = self._above_bills
         before = [self._on(stocks, days - lag) for lag in _STOCK_LAGS]
-        before.append(sum(self._on(bonds, days - lag) for lag in _BOND_LAGS) / len(_BOND_LAGS))
+        before.append(np.mean([self._on(bonds, days - lag) for lag in _BOND_LAGS], axis=0))
         return np.column_stack([self._on(now, days), *before, days / YEAR - self.unpriced(days)])
 
     def level(self, loadings: Floats, days: Days) -> Floats:

@@ -54,5 +54,8 @@ class RollModel:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         habits = {name: Habit(**habit) for name, habit in stored["habits"].items()}
-        errors = {name: Spread(**part) if isinstance(part, dict) else part for name, part in stored["errors"].items()}
-        return cls(**stored | {"habits": habits, "errors": Errors(**errors)})
+        errors: dict[str, Any] = {
+            name: Spread(**part) if isinstance(part, dict) else part for name, part in stored["errors"].items()
+        }
+        parts: dict[str, Any] = stored | {"habits": habits, "errors": Errors(**errors)}
+        return cls(**parts)

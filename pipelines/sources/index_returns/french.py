@@ -15,6 +15,7 @@ from pipelines.tables.sheet import Sheet
 _MEMBER = r"\.(?:csv|txt)$"
 _HEADER_WITHIN = 30
 _MONTH = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(?:\.0)?")
+_YEAR, _NUMBER = re.compile(r"\d{4}(?:\.0)?"), re.compile(r"\s*-?\d+[.,]?\d*\s*")
 _MISSING = -99.0
 # His files for all regions begin with the same words, so only a name can show that one is not of the region we need.
 _OTHER_REGION = re.compile(r"Europe|Japan|Asia|North.America|Emerging|Developed.[35]|Global.[35]", re.IGNORECASE)
@@ -35,7 +36,10 @@ def read_returns(document: Document, findings: Findings) -> pl.DataFrame:
     name = _index_name(document, " ".join(cell for row in sheet.head[:start] for cell in row.cells))
     places, months = (headings.index("mkt-rf"), headings.index("rf")), []
     for row in sheet.rows():
-        if not row.cells or not (month := _MONTH.fullmatch(row.cells[0].strip())):
+        label = row.cells[0].strip() if row.cells else ""
+        if not (month := _MONTH.fullmatch(label)):
+            if len(row.cells) > places[0] and _NUMBER.fullmatch(row.cells[places[0]]) and not _YEAR.fullmatch(label):
+                findings.add(rule="unreadable", action="row ignored", detail=f"'{label}' is no month", row=row.number)
             continue
         try:
             parts = [float(row.cells[place].replace(",", ".").replace("\N{MINUS SIGN}", "-")) for place in places]

@@ -27,6 +27,9 @@ def read_prices(document: Document, findings: Findings) -> pl.DataFrame:
     price = pl.col("index_price")
     rows = findings.blank(rows, "index_price", price <= 0, rule="placeholder", detail="is no price")
     rows = rows.drop_nulls("index_price").sort("index_name", "index_date", "row")
+    for name in sorted(_FUNDS.keys() - set(rows["index_name"])):
+        lack = f"the {_FUNDS[name]} fund has no prices, and a day is used only if all four funds have one"
+        findings.add(rule="unreadable", action="value ignored", detail=lack, field="index_price")
 
     # The days on either side are the witness of a mistyped price. The first and last have two on one side.
     def jump(step: int) -> pl.Expr:

@@ -18,6 +18,7 @@ FRENCH = """Made from the CRSP database.
 202401,   1.50,  0.1,  0.1,   0.50
 202402,  -4.50,  0.1,  0.1,   0.50
 202403, -99.99,  0.1,  0.1,   0.50
+2O2404,   1.00,  0.1,  0.1,   0.50
 
  Annual Factors: January-December
 ,Mkt-RF,SMB,HML,RF
@@ -60,13 +61,17 @@ def test_a_mistyped_price_costs_only_itself(tmp_path):
     assert (rows.height, rules) == (11, ["implausible_price"])
 
 
+def test_a_fund_without_prices_is_named(tmp_path):
+    assert prices(tmp_path, {"2024-01-02": (10, "", 30, 40)})[1] == ["unreadable"]
+
+
 def test_frenchs_months_are_the_market_plus_bills_and_his_years_are_ignored(tmp_path):
     rows, rules = french(tmp_path)
     assert rows.select("index_name", "index_date", "index_return").rows() == [
         ("french_us", dt.date(2024, 1, 31), 0.02),
         ("french_us", dt.date(2024, 2, 29), -0.04),
     ]
-    assert rules == ["unreadable"]
+    assert rules == ["unreadable"] * 2
 
 
 def test_frenchs_file_for_another_region_is_refused(tmp_path):

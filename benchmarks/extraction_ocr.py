@@ -1,13 +1,13 @@
 """OCR against the first release's, on the real reports that need it: `python -m benchmarks.extraction_ocr`.
 
-Times are CPU times, Tesseract's included. Exits with 1 unless OCR takes half as long, and every triple that the first
-release read from a page's image is read again, with the same amounts and rate and no new doubt.
+Times are CPU times, Tesseract's included, less those of reading the same report without OCR. Exits with 1 unless OCR
+takes half as long, and every triple that the first release read from a page's image is read again, with the same
+amounts, rate, year, type of plan and status.
 """
 
 import csv
 import json
 import os
-import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -19,28 +19,31 @@ from pipelines.cli.output import Format, print_rows
 
 TARGET = 0.5
 _READ = """
-import json, pathlib, sys
+import json, os, pathlib, sys
 from pipelines.reports.extract import extract
-found = extract(pathlib.Path(sys.argv[1]))
+from pipelines.reports.text import ocr
+
+def timed():
+    start, found = sum(os.times()[:4]), extract(pathlib.Path(sys.argv[1]))
+    return sum(os.times()[:4]) - start, found
+
+seconds, found = timed()
+ocr.is_installed = lambda: False
+seconds -= timed()[0]
 rows = [
-    (row.rate_down_usd, row.current_usd, row.rate_up_usd, row.discount_rate, row.liability_usd, row.status)
+    (row.rate_down_usd, row.current_usd, row.rate_up_usd, row.discount_rate, row.liability_usd)
+    + (row.fiscal_year, row.plan_type, row.status)
     for row in found.disclosures
     if row.is_ocr
 ]
-print(json.dumps([found.ocr_pages, rows]))
+print(json.dumps([seconds, found.ocr_pages, rows]))
 """
 
 
-def _cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def _read(tree: Path, path: Path) -> tuple[float, int, set[tuple[object, ...]]]:
-    start, environment = _cpu_seconds(), os.environ | {"PYTHONPATH": str(tree)}
-    command = [sys.executable, "-c", _READ, str(path.resolve())]
-    pages, rows = json.loads(subprocess.check_output(command, cwd=tree, env=environment))
-    return _cpu_seconds() - start, pages, set(map(tuple, rows))
+    command, environment = [sys.executable, "-c", _READ, str(path.resolve())], os.environ | {"PYTHONPATH": str(tree)}
+    seconds, pages, rows = json.loads(subprocess.check_output(command, cwd=tree, env=environment))
+    return seconds, pages, set(map(tuple, rows))
 
 
 def main() -> None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from pipelines.reports.text.numerals import Numeral, Row
 
 _OPEB = re.compile(
-    r"o ?peb|post\W?\s?(?:employ|retire)|retiree (?:health|medical|insurance|benefit)|\bnol\b|health ?care (?:liab|oblig)"
+    r"o ?peb|post\W?\s?(?:employ|retire)|retiree (?:health|medical|insurance|benefit)|\bnol\b"
+    r"|health ?care (?:liab|oblig)"
 )
 _PENSION = re.compile(
     r"pension|\bnpl\b|losap|service award|separation allowance|(?:retirement|stipend) (?:\w+ )?(?:liabilit|asset)"

@@ -36,11 +36,11 @@ _OWES_NOTHING = re.compile(
     r"(?<!state)(?<!wealth)'s proportion(?:ate share)?(?:(?!state|crease|change|deferred)[^.]){0,110}? (?:is|was|of) "
     r"(?:zero|\$ ?-?0|0(?:\.0+)? ?(?:%|percent))(?![.,]?\d)"
 )
-_PLAN_TYPES = {
-    "agent": re.compile(r"\bagent,?[\s-]+(?:multi|plan|defined)|multiple[\s-]+employer,?\s+agent"),
+_PLAN_TYPES = {  # OCR often misreads the "l" of "multiple"
+    "agent": re.compile(r"\bagent,?[\s-]+(?:mu.ti|plan|defined)|multiple[\s-]+employer,?\s+agent"),
     "single_employer": re.compile(r"(?:single|sole)[\s-]*employer"),
     "cost_sharing": re.compile(
-        r"cost[\s-]*shar(?:ing|ed)[\s,-]+(?:multi|defined|plan|pension)|employer,?\s+cost[\s-]*sharing"
+        r"cost[\s-]*shar(?:ing|ed)[\s,-]+(?:mu.ti|defined|plan|pension)|employer,?\s+cost[\s-]*sharing"
     ),
 }
 _OF_OTHER_BENEFIT = {

@@ -118,6 +118,6 @@ def _erase_rules(pixels: _Pixels, scale: float) -> None:
     for ink, canvas in ((dark, pixels), (dark.T, pixels.T)):
         half = max(1, length // 2)  # a rule fills at least one stretch of half its length
         stretches = ink[:, : ink.shape[1] // half * half].reshape(len(ink), ink.shape[1] // half, half)
-        for index in np.flatnonzero(stretches.all(axis=2).any(axis=1)):
+        for index in np.flatnonzero(np.any(stretches.all(axis=2), axis=1)):
             for start, end in _runs(ink[index], length):
                 canvas[max(0, index - 1) : index + 2, start:end] = 255

@@ -26,6 +26,7 @@ def find_copies(
     """`rows` with `is_copy`, and the pairs of plans. The plan with the better source, or more years, is the original.
 
     It is a copy only in the years in which the liabilities agree, and only if the two can be in one state.
+    Agreement a year apart is only flagged, as a plan may have taken over from the other.
     """
     filings = (
         rows.filter(pl.col("liability_usd") > 0, pl.col("assets_usd").is_not_null(), _YEAR.is_not_null())
@@ -57,7 +58,9 @@ def find_copies(
     pairs = _decisive(_alike(filings), filings)
     apart = [f"{one} {other}" for pair in known_apart for one, other in (pair, pair[::-1])]
     pairs = pairs.filter(~pl.concat_str(_PAIR, separator=" ").is_in(apart), ~pl.col("is_confirmed"))
-    pairs = pairs.with_columns(is_copy=_IN_ONE_STATE & (pl.col("lacking") <= 0))
+    pairs = pairs.with_columns(
+        is_copy=_IN_ONE_STATE & (pl.col("lacking") <= 0) & (pl.col("other_fiscal_year") == _YEAR)
+    )
 
     marks = pairs.sort(~pl.col("is_copy"), "other_plan_id").unique(["_plan", "fiscal_year"], keep="first")
     marks = marks.select("_plan", _YEAR, "is_copy", "other_plan_name", "other_state")
@@ -80,7 +83,7 @@ def _alike(filings: pl.DataFrame) -> pl.DataFrame:
         pl.col("liability_usd"),
         filings.select("_plan", "benefit", _STATE, _YEAR, "liability_usd").with_row_index(),
     )
-    for group in (["benefit", "fiscal_year", "state"], ["benefit", "fiscal_year"]):
+    for group in (["benefit", "fiscal_year", "state"], ["benefit", "fiscal_year"], ["benefit", "state"]):
         ordered = numbered.unique(["_plan", "fiscal_year", "liability_usd"], keep="first").sort(
             *group, liability, "index"
         )
@@ -88,6 +91,7 @@ def _alike(filings: pl.DataFrame) -> pl.DataFrame:
             is_near = pl.all_horizontal(
                 *(pl.col(name).eq_missing(pl.col(name).shift(lag)) for name in group),
                 pl.col("_plan") != pl.col("_plan").shift(lag),
+                _YEAR.diff(lag).abs() <= 1,
                 liability / liability.shift(lag) - 1 <= 10.0 ** (1 - _LEAST_DIGITS),
             )
             ends = pl.col("index"), pl.col("index").shift(lag)
@@ -103,7 +107,7 @@ def _alike(filings: pl.DataFrame) -> pl.DataFrame:
 
     own = digits("liability_usd")
     agree = own > 0
-    originals = filings[original[agree]].select(pl.col(*_DESCRIBED, "state").name.prefix("other_"))
+    originals = filings[original[agree]].select(pl.col(*_DESCRIBED, "state", "fiscal_year").name.prefix("other_"))
     return filings[copy[agree]].hstack(originals).with_columns(digits=(own + digits("assets_usd"))[agree])
 
 

@@ -24,6 +24,7 @@ def _lines(changes: Changes) -> Iterator[str]:
         "added": changes.added,
         "given more years": changes.extended,
         "revised": changes.revised,
+        "now counted within a whole, or through its parts": changes.replaced,
         "LOST from the totals, in some years or all": changes.lost,
     }
     for what, plans in kinds.items():

@@ -110,7 +110,8 @@ def print_debts(debts: Sequence[Record]) -> None:
     if not debts:
         print("No debt of this government is known.")
     for total in totals:
-        say(_sentence(total))
+        counted = [debt for debt in debts if debt["in_totals"] and debt["benefit"] == total["benefit"]]
+        say(_sentence(total, min((debt["report_year"] for debt in counted if debt["report_year"]), default=None)))
     for benefit in BENEFITS.keys() - {total["benefit"] for total in totals} if totals else ():
         say(f"{_capital(BENEFITS[benefit])}: no figure was found.")
     notes: dict[str, int] = {}
@@ -130,12 +131,12 @@ def _capital(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def _sentence(total: Record) -> str:
+def _sentence(total: Record, first_year: int | None) -> str:
     name, year = BENEFITS[total["benefit"]], total["report_year"]
     name += ", in the plans that it sponsors" * (total["debt_source"] == "plans")
     reported = {
         "report": f"Its report{f' for {year}' if year else ''} showed",
-        "plans": "They last reported",
+        "plans": "They last reported" + f", for different years from {first_year} to {year}," * (first_year != year),
         "balance_sheet": f"Its balance sheet for {year} showed",
     }[total["debt_source"]] + f" {dollars(total['reported_unfunded_usd'])}"
     if (filed := total["market_unfunded_usd"]) is not None:

@@ -10,7 +10,8 @@ _NAME, _CITY = pl.col("plan_name"), pl.col("city")
 
 def settle_plans(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     """`rows` with `plan_name`, `benefit` and `source_key`. `table_benefit` is what the table says of the row."""
-    rows = _fill_merged_names(rows.with_columns(_NAME.str.replace_all(r"\s+", " ").str.strip_chars()), findings)
+    rows = rows.with_columns(_NAME.str.replace_all(r"\s+", " ").str.strip_chars(), city=pl.coalesce(_CITY, "sponsor"))
+    rows = _fill_merged_names(rows, findings)
     is_shared = _CITY.is_not_null() & (_CITY.drop_nulls().n_unique().over("plan_name", "state") > 1)
     stated = pl.coalesce(
         benefit_of_kind(pl.col("benefit")),
@@ -24,6 +25,8 @@ def settle_plans(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         rows.filter(is_named_opeb), "plan_name", rule="benefit_inferred", action="read as OPEB", detail=detail
     )
     return rows.with_columns(
+        # A city may be only where a statewide system has its office, so it is not taken for the sponsor.
+        sponsor_name="sponsor",
         plan_name=pl.when(is_shared).then(pl.concat_str(_CITY, _NAME, separator=" ")).otherwise(_NAME),
         benefit=pl.coalesce(stated, pl.when(is_named_opeb).then(pl.lit("opeb")), "table_benefit", pl.lit("pension")),
     ).with_columns(source_key=_key())
@@ -35,7 +38,7 @@ def _fill_merged_names(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     growth = pl.col("total_liability") / pl.col("total_liability").shift()
     goes_on = (_NAME.is_null() & ((year - year.shift()).abs() == 1) & growth.is_between(0.6, 1.6)).fill_null(False)
     rows = rows.with_columns(_goes_on=goes_on, _run=(~goes_on).cum_sum())
-    rows = rows.with_columns(pl.col("plan_name", "state", "benefit", "city").forward_fill().over("_run"))
+    rows = rows.with_columns(pl.col("plan_name", "state", "benefit", "city", "sponsor").forward_fill().over("_run"))
     detail = "is taken from the row above, whose year and liability this row carries on"
     filled = rows.filter("_goes_on", _NAME.is_not_null())
     findings.flag(filled, "plan_name", rule="name_from_row_above", action="name inferred", detail=detail)

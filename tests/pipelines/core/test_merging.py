@@ -13,7 +13,7 @@ from pipelines.core.home import Home
 from pipelines.core.readings import Readings
 from pipelines.core.releases import merge_releases
 from pipelines.orchestration.intake import recognise
-from tests.support.inputs import document, filing, ppd_row, write_csv
+from tests.support.inputs import document, filing, ppd_row, query, write_csv, write_yields
 
 TENORS = "Date,1 Mo,2 Mo,3 Mo,6 Mo,1 Yr,2 Yr,3 Yr,5 Yr,7 Yr,10 Yr,20 Yr,30 Yr\n"
 
@@ -195,11 +195,32 @@ def assert_subsets_change_nothing(merged, folder, loaded, header, rows, seed, tr
 
 @pytest.mark.parametrize("kind", ["ppd", "filings", "sponsors", "treasury", "spot"])
 def test_no_subset_of_a_loaded_file_changes_its_sources_table(merged, tmp_path, kind):
-    """Every total is computed from these tables, so none can change."""
     rows, revised = _releases(kind)
     loaded = write_csv(tmp_path / "whole.csv", rows), write_csv(tmp_path / "revised.csv", revised)
     header, *lines = csv.reader(loaded[0].read_text().splitlines())
     assert_subsets_change_nothing(merged, tmp_path, loaded, header, lines, seed=14, tries=10)
+
+
+def test_no_subsets_of_the_loaded_files_change_a_total(home, tmp_path, build):
+    """A subset may also be refused, or be taken for another source's file."""
+    choose, loaded, subsets = random.Random(14), [write_yields(tmp_path / "yields.csv")], []
+    for kind in ("ppd", "filings", "sponsors", "treasury"):
+        rows, revised = _releases(kind)
+        loaded += [write_csv(tmp_path / f"{kind}-1.csv", rows), write_csv(tmp_path / f"{kind}-2.csv", revised)]
+        for number in range(10):
+            columns = [name for name in rows[0] if choose.random() < 0.85]
+            part = [only(row, *columns) for row in choose.sample(rows, choose.randint(1, len(rows)))]
+            subsets.append(write_csv(tmp_path / f"{kind}-subset-{number}.csv", part))
+
+    def totals():
+        names = ("national_totals", "state_totals", "current_totals", "opeb_totals")
+        return {name: query(home, f"FROM {name} ORDER BY ALL") for name in names}
+
+    build(home, *loaded)
+    before = totals()
+    assert all(before.values())
+    assert len(build(home, *subsets).added) >= 15
+    assert totals() == before
 
 
 def test_an_extract_is_reported_as_not_used(home, tmp_path):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.inputs import query
+from tests.support.inputs import filing, query, write_csv
 
 AMOUNTS = ("plan_name", "reported_unfunded_usd", "market_unfunded_usd", "current_unfunded_usd", "in_totals", "page")
 
@@ -82,3 +82,14 @@ def test_a_few_governments_are_not_the_nation_and_assumed_rates_are_not_their_ow
     assert health["is_estimate"] and health["reported_rate"] is None
     assert health["market_unfunded_low_usd"] < health["market_unfunded_usd"] < health["market_unfunded_high_usd"]
     assert "typical ones are assumed" in cli("show", "Oakby", home=towns).out
+
+
+def test_a_tables_sponsor_owes_its_plans_and_their_sum_says_that_its_years_differ(home, tmp_path, build, cli):
+    rows = [
+        filing("Police Fund", 2022, 100_000_000, 70_000_000, sponsor="City of Birchby"),
+        filing("Clerks Fund", 2017, 23_000_000, 18_000_000, sponsor="City of Birchby"),
+        filing("Statewide Teachers", 2022, city="Birchby"),
+    ]
+    build(home, write_csv(tmp_path / "plans.csv", rows))
+    shown = " ".join(cli("show", "gov-oh-birchby").out.split())
+    assert "They last reported, for different years from 2017 to 2022, $35.0m" in shown

@@ -34,9 +34,9 @@ _COMPRESSED = {
     *("governments", "government_debts", "government_totals", "government_years"),
     *("current_payments", "plan_value_history", "value_history"),
 }
-# A millionth of a point of a rate. Further digits are noise, and would be a tenth of the CSV files.
-_CSV_DECIMALS = 8
-_PARQUET = "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 9"
+# Further digits are noise, and would be a sixth of the CSV files.
+_CSV_DIGITS = 7
+_PARQUET = "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 9, DICTIONARY_SIZE_LIMIT 4000"
 _FORMULA = r"^\s*[=+@-]|^[\t\r]"
 _NUMBER = r"^-?[0-9.]+(e[+-]?[0-9]+)?$"
 _TYPES: dict[FieldType, str] = {
@@ -128,8 +128,8 @@ def write_data_package(public: Warehouse, data: Path, about: Mapping[str, Any], 
         "profile": "data-package",
         "name": "pensionmark",
         "title": "US public pension and retiree-health debt, as reported and at market value",
-        "description": f"In the CSV files, numbers have at most {_CSV_DECIMALS} decimals, and text that a spreadsheet "
-        "would take for a formula has a leading apostrophe. The Parquet files are exact.",
+        "description": f"In the CSV files, decimals stop at {_CSV_DIGITS} significant digits, and text that a "
+        "spreadsheet would take for a formula has a leading apostrophe. The Parquet files are exact.",
         **about,
         "resources": resources,
     }
@@ -148,7 +148,8 @@ def _copy(warehouse: Warehouse, query: str, path: Path) -> None:
 def _as_csv(field: Field) -> str:
     name = quoted(field.name)
     if field.type == "number":
-        return f"round({name}, {_CSV_DECIMALS}) AS {name}"
+        whole_digits = f"floor(log10(greatest(abs({name}), 0.001)))::INTEGER + 1"
+        return f"round({name}, greatest(0, {_CSV_DIGITS} - ({whole_digits}))) AS {name}"
     if field.type != "text":
         return name
     is_formula = f"regexp_matches({name}, {literal(_FORMULA)}) AND NOT regexp_matches({name}, {literal(_NUMBER)})"

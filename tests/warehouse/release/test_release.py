@@ -45,6 +45,9 @@ def test_the_data_package_describes_its_files_and_csv_holds_no_formula(small_sit
         assert frame.columns == [field["name"] for field in resource["schema"]["fields"]]
     with (data / "csv" / "plans.csv").open(encoding="utf-8") as file:
         assert {"'=1+1", "Oak Police"} < {row["plan_name"] for row in csv.DictReader(file)}
+    rounded, exact = pl.read_csv(data / "csv/restatements.csv"), pl.read_parquet(data / "parquet/restatements.parquet")
+    for name in ("market_rate", "convexity", "market_funded_ratio", "market_liability_usd"):
+        assert rounded[name].to_list() == pytest.approx(exact[name].to_list(), rel=5e-7)
     total = "SELECT sum(market_unfunded_usd) FROM market_values"
     with duckdb.connect(data / "pensionmark.duckdb", read_only=True) as copy:
         assert copy.execute(total).fetchall() == query(small_site.home, total)

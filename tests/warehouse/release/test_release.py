@@ -93,7 +93,8 @@ def test_the_next_release_after_one_of_format_1(home, tmp_path, build, cli):
     moves = [(row["year_after"], row["reported_after_usd"]) for row in changes["moves"]]
     assert moves == [(2020, 1_800_000_000), (2019, 1_400_000_000)]
     assert "Oak" in (site / "changes.html").read_text() and (site / "CNAME").read_text() == "mine"
-    assert json.loads((site / "manifest.json").read_text())["url"] == "https://example.org/x/"
+    manifest = json.loads((site / "manifest.json").read_text())
+    assert manifest["url"] == "https://example.org/x/" and "treasury" in manifest["assumptions"]["bases"]
     assert [name for name in before if not (site / name).exists()] == []
 
     # Kenneth French's returns are used, and are not handed out.

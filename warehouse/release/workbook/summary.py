@@ -161,4 +161,4 @@ def _worst(page: Page, areas: Areas, is_today: bool) -> None:
         figures = [
             row[f"{side}_{name}"] for side in ("market", "reported") for name in ("funded_ratio", "unfunded_usd")
         ]
-        page.line([row["plan_name"], *figures], ["General", *[cells.PERCENT, cells.ROUND_USD] * 2])
+        page.line([row["plan_name"], *figures], ["General", *[cells.PERCENT, cells.USD] * 2])

@@ -5,6 +5,7 @@ const DEBT_SOURCES = { report: "Notes of its report", plans: "Its plans’ filin
 const coloured = (className, text) => element("span", { className }, text);
 const note = (...parts) => element("p", { className: "note" }, ...parts);
 const debtOrSurplus = (amount) => (amount < 0 ? "surplus" : "debt");
+const owed = (amount) => (amount < 0 ? `a surplus of ${usd(-amount)}` : usd(amount));
 
 // The newest figure that there is for `total`: today's, or else the market value when measured, or else the reported one.
 function governmentFinding(name, total) {
@@ -28,7 +29,7 @@ function benefitSection(name, total, debts, isFirst) {
   const [low, high] = [total[`${side}_unfunded_low_usd`], total[`${side}_unfunded_high_usd`]];
   const facts = [
     low != null && usd(low) !== usd(high) && `The range is ${usd(low)} to ${usd(high)}${low < 0 ? ", where a negative debt is a surplus" : ""}.`,
-    side === "current" && `${total.debt_source === "plans" ? "Those plans" : "It"} reported ${usd(total.reported_unfunded_usd)}${total.report_year ? ` for ${total.report_year}` : ""}, which was ${usd(total.market_unfunded_usd)} at the yields of that time.`,
+    side === "current" && `${total.debt_source === "plans" ? "Those plans" : "It"} reported ${owed(total.reported_unfunded_usd)}${total.report_year ? ` for ${total.report_year}` : ""}, which was ${owed(total.market_unfunded_usd)} at the yields of that time.`,
     total.debt_source === "plans" && "Its shares of statewide plans are not included: they are known only from its own report.",
     total.market_unfunded_usd != null && total.not_restated_usd && `Of the reported figure, ${usd(total.not_restated_usd)} has no market value.`,
     total.market_unfunded_usd == null && total.debt_source === "balance_sheet" && "A balance sheet gives too little for a market value: that needs the notes of the government’s annual report.",
@@ -83,7 +84,7 @@ function yearsChart(years) {
   const partial = rows.filter((row) => row.plans_covered < most).map((row) => row.report_year);
   const figure = element("figure", { className: "chart narrow" });
   showChart(figure, { title: "Pension debt in each year filed", style: "usd", x, partial, series: [line("Market", "market"), line("Reported", "reported")] });
-  return figure;
+  return element("div", {}, figure, partial.length ? note("Grey years hold fewer plans than the fullest.") : null);
 }
 
 all("#government").forEach(async (box) => {

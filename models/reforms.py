@@ -135,7 +135,7 @@ class PlanFacts(Parameters):
 class Scenario(Parameters):
     """Everything that `pensionmark reform` can be told. With no `reforms`, the standard grid is priced."""
 
-    reforms: tuple[Reform, ...] = Field(default=STANDARD_GRID, min_length=1)
+    reforms: tuple[Reform, ...] = STANDARD_GRID
     year: int | None = Field(default=None, ge=1900, le=2200)
     sponsor_level: Literal["state", "local"] | None = None
     basis: str = "treasury"
@@ -155,6 +155,8 @@ class Scenario(Parameters):
     @model_validator(mode="after")
     def _nothing_idle(self) -> Self:
         given = self.model_fields_set
+        if not self.reforms:
+            raise ValueError("reforms is empty; leave it out for the standard grid")
         if self.rate is not None and (idle := given & {"basis", "curve_date"}):
             raise ValueError(f"{min(idle)} has no effect with rate")
         if self.infer_cola and "cola" in self.assumptions.model_fields_set:

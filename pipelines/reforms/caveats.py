@@ -128,6 +128,8 @@ def _gaps(report: Report) -> Iterator[str]:
         yield "No increase in contributions can be given, for assets or contributions are not known."
     elif (known := today.get("plans_with_contributions", plans)) < plans:
         yield f"The increase in contributions covers the {_plans(known)} whose contributions are known."
+    if others := report.plans_of_other_years:
+        yield f"The total leaves out {_plans(others)} with figures only for other years; --year chooses another."
     if report.not_modelled.height and "modelled_share" in today:
         share = 1 - today["modelled_share"]
         size = percent(share) if share > 0.001 else "next to none"

@@ -33,6 +33,8 @@ class Report:
     liabilities: pl.DataFrame
     payments: pl.DataFrame
     not_modelled: pl.DataFrame
+    plans_of_other_years: int = 0
+    """How many of an area's pension plans count in the totals of some year, but not of this one."""
 
 
 def price_reforms(
@@ -58,13 +60,15 @@ def price_reforms(
         name, (valued, candidates) = found.name, _value_area(study, found, in_detail)
     else:
         name, candidates, (valued, _) = found.plan_name if found else "Your plan", None, value_plan(study, found)
-    amounts = results.amounts(valued, study.scenario.reforms)
+    amounts, others = results.amounts(valued, study.scenario.reforms), 0
     plans = plan_outcomes(amounts, inputs.economy)
     totals = plans = plans.select(
         *_NAMING, "curve_date", "reform", "reform_description", *OUTCOME_COLUMNS, "cola_known"
     )
     if isinstance(found, Area) and candidates is not None:
         totals = area_outcomes(amounts, candidates, inputs.economy).filter(area=found.state or "US")
+        ever = _rows_of(study, found).filter("in_totals", benefit="pension")
+        others = ever.join(candidates, on="plan_id", how="anti")["plan_id"].n_unique()
     levels = inputs.rows.select("plan_id", "sponsor_level").unique()
     fits = results.fits(valued).select(*_NAMING, pl.exclude(*_NAMING, "is_latest", "in_totals", "state", "curve_date"))
     return Report(
@@ -76,6 +80,7 @@ def price_reforms(
         results.liabilities(valued, study.basis_name),
         results.payments(valued),
         valued.select(*_NAMING, "reason").drop_nulls("reason"),
+        others,
     )
 
 
@@ -114,14 +119,17 @@ def _own_plan(scenario: Scenario) -> Facts:
     return {"plan_id": None, "fiscal_year": year, "reason": None}
 
 
+def _rows_of(study: Study, area: Area) -> pl.DataFrame:
+    wanted = {"state": area.state, "sponsor_level": study.scenario.sponsor_level}
+    return study.inputs.rows.filter(True, **{name: value for name, value in wanted.items() if value})
+
+
 def _value_area(study: Study, area: Area, in_detail: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The packed results of the area's plans in one year, and the facts of all that belong in its total."""
     scenario, rows = study.scenario, study.inputs.rows
     if own := scenario.model_fields_set & {"plan", "member_table"}:
         raise InputError(f"{min(own)} describes one plan, and {area.name} has many")
-    chosen = rows.filter(state=area.state) if area.state else rows
-    if scenario.sponsor_level:
-        chosen = chosen.filter(sponsor_level=scenario.sponsor_level)
+    chosen = _rows_of(study, area)
     year = scenario.year or common_year(rows)
     if not scenario.year and in_totals(chosen, year)["reason"].null_count() == 0:
         year = common_year(chosen) or max(chosen["fiscal_year"].drop_nulls(), default=None)

@@ -1,4 +1,4 @@
-"""The stored grid and the command, on four invented plans."""
+"""The stored grid and the command, on a few invented plans."""
 
 import datetime as dt
 from dataclasses import replace
@@ -32,6 +32,7 @@ def ohio(tmp_path_factory, build):
         }
         for town, size in zip(COLAS, range(10**8, 10**9, 37 * 10**6), strict=False)
     ]
+    plans.append(filing("Xenia Retirement System", year=2015))
     rules = [{"plan": f"{town} Retirement System", "state": "OH", "cola": cola} for town, cola in COLAS.items() if cola]
     files = (
         write_csv(folder / "plans.csv", plans),
@@ -96,6 +97,7 @@ def test_the_saving_on_the_plans_own_basis_is_its_actuarys_sum(warehouse):
         ("Canton", "only ad hoc"),
         ("Dayton", "a Treasury rate overstates what is guaranteed"),
         ("Kent", "no saving is given"),
+        ("Ohio", "leaves out 1 pension plan with figures only for other years"),
         ("Ohio", "It is not known for Kent Retirement System."),
     ],
 )
@@ -138,7 +140,7 @@ def test_only_a_plan_that_changed_is_valued_again(warehouse, tmp_path, monkeypat
         Inputs.from_warehouse(warehouse),
         *map(warehouse.frame, ("FROM treasury_yields", "FROM spot_rates")),
     )
-    assert redone(inputs) == "ACDK"
+    assert redone(inputs) == "ACDKX"
     new_day = yields.filter(curve_date=dt.date(2023, 6, 28)).with_columns(curve_date=dt.date(2023, 6, 29))
     assert redone(replace(inputs, market=Market(pl.concat([yields, new_day]), spots))) == ""
     is_kent = pl.col("plan_name").str.starts_with("Kent")
@@ -146,7 +148,7 @@ def test_only_a_plan_that_changed_is_valued_again(warehouse, tmp_path, monkeypat
     assert redone(replace(inputs, rows=inputs.rows.filter(~is_kent))) == ""
     assert redone(replace(inputs, market=Market(yields.with_columns(pl.col("par_yield") + 0.01), spots))) == "ACDK"
     cache.write_bytes(cache.read_bytes()[:500])
-    assert redone(inputs) == "ACDK"
+    assert redone(inputs) == "ACDKX"
 
 
 def test_the_abo_beside_the_headline_is_the_models_and_todays_adds_up(ohio):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from models.cohort import PROFILES, Assumptions, Cola, Population, ProfileName
@@ -9,9 +10,10 @@ from models.errors import InputError
 from models.reforms import Scenario
 from pipelines.reforms.inputs import Facts, lacking
 from pipelines.reforms.mortality import mortality_of
-from valuation.cohort.careers import careers
+from valuation.cohort.careers import CareerRules, unit_careers
 from valuation.cohort.fit import ColaCase, Targets, fit_plan, measure
 from valuation.cohort.indexation import cola_rate
+from valuation.cohort.members import Members
 from valuation.cohort.plan import Plan
 from valuation.cohort.populations import default_members
 
@@ -78,12 +80,10 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
     else:
         facts = _with_contributions(facts, facts.get("payroll_usd"), assumptions, scenario)
         pensions = facts["benefit_payments_usd"] * (1 - (facts.get("refund_share") or 0)) * _HALF_YEAR_OF_GROWTH
-        members = default_members(
-            _population(default, facts),
-            assumptions,
-            careers(assumptions),
-            payroll=facts["payroll_usd"],
-            pensions=pensions,
+        unit = _unit_members(_population(default, facts), CareerRules.of(assumptions))
+        payroll = facts["payroll_usd"]
+        members = Members(
+            unit.actives, unit.pay * payroll, unit.deferred_pensions * payroll, unit.retirees, unit.pensions * pensions
         )
     plan, cases = Plan(members, assumptions, mortality), ()
     row["default_cola_rate"] = cola_rate(PROFILES[name].assumptions.cola, assumptions.inflation)
@@ -100,6 +100,12 @@ def model_plan(facts: Facts, scenario: Scenario) -> Model:
         row |= {"unfitted_liability_error": share - 1}
         row |= {"model_duration": float(found.duration), "model_normal_cost_rate": float(found.normal_cost_rate)}
     return Model(plan, facts, row | _described(plan), cases)
+
+
+@lru_cache(maxsize=16)
+def _unit_members(population: Population, rules: CareerRules) -> Members:
+    """For a dollar of pay and one of pensions. Small plans report no means, and so share these."""
+    return default_members(population, rules.assumptions, unit_careers(rules), payroll=1.0, pensions=1.0)
 
 
 def _fitted(plan: Plan, facts: Facts, targets: Targets, row: dict[str, Any], *, cola_known: bool) -> Model:
@@ -171,6 +177,8 @@ def _with_contributions(facts: Facts, payroll: float | None, assumptions: Assump
 def _population(default: Population, facts: Facts) -> Population:
     """Where only one of the actives' two means is reported, the other keeps its usual distance from it."""
     age, service = facts.get("active_age"), facts.get("active_service")
+    if all(facts.get(name) is None for name in (*_MEANS, "deferred_per_active")):
+        return default
     hired_at = default.active_age - default.active_service
     if age is None:
         age = default.active_age if service is None else min(hired_at + service, 62)

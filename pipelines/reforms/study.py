@@ -25,7 +25,7 @@ Result = dict[str, Any]
 """A row of `results.PACKED`."""
 
 # Plans with one rate share a curve, and so the indices that are priced on it.
-_flat_curve = lru_cache(maxsize=64)(ZeroCurve.flat)
+_flat_curve = lru_cache(maxsize=128)(ZeroCurve.flat)
 
 
 class Study:

@@ -69,7 +69,7 @@ class CareerRules:
         return cls((_single_terms(a), schedules), a)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def unit_careers(rules: CareerRules) -> Careers:
     """With balances as if members paid in all of their pay. The arrays are shared, and must not be changed."""
     return _careers(rules.assumptions, None, None, None)

@@ -18,6 +18,7 @@ from valuation.curves import Floats
 
 _HIRE_AGES = ACTIVE_AGES - YOUNGEST_HIRE
 _RETIRE, _DEFER, _REFUND, _BALANCE, _STAY, _PAY = range(6)
+_EACH_SERVICE = np.ones(SERVICE_YEARS)
 _HIRED = np.arange(YOUNGEST_HIRE, ACTIVE_AGES)
 _CELLS = _HIRED * (SERVICE_YEARS + 1) + np.maximum(np.arange(ACTIVE_AGES + 1)[:, None] - _HIRED, 0)
 
@@ -45,7 +46,7 @@ class EntryAge:
 
     def __init__(self, plan: Plan) -> None:
         self._plan, a = plan, plan.assumptions
-        self.cohorts = np.flatnonzero(plan.members.pay.any(axis=1))
+        self.cohorts = (plan.members.pay @ _EACH_SERVICE).nonzero()[0]
         if plan.rate_tables:
             self._steps, self._employee_rate = _by_age_reached(plan.careers), 1.0
         else:
@@ -77,7 +78,7 @@ def _by_age_and_cohort(mortality: Mortality) -> tuple[Floats, Floats]:
     return mortality.employee.T.copy(), mortality.retiree.T.copy()
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _scheduled_steps(rules: CareerRules) -> Floats:
     return _by_age_reached(unit_careers(rules))
 

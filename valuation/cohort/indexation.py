@@ -46,7 +46,7 @@ def cola_index(rate: float, compound: bool = True, frozen_years: int = 0) -> Flo
     return np.asarray(levels[np.maximum(_YEAR - skipped, 0)], dtype=float)
 
 
-@lru_cache(maxsize=192)
+@lru_cache(maxsize=512)
 def linked_index(curve: ZeroCurve, hurdle: float, *, floor: bool = False, volatility: float = 0.12) -> Floats:
     """A performance-linked annuity pays R / (1 + hurdle)^T after T years in which the fund grew by R.
 

@@ -15,6 +15,8 @@ AGES = 121
 YOUNGEST_HIRE = 14
 ACTIVE_AGES = 90
 SERVICE_YEARS = ACTIVE_AGES - YOUNGEST_HIRE + 1
+# On tables this small, a product with ones is several times as fast as a sum.
+_ONES, _YEARS = np.ones(AGES), np.arange(AGES, dtype=float)
 
 Ages = NDArray[np.int64]
 Status = Literal["active", "deferred", "retired"]
@@ -64,11 +66,11 @@ class Members:
 
     @property
     def active_age(self) -> float | None:
-        return _mean(self.actives.sum(axis=1))
+        return _mean(self.actives @ _ONES[:SERVICE_YEARS])
 
     @property
     def active_service(self) -> float | None:
-        return _mean(self.actives.sum(axis=0))
+        return _mean(_ONES[:ACTIVE_AGES] @ self.actives)
 
     @property
     def beneficiary_age(self) -> float | None:
@@ -89,5 +91,5 @@ def check_group(group: Group) -> None:
 
 
 def _mean(counts: Floats) -> float | None:
-    total = counts.sum()
-    return float(counts @ np.arange(len(counts)) / total) if total else None
+    total = counts.dot(_ONES[: len(counts)])
+    return float(counts.dot(_YEARS[: len(counts)]) / total) if total else None

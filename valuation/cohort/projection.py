@@ -126,7 +126,7 @@ class _Layout(NamedTuple):
     actives_only: Ages
 
 
-@lru_cache(maxsize=96)
+@lru_cache(maxsize=128)
 def _layout(curve: ZeroCurve, reforms: tuple[Reform | None, ...]) -> _Layout:
     others: list[Reform | None] = [None, *(r for r in reforms if r and r.kind != "performance_linked")]
     tables = {
@@ -168,7 +168,7 @@ def project_on(plan: Plan, curves: Sequence[ZeroCurve]) -> list[Projection]:
     a, members, entry_age = plan.assumptions, plan.members, EntryAge(plan)
     cohorts, shares = entry_age.cohorts, []
     for curve in curves:
-        rate = float(curve.zero_rates(ATTRIBUTION_YEARS, "annual"))
+        rate = _attribution_rate(curve)
         values = entry_age.values(rate)
         pvb = np.where(values.pvb > 0, values.pvb, np.inf)
         shares += [values.liability / pvb, values.normal_cost * (1 + rate) ** -payment_offset(a) / pvb]
@@ -178,7 +178,7 @@ def project_on(plan: Plan, curves: Sequence[ZeroCurve]) -> list[Projection]:
     rules = (plan.mortality.employee, arrives, np.stack(shares, axis=-1), a.normal_age, a.refund_interest)
     sums.exits(cohorts, members.pay, plan.careers, *rules, new_pensions, refunds, payroll)
 
-    cohort, start = np.nonzero(new_pensions[:, :, sums.PVB])
+    cohort, start = (new_pensions[:, :, sums.PVB] != 0).nonzero()
     deferred, retired = np.flatnonzero(members.deferred_pensions), np.flatnonzero(members.pensions)
     ages = np.concatenate([cohorts[cohort], deferred, retired])
     starts = np.concatenate([start, np.maximum(a.normal_age - deferred, 0), retired * 0])
@@ -193,7 +193,12 @@ def project_on(plan: Plan, curves: Sequence[ZeroCurve]) -> list[Projection]:
     return projections
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=128)
+def _attribution_rate(curve: ZeroCurve) -> float:
+    return float(curve.zero_rates(ATTRIBUTION_YEARS, "annual"))
+
+
+@lru_cache(maxsize=32)
 def _arrivals(mortality: Mortality, normal_age: int) -> Floats:
     """The chance of living from each age to the normal age, by [age now, age]."""
     lives = np.where(normal_age > _YEAR, 1 - mortality.employee, 1.0)

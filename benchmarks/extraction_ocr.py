@@ -21,14 +21,13 @@ TARGET = 0.5
 _READ = """
 import json, os, pathlib, sys
 from pipelines.reports.extract import extract
-from pipelines.reports.text import ocr
 
 def timed():
     start, found = sum(os.times()[:4]), extract(pathlib.Path(sys.argv[1]))
     return sum(os.times()[:4]) - start, found
 
 seconds, found = timed()
-ocr.is_installed = lambda: False
+os.environ["PATH"] = ""  # which hides Tesseract
 seconds -= timed()[0]
 rows = [
     (row.rate_down_usd, row.current_usd, row.rate_up_usd, row.discount_rate, row.liability_usd)

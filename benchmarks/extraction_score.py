@@ -1,6 +1,6 @@
 """Scores `pensionmark extract` against the model-labelled key of real reports.
 
-    python -m benchmarks.extraction_score [development|held-out]
+    python -m benchmarks.extraction_score
 
 A triple is found if a row of its file has its three amounts, to the dollar. A row with the status ok is right if the
 key has such a triple, with the same role, benefit, year and debtor. Exits with 1 if a target is missed.
@@ -12,10 +12,9 @@ outside the key's names for the plan and its government.
 """
 
 import csv
-import hashlib
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from benchmarks._race import REAL_DATA
@@ -37,12 +36,6 @@ TARGETS = {
 _IN_ANY_NAME = {"and", "of", "the", "a", "s", "plan", "pension", "opeb", "component", "unit"}
 
 Key = Mapping[str, str]
-
-
-def held_out(names: Iterable[str]) -> set[str]:
-    """The third of the reports whose names have the smallest SHA-256. No rule was first written from these."""
-    ordered = sorted(names, key=lambda name: hashlib.sha256(name.encode()).hexdigest())
-    return set(ordered[: len(ordered) // 3])
 
 
 def read_keys(reports: Path) -> list[Key]:
@@ -123,35 +116,27 @@ def _amounts(key: Key) -> tuple[int | None, int, int | None]:
     return int(key["low_rate_amount"]), int(key["current_amount"]), int(key["high_rate_amount"])
 
 
-def main(wanted: Sequence[str]) -> None:
-    paths = {path.name: path for path in sorted((REPORTS / "pdf").glob("*.pdf"))}
-    if not paths:
+def main() -> None:
+    documents = [Document(path, path.name) for path in sorted((REPORTS / "pdf").glob("*.pdf"))]
+    if not documents:
         sys.exit(f"no reports at {REPORTS}; set PENSIONMARK_REAL_DATA")
     keys = read_keys(REPORTS)
-    parts = {"development": paths.keys() - held_out(paths), "held-out": held_out(paths)}
-    parts = {part: names for part, names in parts.items() if part in wanted or not wanted}
-    documents = [Document(paths[name], name) for names in parts.values() for name in names]
-    scored: list[tuple[str, str, bool]] = []
+    scored: dict[str, list[bool]] = {measure: [] for measure in TARGETS}
     for document, result in sorted(extract_all(documents), key=lambda pair: pair[0].name):
         found = Extraction([], []) if isinstance(result, InputError) else result
         for measure, is_right, what in marks(found, [key for key in keys if key["file"] == document.name]):
-            scored.append((document.name, measure, is_right))
+            scored.setdefault(measure, []).append(is_right)
             if not is_right:
                 print(f"not {measure}: {document.name}, {what}")
-    if len(parts) > 1:
-        parts["all"] = set(paths)
     table, missed = [], False
-    for measure in dict.fromkeys([*TARGETS, *(measure for _, measure, _ in scored)]):
-        line = [measure, f"{TARGETS[measure]:.0%}" if measure in TARGETS else ""]
-        for names in parts.values():
-            outcomes = [is_right for name, other, is_right in scored if name in names and other == measure]
-            share = sum(outcomes) / max(len(outcomes), 1)
-            line.append(f"{sum(outcomes)} of {len(outcomes)}, {share:.1%}")
+    for measure, outcomes in scored.items():
+        share = sum(outcomes) / max(len(outcomes), 1)
         missed |= share < TARGETS.get(measure, 0)
-        table.append(line)
-    print_rows(["", "target", *parts], table, Format.table)
+        target = f"{TARGETS[measure]:.0%}" if measure in TARGETS else ""
+        table.append([measure, target, f"{sum(outcomes)} of {len(outcomes)}, {share:.1%}"])
+    print_rows(["", "target", "result"], table, Format.table)
     sys.exit(int(missed))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -10,9 +10,9 @@ import typer
 
 from models.errors import InputError, PensionmarkError
 from pipelines.cli import commands
-from pipelines.cli.lean import lean_process
 from pipelines.cli.progress import Terminal
 from pipelines.core.progress import send_to
+from pipelines.core.workers.lean import lean_process
 
 
 def _print_version(is_asked: bool) -> None:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from pipelines.core.graph import ARCHIVE_TABLES
 from pipelines.core.store import Store
+from pipelines.orchestration.outcomes import glimpse
 from pipelines.orchestration.refresh import refresh_archive
 from pipelines.orchestration.table_assets import Result, table_result, table_spec
 from pipelines.orchestration.workspace import Workspace
@@ -33,4 +34,4 @@ def archive(
         context.log.warning(message)
     for table in ARCHIVE_TABLES:
         if dg.AssetKey(table.name) in context.selected_asset_keys:
-            yield table_result(Store(workspace.home), table, new_files=len(refresh.added))
+            yield table_result(table, glimpse(Store(workspace.home), table), new_files=len(refresh.added))

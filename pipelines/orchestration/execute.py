@@ -1,5 +1,6 @@
 """Runs a job in this process, for the command line."""
 
+from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
@@ -7,12 +8,12 @@ import dagster as dg
 
 from models.errors import PensionmarkError
 from pipelines.core import progress
-from pipelines.core.home import Home
+from pipelines.core.step import Step
 from pipelines.orchestration.changes import Changes
 from pipelines.orchestration.history import run_history
 from pipelines.orchestration.jobs import pipeline
 from pipelines.orchestration.refresh import Refresh
-from pipelines.orchestration.warehouse_file import steps_due
+from pipelines.orchestration.runner import Runner
 from pipelines.orchestration.workspace import Workspace
 
 _SILENT: dict[str, Any] = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -20,15 +21,15 @@ _SILENT: dict[str, Any] = {"loggers": {"console": {"config": {"log_level": "CRIT
 _CHECKS_OF_THE_REFRESH = {"downloads_succeeded", "inputs_readable"}
 
 
-def execute(job_name: str, home: Home, refresh: Refresh) -> Changes | None:
-    """Takes only the steps that are due, and raises what the first failed asset raised.
+def execute(job_name: str, due: Sequence[Step], runner: Runner, refresh: Refresh) -> Changes | None:
+    """Takes only the steps that are `due`, and raises what the first failed asset raised.
 
     The caller holds `sole_writer`, and has made `refresh`.
     """
-    due, done = steps_due(home, with_projections=job_name != "refresh"), count(1)
+    home, done = runner.home, count(1)
     tags = {"pensionmark/command_line": str(home.root)}
     with progress.counting("Building", len(due), "steps") as advance, run_history(home) as instance:
-        workspace = Workspace(home, refresh, step_done=lambda: advance(next(done)))
+        workspace = Workspace(runner, refresh, step_done=lambda: advance(next(done)))
         for killed in instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED], tags=tags)):
             instance.report_run_failed(killed, "The process ended before the run did.")
         result = (

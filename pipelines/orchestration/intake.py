@@ -18,6 +18,7 @@ from pipelines.core.home import Home
 from pipelines.core.readings import Readings
 from pipelines.core.source import Source
 from pipelines.core.workers.cluster import Failure, map_sharing
+from pipelines.orchestration.runner import Runner
 from pipelines.tables import explain_unknown
 
 # Less is read before another process could start.
@@ -49,7 +50,7 @@ def files_under(paths: Iterable[Path]) -> Iterator[Path]:
                     yield Path(folder, name)
 
 
-def take_in(home: Home, paths: Iterable[Path]) -> Intake:
+def take_in(home: Home, paths: Iterable[Path], runner: Runner | None = None) -> Intake:
     """Archive the files at `paths`, and those in folders there. One bad file never keeps out the others."""
     archive, intake, received_at = Archive(home), Intake(), now()
     seen: set[str] = set()
@@ -68,7 +69,7 @@ def take_in(home: Home, paths: Iterable[Path]) -> Intake:
         except InputError as error:
             intake.refused.append(str(error))
     new: dict[str, list[Document]] = defaultdict(list)
-    for document, found in zip(unknown, _examine_all(home, unknown), strict=True):
+    for document, found in zip(unknown, _examine_all(home, unknown, runner), strict=True):
         if isinstance(found, Failure):
             intake.refused.append(f"{document.name}: cannot be read: {found.reason}")
         elif isinstance(found, InputError):
@@ -87,14 +88,16 @@ def take_in(home: Home, paths: Iterable[Path]) -> Intake:
     return intake
 
 
-def _examine_all(home: Home, documents: Sequence[Document]) -> list[str | InputError | Failure]:
+def _examine_all(home: Home, documents: Sequence[Document], runner: Runner | None) -> list[str | InputError | Failure]:
     sizes = [document.path.stat().st_size for document in documents]
     examine = partial(_examine, home)
     if len(sizes) < 2 or sum(sizes) < _SHARED_FROM_BYTES:
         return list(map(examine, documents))
     progress.say(f"Reading {len(sizes):,} new files ({sum(sizes) / 1e6:,.0f} MB) ...")
     order = sorted(range(len(sizes)), key=lambda index: -sizes[index])
-    found = dict(zip(order, map_sharing(examine, [documents[i] for i in order], _load_the_pipeline), strict=True))
+    ready = [runner.call] if runner and runner.has_worker else []
+    results = map_sharing(examine, [documents[index] for index in order], _load_the_pipeline, ready)
+    found = dict(zip(order, results, strict=True))
     return [found[index] for index in range(len(sizes))]
 
 

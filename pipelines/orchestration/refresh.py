@@ -22,6 +22,7 @@ from pipelines.core.sample import SAMPLE_ORIGIN, sample_notes
 from pipelines.core.source import Source
 from pipelines.core.store import Store
 from pipelines.orchestration.intake import Intake, take_in
+from pipelines.orchestration.runner import Runner
 
 
 @dataclass
@@ -54,7 +55,9 @@ def sources_to_fetch(*, reports: bool = False) -> list[str]:
     return [source.name for source in sources() if reports or not is_on_request(source)]
 
 
-def refresh_archive(home: Home, inputs: Sequence[Path] = (), to_fetch: Sequence[str] = ()) -> Refresh:
+def refresh_archive(
+    home: Home, inputs: Sequence[Path] = (), to_fetch: Sequence[str] = (), runner: Runner | None = None
+) -> Refresh:
     """Archive `inputs` and the inbox, download the sources `to_fetch`, and index what is then in use."""
     settings = home.settings()
     known = {source.name: source for source in sources()}
@@ -66,7 +69,7 @@ def refresh_archive(home: Home, inputs: Sequence[Path] = (), to_fetch: Sequence[
     refresh = Refresh()
     wanted = [known[name] for name in to_fetch]
     _download(home, [source for source in wanted if not is_on_request(source)], refresh)
-    intake = take_in(home, [*inputs, home.inbox])
+    intake = take_in(home, [*inputs, home.inbox], runner)
     refresh.added += intake.added
     refresh.met_again = intake.met_again
     refresh.refused += intake.refused

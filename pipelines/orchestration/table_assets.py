@@ -4,18 +4,16 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import dagster as dg
-import polars as pl
 
 from models.table import Table
 from pipelines.core.step import Step
-from pipelines.core.store import SchemaViolation, Store
+from pipelines.core.store import SchemaViolation
+from pipelines.orchestration.outcomes import Glimpse
 from pipelines.orchestration.stages import needs_of, stage_of
 from pipelines.orchestration.warehouse_file import keeps_projections
 from pipelines.orchestration.workspace import Workspace
 
 Result = dg.MaterializeResult[None] | dg.AssetCheckResult
-
-_PREVIEW_ROWS = 5
 
 
 def table_spec(table: Table, group: str, deps: Iterable[str] = ()) -> dg.AssetSpec:
@@ -30,13 +28,11 @@ def table_spec(table: Table, group: str, deps: Iterable[str] = ()) -> dg.AssetSp
     )
 
 
-def table_result(store: Store, table: Table, **more: Any) -> dg.MaterializeResult[None]:
-    rows = pl.scan_parquet(store.path(table))
-    head = rows.head(_PREVIEW_ROWS).collect().with_columns(pl.col(pl.Date).cast(pl.String))
-    metadata = {"dagster/row_count": rows.select(pl.len()).collect().item(), **more}
-    if head.height:
+def table_result(table: Table, seen: Glimpse, **more: Any) -> dg.MaterializeResult[None]:
+    metadata = {"dagster/row_count": seen.row_count, **more}
+    if seen.first_rows:
         columns = [dg.TableColumn(field.name, field.type) for field in table.fields]
-        records = [dg.TableRecord(row) for row in head.iter_rows(named=True)]
+        records = [dg.TableRecord(row) for row in seen.first_rows]
         metadata["preview"] = dg.MetadataValue.table(records, dg.TableSchema(columns))
     return dg.MaterializeResult(asset_key=table.name, metadata=metadata)
 
@@ -51,7 +47,6 @@ def step_assets(step: Step) -> dg.AssetsDefinition:
         can_subset=True,
     )
     def compute(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Iterator[Result]:
-        store = Store(workspace.home)
         tables = [table for table in step.outputs if dg.AssetKey(table.name) in context.selected_asset_keys]
         if step.job != "main" and context.job_name == "refresh" and not keeps_projections(workspace.home):
             note = {"dagster/row_count": 0, "note": "Empty until the job projections has run once."}
@@ -59,13 +54,13 @@ def step_assets(step: Step) -> dg.AssetsDefinition:
         else:
             with workspace.reporting_errors():
                 try:
-                    computed = store.run(step)
+                    recomputed, findings, seen = workspace.runner.compute(step)
                 except SchemaViolation as violation:
                     if context.selected_asset_check_keys:
                         yield dg.AssetCheckResult(passed=False, description=str(violation))
                     raise
-            findings = dict(store.read(step.findings_table)["rule"].value_counts().sort("rule").iter_rows())
-            yield from (table_result(store, table, recomputed=computed, findings=findings) for table in tables)
+            for table in tables:
+                yield table_result(table, seen[table.name], recomputed=recomputed, findings=findings)
         if context.selected_asset_check_keys:
             yield dg.AssetCheckResult(passed=True)
         workspace.step_done()

@@ -5,19 +5,12 @@ from collections.abc import Iterator
 import dagster as dg
 
 from pipelines.core.graph import all_steps
-from pipelines.orchestration.changes import Changes, Snapshot, compare
+from pipelines.orchestration.changes import Changes
 from pipelines.orchestration.stages import last_of
 from pipelines.orchestration.table_assets import Result
-from pipelines.orchestration.warehouse_file import build_warehouse, unread_files
 from pipelines.orchestration.workspace import Workspace
-from warehouse.reader import Warehouse
 from warehouse.view_files import views
 
-_UNACCOUNTED = """
-SELECT count(*) FROM plan_years
-ANTI JOIN (FROM restatements WHERE basis = 'treasury' AND method = 'cashflow') USING (plan_id, fiscal_year)
-ANTI JOIN (FROM not_restated WHERE basis = 'treasury') USING (plan_id, fiscal_year)
-"""
 _SHOWN_VIEWS = {"market_values": "warehouse", "state_totals": "warehouse", "national_totals": "state_totals"}
 # These fail the run. They stand at its end, so that one bad file or download holds back no other.
 _SERIOUS = {
@@ -62,13 +55,7 @@ _WARNINGS = {
 def warehouse(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Iterator[Result]:
     path = workspace.home.warehouse
     with workspace.reporting_errors():
-        before = Snapshot.of(path)
-        rebuilt = build_warehouse(workspace.home)
-        if rebuilt and before and (after := Snapshot.of(path)):
-            workspace.changes = compare(before, after)
-        with Warehouse(path) as built:
-            ((unaccounted,),) = built.rows(_UNACCOUNTED)[1]
-            unread = unread_files(built)
+        rebuilt, workspace.changes, unaccounted, unread = workspace.runner.build()
     metadata = {"path": dg.MetadataValue.path(path), "size_bytes": path.stat().st_size, "rebuilt": rebuilt}
     for name in ("warehouse", *_SHOWN_VIEWS):
         if dg.AssetKey(name) in context.selected_asset_keys:

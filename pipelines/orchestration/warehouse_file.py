@@ -32,10 +32,8 @@ def steps_due(home: Home, *, with_projections: bool = False) -> list[Step]:
     return due
 
 
-def is_up_to_date(home: Home, *, with_projections: bool = False) -> bool:
-    """True if a run would change nothing."""
-    if steps_due(home, with_projections=with_projections):
-        return False
+def is_built(home: Home) -> bool:
+    """With no step due: whether the file holds the tables."""
     return Store(home).read_stamp("warehouse") == _stamp(home, _contents(home))
 
 

@@ -10,17 +10,22 @@ from models.errors import PensionmarkError
 from pipelines.core.home import Home
 from pipelines.orchestration.changes import Changes
 from pipelines.orchestration.refresh import Refresh, sole_writer
+from pipelines.orchestration.runner import Runner
 
 
 @dataclass
 class Workspace:
     """Assets share it, because a run executes in one process."""
 
-    home: Home
+    runner: Runner
     refresh: Refresh | None = None
     changes: Changes | None = None
     step_done: Callable[[], None] = lambda: None
     errors: list[Exception] = field(default_factory=list)
+
+    @property
+    def home(self) -> Home:
+        return self.runner.home
 
     @contextmanager
     def reporting_errors(self) -> Iterator[None]:
@@ -38,4 +43,4 @@ class Workspace:
 def workspace_from_environment() -> Iterator[Workspace]:
     home = Home.from_environment()
     with sole_writer(home):
-        yield Workspace(home)
+        yield Workspace(Runner(home))

@@ -4,7 +4,7 @@ import typer
 
 from models.errors import InputError
 from models.states import state_code
-from pipelines.cli.output import Format, FormatOption, dollars, print_rows, tell
+from pipelines.cli.output import Format, FormatOption, dollars, print_rows
 from pipelines.core.home import Home
 
 _HEADINGS = {
@@ -32,9 +32,10 @@ def audit(
 ) -> None:
     """Download a government's audit from the Federal Audit Clearinghouse, and print its debt."""
     from pipelines.cli import run_report
+    from pipelines.cli.building import build
     from pipelines.cli.governments import print_loaded
     from pipelines.orchestration.refresh import refresh_archive, sole_writer
-    from pipelines.orchestration.warehouse_file import is_up_to_date
+    from pipelines.orchestration.runner import Runner
     from pipelines.sources.audits.find import download_audit
     from warehouse.reader import Warehouse
 
@@ -50,11 +51,7 @@ def audit(
         refresh = refresh_archive(home)
         refresh.added += added
         run_report.tell_intake(refresh)
-        if not is_up_to_date(home):
-            tell(f"Building {home.warehouse} ...")
-            from pipelines.orchestration.execute import execute  # Dagster takes seconds to import
-
-            execute("refresh", home, refresh)
+        build(Runner(home), refresh)
         with Warehouse(home.warehouse) as warehouse:
             run_report.tell_findings(warehouse, refresh)
             if format is Format.table and print_loaded(warehouse, [report.file_sha256], basis=basis):

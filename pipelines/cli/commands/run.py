@@ -1,11 +1,15 @@
+from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from models.errors import InputError
 from pipelines.cli.output import Format, FormatOption, tell
 from pipelines.core.home import Home
+
+if TYPE_CHECKING:
+    from pipelines.orchestration.runner import Runner
 
 
 def register(app: typer.Typer) -> None:
@@ -27,26 +31,27 @@ def run(
     ] = False,
 ) -> None:
     """Archive new files, and build the warehouse from everything archived."""
-    from pipelines.cli import run_report
-    from pipelines.cli.changes_report import tell_changes
-    from pipelines.orchestration.refresh import refresh_archive, sole_writer, sources_to_fetch
-    from pipelines.orchestration.warehouse_file import is_up_to_date, unread_files
-    from warehouse.reader import Warehouse
+    from pipelines.orchestration.runner import runner_with_worker
 
     if reports and not fetch:
         raise InputError("--reports downloads, and so needs --fetch")
-    home = Home.from_environment()
-    with sole_writer(home):
-        refresh = refresh_archive(home, inputs or (), sources_to_fetch(reports=reports) if fetch else ())
-        run_report.tell_intake(refresh)
-        changes = None
-        if is_up_to_date(home, with_projections=projections):
-            tell("Nothing has changed; the warehouse is up to date.")
-        else:
-            tell(f"Building {home.warehouse} ...")
-            from pipelines.orchestration.execute import execute  # Dagster takes seconds to import
+    with closing(runner_with_worker(Home.from_environment())) as runner:
+        _run(runner, inputs or [], fetch, reports, projections, format)
 
-            changes = execute("projections" if projections else "refresh", home, refresh)
+
+def _run(runner: "Runner", inputs: list[Path], fetch: bool, reports: bool, projections: bool, format: Format) -> None:
+    from pipelines.cli import run_report
+    from pipelines.cli.building import build
+    from pipelines.cli.changes_report import tell_changes
+    from pipelines.orchestration.refresh import refresh_archive, sole_writer, sources_to_fetch
+    from pipelines.orchestration.warehouse_file import unread_files
+    from warehouse.reader import Warehouse
+
+    home = runner.home
+    with sole_writer(home):
+        refresh = refresh_archive(home, inputs, sources_to_fetch(reports=reports) if fetch else (), runner)
+        run_report.tell_intake(refresh)
+        changes = build(runner, refresh, projections=projections)
         with Warehouse(home.warehouse) as warehouse:
             run_report.tell_findings(warehouse, refresh)
             run_report.print_result(warehouse, refresh, format)

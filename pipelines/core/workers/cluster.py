@@ -16,7 +16,7 @@ from typing import Any
 from models.errors import PensionmarkError
 from pipelines.core.workers.isolation import Failure, Item, Result, Worker
 
-__all__ = ["Failure", "map_in_order", "map_sharing", "map_unordered"]
+__all__ = ["Failure", "cores", "map_in_order", "map_sharing", "map_unordered"]
 
 CONNECT_SECONDS = 10.0
 NO_WORKER_SECONDS = 60.0
@@ -40,7 +40,7 @@ def map_unordered(
     """
     if scheduler:
         return _on_cluster(function, enumerate(items), scheduler, seconds)
-    return _locally(function, enumerate(items), workers or _cores(), seconds)
+    return _locally(function, enumerate(items), workers or cores(), seconds)
 
 
 def map_in_order(
@@ -60,9 +60,15 @@ def map_in_order(
 
 
 def map_sharing(
-    function: Callable[[Item], Result], items: Sequence[Item], meanwhile: Callable[[], object]
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    meanwhile: Callable[[], object],
+    ready: Sequence[Callable[..., Any]] = (),
 ) -> list[Result | Failure]:
-    """For a few seconds' work. The other cores start on it; this process does `meanwhile`, and then joins them."""
+    """For a few seconds' work. The other cores start on it; this process does `meanwhile`, and then joins them.
+
+    `ready` are the `call` methods of workers that are there already.
+    """
     waiting, results = deque(enumerate(items)), dict[int, Result | Failure]()
 
     def work(call: Callable[[Item], Result | Failure]) -> None:
@@ -73,8 +79,9 @@ def map_sharing(
                 return
             results[position] = call(item)
 
-    workers = [Worker() for _ in range(min(_cores() - 1, len(items) - 1, _MOST_SHARING))]
-    threads = [threading.Thread(target=work, args=[partial(w.call, function)], daemon=True) for w in workers]
+    workers = [Worker() for _ in range(min(cores() - 1, len(items) - 1, _MOST_SHARING) - len(ready))]
+    calls = [*ready, *(worker.call for worker in workers)]
+    threads = [threading.Thread(target=work, args=[partial(call, function)], daemon=True) for call in calls]
     try:
         for thread in threads:
             thread.start()
@@ -89,7 +96,7 @@ def map_sharing(
     return [results[position] for position in range(len(items))]
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

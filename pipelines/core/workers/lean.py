@@ -1,5 +1,6 @@
 """A second less for every run, by sparing the process what only a long-lived one needs."""
 
+import atexit
 import gc
 import sys
 from collections.abc import Iterator
@@ -14,14 +15,22 @@ class _WithoutPandas:
             raise ModuleNotFoundError(f"No module named {name!r}", name=name)
 
 
-@contextmanager
-def lean_process() -> Iterator[None]:
-    finder, thresholds = _WithoutPandas(), gc.get_threshold()
-    sys.meta_path.insert(0, finder)
+_FINDER = _WithoutPandas()
+
+
+def keep_lean() -> None:
+    sys.meta_path.insert(0, _FINDER)
     # Imports make millions of objects that never become garbage, and the collector would walk them again and again.
     gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)
+
+
+@contextmanager
+def lean_process() -> Iterator[None]:
+    thresholds = gc.get_threshold()
+    keep_lean()
     try:
         yield
     finally:
         gc.set_threshold(*thresholds)
-        sys.meta_path.remove(finder)
+        sys.meta_path.remove(_FINDER)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -38,9 +38,13 @@ class Table:
     def fields(self) -> list[Field]:
         return [dictionary()[name] for name in self.columns]
 
-    @property
+    @cached_property
     def dtypes(self) -> dict[str, pl.DataType]:
         return {field.name: _DTYPES[field.type] for field in self.fields}
+
+    @cached_property
+    def _polars_schema(self) -> pl.Schema:
+        return pl.Schema(self.dtypes)
 
     def frame(self, rows: Iterable[Mapping[str, Any]] = ()) -> pl.DataFrame:
         """A frame of this table from dictionaries; a column that a row leaves out is null."""
@@ -48,10 +52,12 @@ class Table:
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """This table's columns of `frame`, in order and typed; those that it lacks are null."""
+        if frame.schema == self._polars_schema:
+            return frame
         absent = [pl.lit(None).alias(name) for name in self.columns if name not in frame.columns]
         if not frame.columns:
             return self.frame()
-        return frame.with_columns(absent).select(pl.col(name).cast(dtype) for name, dtype in self.dtypes.items())
+        return frame.with_columns(absent).select(self.columns).cast(self._polars_schema)
 
     def schema(self) -> "pa.DataFrameSchema":
         import pandera.polars as pa  # slow to import, and most commands validate nothing

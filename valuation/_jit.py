@@ -16,8 +16,10 @@ import numba
 if TYPE_CHECKING:
     prange = range
     FunctionCache: Any
+    rtsys: Any
 else:
     from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
 
     prange = numba.prange
 
@@ -65,9 +67,21 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._sources = _source_digest(Path(inspect.getfile(function)))
+        self._is_ours = function.__module__.startswith("valuation.")
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         return (*super()._index_key(sig, codegen), self._sources)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first import all that it can compile, and SciPy, which takes longer than most commands.
+
+        Our own kernels are plain arithmetic, and once compiled need only its memory manager.
+        """
+        if not self._is_ours:
+            return super().load_overload(sig, target_context)
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs the next run a compilation, nothing more

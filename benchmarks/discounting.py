@@ -5,7 +5,7 @@ Each side has its curves and payments built beforehand, in its own form. Only th
 
 import numpy as np
 
-from benchmarks._peers import quantlib_curve, quantlib_leg, quantlib_value
+from benchmarks._peers.valuation import quantlib_curve, quantlib_leg, quantlib_value
 from benchmarks._race import headline_rows, open_warehouse, race
 from pipelines.restate.market import Market
 from valuation.curves import Floats

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks._monte_carlo_peers import POLICY, Book, jax_work, numpy_last_year, numpy_percentiles
+from benchmarks._peers.monte_carlo import POLICY, Book, jax_work, numpy_last_year, numpy_percentiles
 from benchmarks._race import best_seconds, peak_megabytes, verdict
 from models.projections import Plan, Simulation
 from pipelines.cli.output import Format, print_rows

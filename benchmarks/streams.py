@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from benchmarks._peers import numpy_streams, scipy_streams
+from benchmarks._peers.valuation import numpy_streams, scipy_streams
 from benchmarks._race import headline_rows, open_warehouse, race
 from valuation.streams import rebuild_streams
 

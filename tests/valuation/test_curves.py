@@ -3,7 +3,7 @@ import pytest
 import QuantLib as ql
 from scipy.interpolate import PchipInterpolator
 
-from benchmarks._peers import DAY_COUNT, TODAY, quantlib_date
+from benchmarks._peers.valuation import DAY_COUNT, TODAY, quantlib_date
 from models.bases import BASES, Basis
 from models.errors import InputError
 from valuation.bases import basis_curve

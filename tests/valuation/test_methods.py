@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks._peers import quantlib_curve, quantlib_leg, quantlib_value
+from benchmarks._peers.valuation import quantlib_curve, quantlib_leg, quantlib_value
 from benchmarks.accuracy import FLAT_RATES, method_errors, reference_streams
 from models.bases import METHODS
 from models.errors import InputError

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks._peers import scipy_streams
+from benchmarks._peers.valuation import scipy_streams
 from valuation.sensitivities import effective_convexity, effective_duration, is_sound, sound_convexity_ratios
 from valuation.streams import PRIOR, TIMES, rebuild_streams
 

@@ -10,7 +10,7 @@ from typing import Any, Self, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from models.errors import InputError
-from models.rates import PERCENTAGE, parse_rate
+from models.parsing import PERCENTAGE, parse_rate
 
 
 class Parameters(BaseModel):

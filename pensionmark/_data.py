@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from models.dates import parse_date
 from models.errors import InputError
-from models.rates import parse_rate
+from models.parsing import parse_date, parse_rate
 from pensionmark._results import frame_of, frame_of_records, warn, without_decimals
 from pipelines.core.home import Home
 from pipelines.core.sql_guard import refuse_overwriting

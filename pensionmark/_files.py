@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from models.errors import InputError
-from models.rates import parse_rate
+from models.parsing import parse_rate
 from pensionmark._results import frame_of, warn
 from pipelines.core.home import Home
 

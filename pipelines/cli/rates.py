@@ -5,7 +5,7 @@ from typing import Any
 import typer
 
 from models.errors import InputError
-from models.rates import parse_rate
+from models.parsing import parse_rate
 
 
 def rate_option(*names: str, help: str) -> Any:

@@ -1,7 +1,6 @@
 """Every step of the pipeline, in an order in which they can run."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -19,11 +18,9 @@ ARCHIVE_TABLES = (ARCHIVED_FILES, SOURCE_STATUS)
 
 @cache
 def all_steps() -> tuple[Step, ...]:
-    found = [*(replace(source_step(source), source=source.name) for source in sources()), *steps()]
+    found = [*map(source_step, sources()), *steps()]
     findings = tuple(step.findings_table for step in found if step.job == "main")
-    found.append(
-        Step("data_issues", "quality", (PLAN_SOURCES, *findings), (DATA_ISSUES,), _gather_findings, stage="warehouse")
-    )
+    found.append(Step("data_issues", (PLAN_SOURCES, *findings), (DATA_ISSUES,), _gather_findings, stage="warehouse"))
     makers = {table: step.name for step in found for table in (*step.outputs, step.findings_table)}
     needs = {step.name: [makers[table] for table in step.inputs if table not in ARCHIVE_TABLES] for step in found}
     by_name = {step.name: step for step in found}

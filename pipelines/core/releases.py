@@ -27,7 +27,7 @@ def source_step(source: Source) -> Step:
     def compute(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
         return merge_releases(source, _oldest_first(source, inputs), inputs.findings)
 
-    return Step(source.name, source.name, (ARCHIVED_FILES,), source.tables, compute, user_files=("mappings",))
+    return Step(source.name, (ARCHIVED_FILES,), source.tables, compute, user_files=("mappings",), source=source.name)
 
 
 def _oldest_first(source: Source, inputs: StepInput) -> list[Reading]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from models.errors import InputError
 from models.parameters import not_toml
-from models.rates import PERCENTAGE
+from models.parsing import PERCENTAGE
 from pipelines.core.files import read_user_text
 
 Values = dict[str, Any]

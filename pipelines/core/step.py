@@ -36,7 +36,6 @@ class Step:
     """
 
     name: str
-    group: str
     inputs: tuple[Table, ...]
     outputs: tuple[Table, ...]
     compute: Callable[[StepInput], Mapping[Table, pl.DataFrame]]

@@ -69,9 +69,10 @@ class Runner:
         return task(self.home) if result is None else result
 
     def _call(self, task: Callable[[Home], Result]) -> Result | None:
-        worker = self._worker
-        result = worker.call(task, self.home) if worker else None
-        if worker and isinstance(result, Failure):
+        if not (worker := self._worker):
+            return None
+        result = worker.call(task, self.home)
+        if isinstance(result, Failure):
             self._worker = None  # later steps may need this one's tables
             worker.close()
             return None

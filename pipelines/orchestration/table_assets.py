@@ -29,7 +29,7 @@ def table_spec(table: Table, group: str, deps: Iterable[str] = ()) -> dg.AssetSp
 
 
 def table_result(table: Table, seen: Glimpse, **more: Any) -> dg.MaterializeResult[None]:
-    metadata = {"dagster/row_count": seen.row_count, **more}
+    metadata: dict[str, Any] = {"dagster/row_count": seen.row_count, **more}
     if seen.first_rows:
         columns = [dg.TableColumn(field.name, field.type) for field in table.fields]
         records = [dg.TableRecord(row) for row in seen.first_rows]

@@ -1,6 +1,7 @@
 """The last asset: the DuckDB file with its chief views, and the checks that say whether a run went well."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import dagster as dg
 
@@ -56,7 +57,11 @@ def warehouse(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Wor
     path = workspace.home.warehouse
     with workspace.reporting_errors():
         rebuilt, workspace.changes, unaccounted, unread = workspace.runner.build()
-    metadata = {"path": dg.MetadataValue.path(path), "size_bytes": path.stat().st_size, "rebuilt": rebuilt}
+    metadata: dict[str, Any] = {
+        "path": dg.MetadataValue.path(path),
+        "size_bytes": path.stat().st_size,
+        "rebuilt": rebuilt,
+    }
     for name in ("warehouse", *_SHOWN_VIEWS):
         if dg.AssetKey(name) in context.selected_asset_keys:
             yield dg.MaterializeResult(asset_key=name, metadata=metadata if name == "warehouse" else None)

@@ -30,7 +30,6 @@ def _project_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
 STEPS = (
     Step(
         name="test_sustainability",
-        group="projections",
         inputs=(PLAN_YEARS,),
         outputs=(SUSTAINABILITY,),
         compute=_test_sustainability,
@@ -38,7 +37,6 @@ STEPS = (
     ),
     Step(
         name="project_plans",
-        group="projections",
         inputs=_EVIDENCE,
         outputs=(PROJECTIONS, PROJECTION_RISKS, PROJECTION_INPUTS, NOT_PROJECTED),
         compute=_project_plans,

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from models.errors import InputError
+from models.parsing import PERCENTAGE, parse_rate
 from models.projections import Plan, Returns, Simulation
-from models.rates import PERCENTAGE, parse_rate
 from models.scenarios import Scenario
 from pipelines.core.scenarios import Values, leaves, with_value
 from pipelines.core.workers.cluster import map_in_order

@@ -180,13 +180,11 @@ def _as_evidence(identities: Identities, copy: Mapping[str, str]) -> Evidence:
 STEPS = (
     Step(
         "source_filings",
-        "reconcile",
         (*(table for source in _FILING_SOURCES for table in source.tables), REPORT_LINKS),
         (SOURCE_FILINGS,),
         _gather,
     ),
     Step(
-        "reconcile",
         "reconcile",
         (SOURCE_FILINGS, STATE_GDP),
         (PLANS, FILINGS, PLAN_YEARS, PLAN_SOURCES, PLAN_RELATIONS, DOUBTFUL_MATCHES),

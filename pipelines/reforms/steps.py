@@ -27,7 +27,6 @@ def _estimate_accrued(given: StepInput) -> dict[Table, pl.DataFrame]:
 STEPS = (
     Step(
         name="reforms",
-        group="reforms",
         inputs=INPUT_TABLES,
         outputs=(
             tables.COHORT_FITS,
@@ -41,7 +40,6 @@ STEPS = (
     ),
     Step(
         name="accrued",
-        group="reforms",
         inputs=(PLANS, RESTATEMENTS, tables.COHORT_FITS),
         outputs=(ACCRUED_VALUES, ACCRUED_TOTALS),
         compute=_estimate_accrued,

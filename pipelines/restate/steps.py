@@ -101,7 +101,6 @@ def _repeat(rows: pl.DataFrame, times: int) -> pl.DataFrame:
 STEPS = (
     Step(
         name="restate",
-        group="valuation",
         inputs=(PLAN_YEARS, FILINGS, TREASURY_YIELDS, SPOT_RATES),
         outputs=(RESTATEMENTS, NOT_RESTATED, KEY_RATE_DURATIONS, PAYMENT_STREAMS, MARKET_CHANGES),
         compute=_restate_plans,

@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 import typer
 
-from models.dates import parse_date
+from models.parsing import parse_date
 from pipelines.cli.output import Format, FormatOption, print_rows
 from pipelines.cli.rates import rate_option
 from pipelines.core.home import Home

@@ -76,6 +76,4 @@ def _score(reported: Row, history: Sequence[Row]) -> float:
     return 2 + likeness if amounts == "equal" else likeness if likeness > _UNLIKE_NAMES else 0
 
 
-STEPS = (
-    Step("report_links", "reconcile", (LIBRARY_REPORTS, PPD_PLAN_YEARS, REPORT_DISCLOSURES), (REPORT_LINKS,), _link),
-)
+STEPS = (Step("report_links", (LIBRARY_REPORTS, PPD_PLAN_YEARS, REPORT_DISCLOSURES), (REPORT_LINKS,), _link),)

@@ -45,7 +45,6 @@ def _choose_colas(given: StepInput) -> dict[Table, pl.DataFrame]:
 STEPS = (
     Step(
         name="colas",
-        group="reforms",
         inputs=(STATED_COLAS, REPORT_COLAS, PLANS, PLAN_SOURCES, PLAN_RELATIONS, PLAN_YEARS, PPD_PLAN_YEARS),
         outputs=(BENEFIT_RULES, PLAN_COLAS),
         compute=_choose_colas,

@@ -38,14 +38,12 @@ def _add_up(given: StepInput) -> dict[Table, pl.DataFrame]:
 STEPS = (
     Step(
         name="sponsor_restatements",
-        group="valuation",
         inputs=(REPORT_DISCLOSURES, *KNOWN, TREASURY_YIELDS, SPOT_RATES),
         outputs=(SPONSOR_RESTATEMENTS, GOVERNMENTS, GOVERNMENT_PLANS),
         compute=_restate_sponsors,
     ),
     Step(
         name="government_debts",
-        group="valuation",
         inputs=(*EVIDENCE, CURRENT_VALUES, MARKET_INDICES, TREASURY_YIELDS),
         outputs=(GOVERNMENT_DEBTS, OPEB_TOTALS),
         compute=_add_up,

@@ -109,17 +109,15 @@ def _not_valued(today: Valuation, plans: pl.DataFrame, as_of: dt.date) -> pl.Dat
 
 
 STEPS = (
-    Step(name="streams", group="valuation", inputs=_FILINGS, outputs=(FILED_STREAMS,), compute=_rebuild_streams),
+    Step(name="streams", inputs=_FILINGS, outputs=(FILED_STREAMS,), compute=_rebuild_streams),
     Step(
         name="positions",
-        group="valuation",
         inputs=(*_EVIDENCE, FILED_STREAMS, INDEX_RETURNS, TREASURY_YIELDS),
         outputs=(MARKET_INDICES, PLAN_POSITIONS),
         compute=_follow_plans,
     ),
     Step(
         name="today",
-        group="valuation",
         inputs=(PLAN_POSITIONS, MARKET_INDICES, PLANS, PLAN_RELATIONS, TREASURY_YIELDS, SPOT_RATES),
         outputs=_VALUES,
         compute=_value_today,

@@ -22,4 +22,4 @@ def _group(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
     return {PLAN_GROUPS: PLAN_GROUPS.frame(rows)}
 
 
-STEPS = (Step("plan_groups", "reconcile", (PLANS, PLAN_SOURCES, PLAN_YEARS), (PLAN_GROUPS,), _group),)
+STEPS = (Step("plan_groups", (PLANS, PLAN_SOURCES, PLAN_YEARS), (PLAN_GROUPS,), _group),)

@@ -13,4 +13,4 @@ def _join(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
     return {STATE_ECONOMY: pl.concat([inputs[table].drop(PROVENANCE) for table in _SERIES], how="align_full")}
 
 
-STEPS = (Step("state_economy", "economy", _SERIES, (STATE_ECONOMY,), _join),)
+STEPS = (Step("state_economy", _SERIES, (STATE_ECONOMY,), _join),)

@@ -88,4 +88,4 @@ def _once_each(inputs: StepInput) -> Mapping[Table, pl.DataFrame]:
     return {SPONSOR_LIABILITIES: rows.filter(~pl.col("_is_phantom"))}
 
 
-STEPS = (Step("sponsor_liabilities", "sponsors", (SPONSOR_LISTINGS,), (SPONSOR_LIABILITIES,), _once_each),)
+STEPS = (Step("sponsor_liabilities", (SPONSOR_LISTINGS,), (SPONSOR_LIABILITIES,), _once_each),)

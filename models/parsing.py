@@ -1,5 +1,6 @@
-"""A rate as people write it: 0.01 or 1%."""
+"""Rates and dates as people write them."""
 
+import datetime as dt
 import re
 from decimal import Decimal
 
@@ -19,3 +20,12 @@ def parse_rate(rate: str | float, name: str = "the rate") -> float:
     except ValueError:
         pass
     raise InputError(f"{name} must be a fraction or a percentage, such as 0.04 or 4% (found {rate})")
+
+
+def parse_date(day: str | dt.date, name: str) -> dt.date:
+    if isinstance(day, dt.date):
+        return dt.date(day.year, day.month, day.day)
+    try:
+        return dt.date.fromisoformat(str(day).strip())
+    except ValueError:
+        raise InputError(f"{name} must be a date such as 2025-06-30 (found {day})") from None

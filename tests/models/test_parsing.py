@@ -1,7 +1,7 @@
 import pytest
 
 from models.errors import InputError
-from models.rates import parse_rate
+from models.parsing import parse_rate
 from models.reforms import Scenario
 from pipelines.core.scenarios import with_settings
 

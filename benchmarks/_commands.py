@@ -6,9 +6,12 @@ import sys
 import tarfile
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 from benchmarks._race import REAL_DATA, in_megabytes
 
@@ -34,7 +37,7 @@ def first_release() -> Path:
 
 
 def pensionmark(home: Path, *arguments: object, tree: Path = TREE) -> Cost:
-    """The memory is that of the largest process."""
+    """The memory is that of the command and its workers together."""
     command = [sys.executable, "-c", "from pipelines.cli import main; main()", *map(str, arguments)]
     environment = {name: value for name, value in os.environ.items() if name != "DAGSTER_HOME"}
     environment |= {"PENSIONMARK_HOME": str(home), "PYTHONPATH": str(tree)}
@@ -42,11 +45,24 @@ def pensionmark(home: Path, *arguments: object, tree: Path = TREE) -> Cost:
     with subprocess.Popen(
         command, cwd=tree, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
     ) as child:
-        errors = child.stderr.read().decode()
+        with ThreadPoolExecutor(1) as reader:
+            errors, most, processes = reader.submit(child.stderr.read), 0, psutil.Process(child.pid)
+            while not wait([errors], timeout=0.1).done:
+                most = max(most, _bytes_in_use(processes))
         _, status, usage = os.wait4(child.pid, 0)
     if status:
-        sys.exit(f"pensionmark {arguments[0]} failed:\n{errors[-3000:]}")
-    return Cost(time.perf_counter() - start, in_megabytes(usage.ru_maxrss))
+        sys.exit(f"pensionmark {arguments[0]} failed:\n{errors.result().decode()[-3000:]}")
+    return Cost(time.perf_counter() - start, max(most / 2**20, in_megabytes(usage.ru_maxrss)))
+
+
+def _bytes_in_use(command: psutil.Process) -> int:
+    """Libraries, which the processes share, count once."""
+    try:
+        sizes = [process.memory_info() for process in (command, *command.children(recursive=True))]
+    except psutil.Error:  # one has just ended
+        return 0
+    shared = [getattr(size, "shared", 0) for size in sizes]
+    return sum(size.rss for size in sizes) - sum(shared) + max(shared)
 
 
 def run(home: Path, inputs: list[Path], *more: str, tree: Path = TREE) -> Cost:

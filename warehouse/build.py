@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Collection, Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -15,7 +16,7 @@ from models.fields import dictionary
 from models.table import Table
 from warehouse._sql import literal, quoted
 from warehouse._user_objects import carry_over
-from warehouse.reader import FORMAT_VERSION
+from warehouse.reader import FORMAT_VERSION, MEMORY_LIMIT
 from warehouse.view_files import views
 
 _TYPES: dict[FieldType, str] = {
@@ -43,7 +44,8 @@ def build(path: Path, contents: Mapping[Table, Path | None], changed: Collection
     try:
         if changed is not None:
             shutil.copyfile(path, scratch)
-        with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
+        config: dict[str, Any] = {"autoinstall_known_extensions": False, "memory_limit": MEMORY_LIMIT}
+        with duckdb.connect(config=config | {"temp_directory": f"{scratch}.tmp"}) as connection:
             connection.execute(f"ATTACH {literal(scratch)} AS {quoted(path.stem)} (STORAGE_VERSION 'v1.0.0')")
             connection.execute(f"USE {quoted(path.stem)}")
             connection.execute("BEGIN")

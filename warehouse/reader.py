@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 FORMAT_VERSION = 1
+# For building and publishing. DuckDB would otherwise keep all that it reads, up to most of the machine.
+MEMORY_LIMIT = "1GB"
 
 
 def refuse_newer_format(path: Path, version: int) -> None:

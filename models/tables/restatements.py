@@ -1,5 +1,7 @@
 """Liabilities at market value."""
 
+import polars as pl
+
 from models.table import Table
 
 RESTATEMENTS = Table(
@@ -93,3 +95,6 @@ MARKET_CHANGES = Table(
     key=("plan_id", "fiscal_year"),
     required=("plan_id", "fiscal_year", *_CHANGES),
 )
+
+MAIN_RESTATEMENTS = {RESTATEMENTS: (pl.col("method") == "cashflow") & pl.col("basis").is_in(["treasury", "fixed_4pct"])}
+"""The rows that later steps use: the headline, and the flat rate that needs no curve."""

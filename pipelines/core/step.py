@@ -1,6 +1,6 @@
 """What a step is: a function from tables to tables. A folder lists its own as `STEPS` in its `steps.py`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -14,11 +14,12 @@ from pipelines.core.home import Home
 
 Stage = Literal["sources", "reconcile", "restate", "what_if", "warehouse"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
+Tables = Mapping[Table, pl.DataFrame]
 
 
 @dataclass(frozen=True)
 class StepInput:
-    frames: Mapping[Table, pl.DataFrame]
+    frames: Tables
     settings: Settings
     home: Home
     findings: Findings = field(default_factory=Findings)
@@ -38,12 +39,15 @@ class Step:
     name: str
     inputs: tuple[Table, ...]
     outputs: tuple[Table, ...]
-    compute: Callable[[StepInput], Mapping[Table, pl.DataFrame]]
+    compute: Callable[[StepInput], Tables | Iterator[Tables]]
+    """Tables too large for memory come in batches, each with later keys than the last."""
     user_files: tuple[str, ...] = ()
     """Files or folders in the home folder that the step reads."""
     job: Literal["main", "projections"] = "main"
     stage: Stage = "sources"
     """Its group in Dagster's UI. That of a folder's steps follows from the folder."""
+    only: Mapping[Table, pl.Expr] = field(default_factory=dict)
+    """The rows that it needs of a large input. The others are never read."""
     source: str | None = None
     """Of `archived_files`, the step sees only this source's rows, so that another source's file does not outdate it."""
 

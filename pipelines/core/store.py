@@ -1,7 +1,8 @@
 """One Parquet file per table, and a stamp per step that says what its tables were computed from."""
 
 import json
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,9 +12,9 @@ from models.errors import PensionmarkError
 from models.table import Table
 from models.tables.provenance import ARCHIVED_FILES
 from pipelines.core import fingerprint
-from pipelines.core.files import write_frame, write_whole
+from pipelines.core.files import PARTIAL, replacing, write_frame, write_whole
 from pipelines.core.home import Home
-from pipelines.core.step import Step, StepInput
+from pipelines.core.step import Step, StepInput, Tables
 
 
 class SchemaViolation(PensionmarkError):
@@ -27,19 +28,30 @@ class Store:
     def path(self, table: Table) -> Path:
         return self.home.tables / f"{table.name}.parquet"
 
-    def read(self, table: Table) -> pl.DataFrame:
+    def read(self, table: Table, only: pl.Expr | None = None) -> pl.DataFrame:
         if not self.path(table).exists():
             raise PensionmarkError(f"the table {table.name} has not been built yet; materialize it first, or run all")
+        if only is not None:
+            return pl.scan_parquet(self.path(table)).filter(only).collect(engine="streaming")
         return pl.read_parquet(self.path(table))
 
-    def write(self, table: Table, frame: pl.DataFrame) -> None:
+    def write(self, table: Table, frame: pl.DataFrame, path: Path | None = None) -> None:
         from pandera.errors import SchemaError  # slow to import
 
         try:
             frame = table.validate(frame)
         except SchemaError as error:
             raise SchemaViolation(f"the table {table.name} breaks its schema, and was not stored: {error}") from None
-        write_frame(self.path(table), frame)
+        write_frame(path or self.path(table), frame)
+
+    def _write_batches(self, step: Step, batches: Iterator[Tables]) -> None:
+        with tempfile.TemporaryDirectory(prefix=".", suffix=PARTIAL, dir=self.home.tables) as folder:
+            for number, batch in enumerate(batches):
+                for table in step.outputs:
+                    self.write(table, batch[table], Path(folder, table.name, f"{number:06}.parquet"))
+            for table in step.outputs:
+                with replacing(self.path(table)) as scratch:
+                    pl.scan_parquet(sorted(Path(folder, table.name).iterdir()), glob=False).sink_parquet(scratch)
 
     def write_if_changed(self, table: Table, frame: pl.DataFrame) -> None:
         with suppress(PensionmarkError, pl.exceptions.PolarsError):
@@ -54,8 +66,11 @@ class Store:
         basis = self._basis(step)
         inputs = StepInput({table: self._input(step, table) for table in step.inputs}, self.home.settings(), self.home)
         outputs = step.compute(inputs)
-        for table in step.outputs:
-            self.write(table, outputs[table])
+        if isinstance(outputs, Mapping):
+            for table in step.outputs:
+                self.write(table, outputs[table])
+        else:
+            self._write_batches(step, outputs)
         self.write(step.findings_table, inputs.findings.frame())
         self.stamp(step.name, {"basis": basis, **self._outputs(step)})
         return True
@@ -77,7 +92,7 @@ class Store:
             return {}
 
     def _input(self, step: Step, table: Table) -> pl.DataFrame:
-        frame = self.read(table)
+        frame = self.read(table, step.only.get(table))
         return frame.filter(source=step.source) if step.source and table == ARCHIVED_FILES else frame
 
     def _basis(self, step: Step) -> str:

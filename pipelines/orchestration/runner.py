@@ -1,15 +1,18 @@
-"""Where a run's steps are computed: in this process, or in a second one that works ahead of Dagster.
+"""Where a run's steps are computed: in this process, or also in a second one that works ahead of Dagster.
 
 Importing Dagster and writing its history take about as long as a small change does, so the command line gives them a
 core each. The assets still decide what is recorded and what has failed.
 """
 
+import operator
 import sys
-from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pipelines.core.home import Home
 from pipelines.core.workers.cluster import cores
@@ -20,14 +23,25 @@ if TYPE_CHECKING:
     from pipelines.core.step import Step
     from pipelines.orchestration.outcomes import Built, Computed
 
+# With more in the tables, two steps at once would need too much memory.
+_MOST_BYTES_FOR_TWO = 40 * 2**20
+
+
+class _Task(NamedTuple):
+    name: str
+    work: Callable[[Home], Any]
+    needs: set[str]
+
 
 class Runner:
     def __init__(self, home: Home, worker: Worker | None = None) -> None:
         self.home, self._worker = home, worker
-        self._queue = ThreadPoolExecutor(1)
-        self._ahead: dict[str, Future[Any]] = {}
+        self._thread, self._change = ThreadPoolExecutor(1), threading.Condition()
+        self._waiting: list[_Task] = []
+        self._running: set[str] = set()
+        self._done: dict[str, Any] = {}
         if worker:
-            self._queue.submit(worker.call, _warm_up, home)
+            self._thread.submit(worker.call, _warm_up, None)
 
     @property
     def has_worker(self) -> bool:
@@ -36,22 +50,19 @@ class Runner:
     def call(self, function: Callable[[Item], Result], item: Item) -> Result | Failure:
         """Lends the worker, before it has steps to take."""
         assert self._worker
-        return self._queue.submit(self._worker.call, function, item).result()
+        return self._thread.submit(self._worker.call, function, item).result()
 
-    def close(self) -> None:
-        worker, self._worker = self._worker, None
-        self._queue.shutdown(wait=False, cancel_futures=True)
-        if worker:
-            worker.close()
-
-    def work_ahead(self, steps: "Iterable[Step]") -> None:
-        """Begins these steps in order, and then the warehouse."""
+    def work_ahead(self, steps: "Sequence[Step]") -> None:
+        """Begins these steps, and then the warehouse."""
         from pipelines.orchestration.outcomes import build, compute
 
         if self._worker:
-            tasks = {step.name: partial(compute, step.name) for step in steps} | {"warehouse": build}
-            for name, task in tasks.items():
-                self._ahead[name] = self._queue.submit(self._call, task)
+            makers = {table: step.name for step in steps for table in (*step.outputs, step.findings_table)}
+            for step in steps:
+                needs = {makers[table] for table in step.inputs if table in makers}
+                self._waiting.append(_Task(step.name, partial(compute, step.name), needs))
+            self._waiting.append(_Task("warehouse", build, {step.name for step in steps}))
+            self._thread.submit(self._work_while, lambda: bool(self._waiting), self._worker.call, lambda task: True)
 
     def compute(self, step: "Step") -> "Computed":
         from pipelines.orchestration.outcomes import compute
@@ -63,20 +74,54 @@ class Runner:
 
         return self._result("warehouse", build)
 
-    def _result(self, name: str, task: Callable[[Home], Result]) -> Result:
-        """What failed over there is done again here, where its error has a traceback."""
-        result = self._ahead.pop(name).result() if name in self._ahead else None
-        return task(self.home) if result is None else result
+    def close(self) -> None:
+        with self._change:
+            self._waiting.clear()
+            self._change.notify_all()
+        self._thread.shutdown(wait=False, cancel_futures=True)
+        if self._worker:
+            self._worker.close()
 
-    def _call(self, task: Callable[[Home], Result]) -> Result | None:
-        if not (worker := self._worker):
-            return None
-        result = worker.call(task, self.home)
-        if isinstance(result, Failure):
-            self._worker = None  # later steps may need this one's tables
-            worker.close()
-            return None
+    def _result(self, name: str, work: Callable[[Home], Result]) -> Result:
+        """Helps while it waits. What failed, and all after it, is done again here, where an error has its traceback."""
+        self._work_while(
+            lambda: name in self._running or any(task.name == name for task in self._waiting),
+            operator.call,
+            self._is_light,
+        )
+        result: Result = self._done[name] if name in self._done else work(self.home)
         return result
+
+    def _is_light(self, task: _Task) -> bool:
+        stored = sum(path.stat().st_size for path in self.home.tables.glob("[!.]*.parquet"))
+        return task.name != "warehouse" and stored < _MOST_BYTES_FOR_TWO
+
+    def _work_while(
+        self, is_open: Callable[[], bool], call: Callable[..., Any], suits: Callable[[_Task], bool]
+    ) -> None:
+        while task := self._claim(is_open, suits):
+            result: Any = Failure("it was interrupted")
+            try:
+                with suppress(Exception):
+                    result = call(task.work, self.home)
+            finally:
+                with self._change:
+                    self._running.remove(task.name)
+                    if isinstance(result, Failure):
+                        self._waiting.clear()
+                    else:
+                        self._done[task.name] = result
+                    self._change.notify_all()
+
+    def _claim(self, is_open: Callable[[], bool], suits: Callable[[_Task], bool]) -> _Task | None:
+        with self._change:
+            while is_open():
+                if task := next((one for one in self._waiting if one.needs <= self._done.keys() and suits(one)), None):
+                    self._waiting.remove(task)
+                    self._running.add(task.name)
+                    return task
+                self._change.wait()
+        return None
 
 
 def runner_with_worker(home: Home) -> Runner:
@@ -84,10 +129,8 @@ def runner_with_worker(home: Home) -> Runner:
     return Runner(home, Worker() if cores() > 1 and "dagster" not in sys.modules else None)
 
 
-def _warm_up(home: Home) -> None:
+def _warm_up(_: None) -> None:
     keep_lean()
     for module in ("pipelines.orchestration.outcomes", "pandera.polars"):
         import_module(module)
-    from pipelines.core.graph import all_steps
-
-    all_steps()
+    import_module("pipelines.core.graph").all_steps()

@@ -49,7 +49,7 @@ def step_assets(step: Step) -> dg.AssetsDefinition:
     def compute(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Iterator[Result]:
         tables = [table for table in step.outputs if dg.AssetKey(table.name) in context.selected_asset_keys]
         if step.job != "main" and context.job_name == "refresh" and not keeps_projections(workspace.home):
-            note = {"dagster/row_count": 0, "note": "Empty until the job projections has run once."}
+            note: dict[str, Any] = {"dagster/row_count": 0, "note": "Empty until the job projections has run once."}
             yield from (dg.MaterializeResult(asset_key=table.name, metadata=note) for table in tables)
         else:
             with workspace.reporting_errors():

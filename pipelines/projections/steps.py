@@ -7,7 +7,7 @@ from models.tables.filings import PLAN_YEARS, PLANS
 from models.tables.identity import PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.projections import NOT_PROJECTED, PROJECTION_INPUTS, PROJECTION_RISKS, PROJECTIONS, SUSTAINABILITY
-from models.tables.restatements import RESTATEMENTS
+from models.tables.restatements import MAIN_RESTATEMENTS, RESTATEMENTS
 from pipelines.core.step import Step, StepInput
 
 _EVIDENCE = (PLANS, PLAN_YEARS, PLAN_SOURCES, PPD_PLAN_YEARS, RESTATEMENTS)
@@ -33,6 +33,7 @@ STEPS = (
         inputs=(PLAN_YEARS,),
         outputs=(SUSTAINABILITY,),
         compute=_test_sustainability,
+        only=MAIN_RESTATEMENTS,
         job="projections",
     ),
     Step(
@@ -40,6 +41,7 @@ STEPS = (
         inputs=_EVIDENCE,
         outputs=(PROJECTIONS, PROJECTION_RISKS, PROJECTION_INPUTS, NOT_PROJECTED),
         compute=_project_plans,
+        only=MAIN_RESTATEMENTS,
         job="projections",
     ),
 )

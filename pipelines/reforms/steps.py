@@ -6,7 +6,7 @@ from models.table import Table
 from models.tables import reforms as tables
 from models.tables.accrued import ACCRUED_TOTALS, ACCRUED_VALUES
 from models.tables.filings import PLANS
-from models.tables.restatements import RESTATEMENTS
+from models.tables.restatements import MAIN_RESTATEMENTS, RESTATEMENTS
 from pipelines.core.step import Step, StepInput
 from pipelines.reforms.accrued import accrued_totals, accrued_values
 from pipelines.reforms.grid import reform_grid
@@ -37,11 +37,13 @@ STEPS = (
             tables.NOT_MODELLED,
         ),
         compute=_price_reforms,
+        only=MAIN_RESTATEMENTS,
     ),
     Step(
         name="accrued",
         inputs=(PLANS, RESTATEMENTS, tables.COHORT_FITS),
         outputs=(ACCRUED_VALUES, ACCRUED_TOTALS),
         compute=_estimate_accrued,
+        only=MAIN_RESTATEMENTS,
     ),
 )

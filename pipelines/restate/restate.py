@@ -1,7 +1,7 @@
 """Restates any frame of plan-years."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -114,6 +114,14 @@ class Book:
         ready = rows.filter(pl.col("reason").is_null()).drop("reason")
         ready = assign_durations(ready, anchors, findings or Findings(), earlier_only=earlier_only)
         return cls(ready, rows.drop_nulls("reason"))
+
+    def by_plans(self, years: int) -> Iterator["Book"]:
+        """Books of about so many plan-years each, in the order of `plan_id`. No plan is split."""
+        counts = pl.concat(part.select("plan_id") for part in (self.rows, self.refused)).group_by("plan_id").len()
+        batches = counts.sort("plan_id").with_columns(batch=pl.col("len").cum_sum() // years)
+        for batch in batches.partition_by("batch"):
+            is_in = pl.col("plan_id").is_in(batch["plan_id"].implode())
+            yield Book(self.rows.filter(is_in), self.refused.filter(is_in))
 
     @cached_property
     def liabilities(self) -> Liabilities:

@@ -1,10 +1,11 @@
 """The step from reconciled plan-years to restatements."""
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 import polars as pl
 
-from models.bases import METHODS
-from models.table import Table
+from models.bases import METHODS, Basis
 from models.tables.curves import SPOT_RATES, TREASURY_YIELDS
 from models.tables.filings import FILINGS, PLAN_YEARS
 from models.tables.restatements import (
@@ -14,19 +15,21 @@ from models.tables.restatements import (
     PAYMENT_STREAMS,
     RESTATEMENTS,
 )
-from pipelines.core.step import Step, StepInput
+from pipelines.core.step import Step, StepInput, Tables
 from pipelines.restate.market import Market
 from pipelines.restate.restate import Book
 from valuation.curves import Floats
 from valuation.discounting import KEY_RATE_YEARS, PlanCurves, key_rate_durations, rediscount
 from valuation.streams import YEARS
 
+# Each plan-year becomes some 25 rows and six streams of payments.
+_BATCH_YEARS = 20_000
 _KEY = ("plan_id", "fiscal_year")
 _AMOUNTS = ("reported_liability_usd", "market_liability_usd", "assets_usd", "market_unfunded_usd")
 _FOR_STREAMS = (*_KEY, "basis", "method", "position", *_AMOUNTS)
 
 
-def _restate_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
+def _restate_plans(given: StepInput) -> Tables | Iterator[Tables]:
     market = Market(given[TREASURY_YIELDS], given[SPOT_RATES])
     book = Book.of(
         given[PLAN_YEARS],
@@ -34,7 +37,12 @@ def _restate_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
         opeb_discount_rate=given.settings.opeb_discount_rate,
         findings=given.findings,
     )
-    pricings = {name: book.price(basis, market) for name, basis in given.settings.all_bases.items()}
+    batches = (_restate(part, market, given.settings.all_bases) for part in book.by_plans(_BATCH_YEARS))
+    return batches if book.rows.height > _BATCH_YEARS else _restate(book, market, given.settings.all_bases)
+
+
+def _restate(book: Book, market: Market, bases: Mapping[str, Basis]) -> Tables:
+    pricings = {name: book.price(basis, market) for name, basis in bases.items()}
     outcomes = [book.restate(name, pricing, METHODS) for name, pricing in pricings.items()]
 
     # From here on, `stream` is a plan-year's row in `payments` and in `curves`.

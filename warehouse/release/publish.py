@@ -14,7 +14,7 @@ import duckdb
 from models.bases import BASES
 from models.errors import InputError, PensionmarkError
 from models.settings import Settings
-from warehouse.reader import Warehouse
+from warehouse.reader import MEMORY_LIMIT, Warehouse
 from warehouse.release.changes import Changes, compare
 from warehouse.release.exports import catalogue, store_views, write_data_package, write_public_warehouse
 from warehouse.release.folder import replacing_release
@@ -78,7 +78,7 @@ def publish(
 def _opened(path: Path) -> Warehouse:
     """Left alone, DuckDB would print its progress, and keep all that it has read until memory ran short."""
     warehouse = Warehouse(path)
-    warehouse.connection.execute("SET enable_progress_bar = false; SET memory_limit = '1.5GB'")
+    warehouse.connection.execute(f"SET enable_progress_bar = false; SET memory_limit = '{MEMORY_LIMIT}'")
     return warehouse
 
 

@@ -6,6 +6,7 @@ from models.table import Table
 from models.tables.curves import SPOT_RATES, TREASURY_YIELDS
 from models.tables.governments import GOVERNMENT_DEBTS, GOVERNMENT_PLANS, GOVERNMENTS, OPEB_TOTALS, SPONSOR_RESTATEMENTS
 from models.tables.reports import REPORT_DISCLOSURES
+from models.tables.restatements import MAIN_RESTATEMENTS
 from models.tables.today import CURRENT_VALUES, MARKET_INDICES
 from pipelines.core.step import Step, StepInput
 from pipelines.restate.governments.current import Day
@@ -47,5 +48,6 @@ STEPS = (
         inputs=(*EVIDENCE, CURRENT_VALUES, MARKET_INDICES, TREASURY_YIELDS),
         outputs=(GOVERNMENT_DEBTS, OPEB_TOTALS),
         compute=_add_up,
+        only=MAIN_RESTATEMENTS,
     ),
 )

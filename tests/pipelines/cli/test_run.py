@@ -13,10 +13,10 @@ from tests.support.inputs import filing, ppd_row, query, write_csv, write_yields
 def test_with_no_input_the_sample_is_restated_through_dagster_and_called_a_sample(home, cli):
     result = cli("run")
     assert result.status == 0
-    # Texas TRS's net pension liability of $51,983m and funded ratio, as PERC prints them.
+    # Texas TRS's net pension liability of $61,084m and funded ratio, as its report for 2024 prints them.
     trs = next(line for line in result.out.splitlines() if "Texas" in line)
-    assert "$52.0bn" in trs
-    assert "75.2%" in trs
+    assert "$61.1bn" in trs
+    assert "77.5%" in trs
     assert "built-in sample" in result.err
     assert "run --fetch" in result.err
     with dg.DagsterInstance.from_config(str(home.dagster)) as history:

@@ -45,13 +45,18 @@ class Store:
         write_frame(path or self.path(table), frame)
 
     def _write_batches(self, step: Step, batches: Iterator[Tables]) -> None:
+        self.home.tables.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".", suffix=PARTIAL, dir=self.home.tables) as folder:
             for number, batch in enumerate(batches):
                 for table in step.outputs:
-                    self.write(table, batch[table], Path(folder, table.name, f"{number:06}.parquet"))
+                    self.write(table, batch[table], Path(folder, f"{table.name}.{number:06}.parquet"))
             for table in step.outputs:
-                with replacing(self.path(table)) as scratch:
-                    pl.scan_parquet(sorted(Path(folder, table.name).iterdir()), glob=False).sink_parquet(scratch)
+                parts = sorted(Path(folder).glob(f"{table.name}.*.parquet"))
+                if len(parts) == 1:
+                    parts[0].replace(self.path(table))
+                else:
+                    with replacing(self.path(table)) as scratch:
+                        pl.scan_parquet(parts, glob=False).sink_parquet(scratch)
 
     def write_if_changed(self, table: Table, frame: pl.DataFrame) -> None:
         with suppress(PensionmarkError, pl.exceptions.PolarsError):
@@ -66,11 +71,7 @@ class Store:
         basis = self._basis(step)
         inputs = StepInput({table: self._input(step, table) for table in step.inputs}, self.home.settings(), self.home)
         outputs = step.compute(inputs)
-        if isinstance(outputs, Mapping):
-            for table in step.outputs:
-                self.write(table, outputs[table])
-        else:
-            self._write_batches(step, outputs)
+        self._write_batches(step, iter([outputs]) if isinstance(outputs, Mapping) else outputs)
         self.write(step.findings_table, inputs.findings.frame())
         self.stamp(step.name, {"basis": basis, **self._outputs(step)})
         return True

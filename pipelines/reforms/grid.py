@@ -20,6 +20,7 @@ from pipelines.reforms.inputs import ATTEMPTS, Inputs, common_year, in_totals
 from pipelines.reforms.outcomes import area_outcomes, plan_outcomes
 
 _PLANS_AT_ONCE = 500
+_PAYMENTS_AT_ONCE = 2000
 _CACHED = {**results.PACKED, "key": pl.String()}
 
 
@@ -30,6 +31,14 @@ def reform_grid(
 
     `cache` is a file that keeps each plan's results from one run to the next.
     """
+    batches = list(grid_in_batches(inputs, cache, scenario))
+    return {table: pl.concat(batch[table] for batch in batches) for table in batches[0]}
+
+
+def grid_in_batches(
+    inputs: Inputs, cache: Path | None = None, scenario: Scenario | None = None
+) -> Iterator[dict[Table, pl.DataFrame]]:
+    """The first batch has all but the later plans' payments, which are hundreds of rows each."""
     scenario, year = scenario or Scenario(), common_year(inputs.rows)
     wanted = _with_keys(_rows_that_count(inputs.rows, year), inputs, scenario)
     stored = _read(cache)
@@ -41,14 +50,17 @@ def reform_grid(
     del stored, kept
     amounts = results.amounts(packed, scenario.reforms)
     totals = area_outcomes(amounts.filter(fiscal_year=year or 0), in_totals(inputs.rows, year), inputs.economy)
-    return {
+    first = {
         tables.COHORT_FITS: tables.COHORT_FITS.conform(results.fits(packed)),
         tables.COHORT_LIABILITIES: results.liabilities(packed, scenario.basis),
-        tables.COHORT_PAYMENTS: results.payments(packed),
+        tables.COHORT_PAYMENTS: results.payments(packed.head(_PAYMENTS_AT_ONCE)),
         tables.REFORM_RESULTS: tables.REFORM_RESULTS.conform(plan_outcomes(amounts, inputs.economy)),
         tables.REFORM_TOTALS: totals,
         tables.NOT_MODELLED: results.not_modelled(packed),
     }
+    yield first
+    for later in packed.slice(_PAYMENTS_AT_ONCE).iter_slices(_PAYMENTS_AT_ONCE):
+        yield {table: rows.clear() for table, rows in first.items()} | {tables.COHORT_PAYMENTS: results.payments(later)}
 
 
 def _rows_that_count(rows: pl.DataFrame, year: int | None) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """The step from reconciled plan-years to the cohort model's valuations and the standard grid of reforms."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from models.table import Table
@@ -7,14 +9,14 @@ from models.tables import reforms as tables
 from models.tables.accrued import ACCRUED_TOTALS, ACCRUED_VALUES
 from models.tables.filings import PLANS
 from models.tables.restatements import MAIN_RESTATEMENTS, RESTATEMENTS
-from pipelines.core.step import Step, StepInput
+from pipelines.core.step import Step, StepInput, Tables
 from pipelines.reforms.accrued import accrued_totals, accrued_values
-from pipelines.reforms.grid import reform_grid
+from pipelines.reforms.grid import grid_in_batches
 from pipelines.reforms.inputs import INPUT_TABLES, Inputs
 
 
-def _price_reforms(given: StepInput) -> dict[Table, pl.DataFrame]:
-    return reform_grid(Inputs.of(given.frames), given.home.cache / "reform_grid.parquet")
+def _price_reforms(given: StepInput) -> Iterator[Tables]:
+    return grid_in_batches(Inputs.of(given.frames), given.home.cache / "reform_grid.parquet")
 
 
 def _estimate_accrued(given: StepInput) -> dict[Table, pl.DataFrame]:

@@ -41,7 +41,8 @@ def test_what_a_user_created_survives_rebuilds(own_home):
         COMMENT ON TABLE notes IS 'my notes';
         CREATE MACRO billions(x) AS round(x / 1e9);
         CREATE VIEW mine."a view" AS
-            SELECT mood::TEXT, twice, billions(assets_usd) FROM main.notes JOIN main.market_values USING (plan_id)""",
+            SELECT mood::TEXT, twice, billions(assets_usd) FROM main.notes JOIN main.market_values USING (plan_id)
+            WHERE fiscal_year = 2019""",
     )
     assert build_warehouse(own_home)
     assert query(own_home, 'FROM mine."a view"') == [("worried", 2, 158)]

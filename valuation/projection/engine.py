@@ -12,6 +12,7 @@ from functools import cache
 from typing import Any, Self
 
 import numba
+import numba.experimental.function_type  # lets a kernel that is loaded from disk take a rule as its argument
 import numpy as np
 from numpy.typing import NDArray
 

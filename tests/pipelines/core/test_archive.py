@@ -98,6 +98,6 @@ def test_the_sample_yields_to_real_files(home, tmp_path):
     def sample(*inputs):
         return table(home, "archived_files", *inputs).filter(origin="built-in sample")["source"].sort().to_list()
 
-    assert sample() == ["published", "treasury"]
+    assert sample() == ["index_returns", "published", "treasury"]
     assert sample(write_csv(tmp_path / "ppd", [ppd_row()])) == ["treasury"]
     assert sample(write_yields(tmp_path / "yields")) == []

@@ -34,6 +34,7 @@ def test_a_worker_makes_the_same_tables(home, sample_home):
 
 def test_batches_make_the_same_tables(home, sample_home, monkeypatch):
     monkeypatch.setattr("pipelines.restate.steps._BATCH_YEARS", 3)
+    monkeypatch.setattr("pipelines.reforms.grid._PAYMENTS_AT_ONCE", 1)
     run(home)
     assert differing(home, sample_home) == []
     assert not list(home.tables.glob(".*"))

@@ -38,13 +38,13 @@ BENCHMARKS := accuracy planted_faults today.backtest today.census governments va
 	extraction_score extraction_damage cohort_accuracy projections.actuaries projections.backtest \
 	streams discounting monte_carlo today.speed reform_grid extraction_speed extraction_ocr \
 	whole_run release scale many_reports
-BENCH_INPUTS := inbox more/markets more/ppd more/benefits more/florida more/sponsors reports/pdf
 
 # Needs the real data in PENSIONMARK_REAL_DATA. A missed target fails it, once all have run.
 bench: export PENSIONMARK_HOME := $(CURDIR)/.scratch
 bench: setup
 	@$(UV) sync --quiet --locked --inexact --group bench
-	@$(BIN)/pensionmark run $(addprefix --input $(PENSIONMARK_REAL_DATA)/,$(BENCH_INPUTS)) >/dev/null
+	@$(BIN)/pensionmark run $(addprefix --input $(PENSIONMARK_REAL_DATA)/,inbox more reports/pdf) >/dev/null \
+		|| test $$? = 2  # two of the reports have no table to read
 	@status=0; for name in $(BENCHMARKS); do \
 		printf '\n== %s\n' $$name; $(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status

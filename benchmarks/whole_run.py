@@ -33,6 +33,7 @@ def one_round(folder: Path, tree: Path) -> dict[str, Cost]:
     row.write_text(_FILING)
     costs = {_WHOLE: run(home, [INBOX], tree=tree), "nothing new": run(home, [], tree=tree)}
     costs["show"] = pensionmark(home, "show", "Texas", tree=tree)
+    costs[_ROW] = run(home, [row], tree=tree)
     if tree == TREE:
         heading, newest, *earlier = next((REAL_DATA / "more" / "markets").glob("tsp*")).read_text().splitlines()
         (folder / "prices.csv").write_text("\n".join([heading, *earlier, ""]))
@@ -41,7 +42,6 @@ def one_round(folder: Path, tree: Path) -> dict[str, Cost]:
         costs["one more day of prices"] = run(home, [folder / "newer-prices.csv"])
         costs["one more report"] = run(home, [REAL_DATA / "reports" / "pdf" / "CA_city-of-vallejo_2023.pdf"])
         costs["value"] = pensionmark(home, "value", "Texas")
-    costs[_ROW] = run(home, [row], tree=tree)
     shutil.rmtree(home)
     return costs
 

@@ -131,7 +131,7 @@ def compute(steps: list[Step], frames: Frames, home: Home) -> float:
 def after_new_prices() -> list[Step]:
     changed, steps = {INDEX_RETURNS}, []
     for step in all_steps():
-        if changed.intersection(step.inputs) and step.group == "valuation":
+        if changed.intersection(step.inputs) and step.stage == "restate":
             steps.append(step)
             changed.update(step.outputs)
     return steps

@@ -23,6 +23,8 @@ FIRST_RELEASE = "117bc70"
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    """Of the command and its workers together."""
+    largest_megabytes: float = 0
 
 
 def first_release() -> Path:
@@ -37,7 +39,6 @@ def first_release() -> Path:
 
 
 def pensionmark(home: Path, *arguments: object, tree: Path = TREE) -> Cost:
-    """The memory is that of the command and its workers together."""
     command = [sys.executable, "-c", "from pipelines.cli import main; main()", *map(str, arguments)]
     environment = {name: value for name, value in os.environ.items() if name != "DAGSTER_HOME"}
     environment |= {"PENSIONMARK_HOME": str(home), "PYTHONPATH": str(tree)}
@@ -52,7 +53,8 @@ def pensionmark(home: Path, *arguments: object, tree: Path = TREE) -> Cost:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"pensionmark {arguments[0]} failed:\n{errors.result().decode()[-3000:]}")
-    return Cost(time.perf_counter() - start, max(most / 2**20, in_megabytes(usage.ru_maxrss)))
+    largest = in_megabytes(usage.ru_maxrss)
+    return Cost(time.perf_counter() - start, max(most / 2**20, largest), largest)
 
 
 def _bytes_in_use(command: psutil.Process) -> int:

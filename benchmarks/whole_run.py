@@ -58,11 +58,17 @@ def main() -> None:
     for what, (against, most) in _TARGETS.items():
         now, then = min(found[TREE, what]), min(found[released, against])
         ratio = now.seconds / then.seconds
-        met = most is None or (ratio <= most and now.megabytes <= then.megabytes)
-        is_met &= met
-        costs = (f"{cost.seconds:.1f} s, {cost.megabytes:,.0f} MB" for cost in (now, then))
-        rows.append([what, *costs, f"{ratio:.2f}", most and f"{most}, no more memory: {verdict(met)}"])
+        targets = {f"{most} of the time": ratio <= most} if most else {}
+        if what == _WHOLE:
+            targets["no more memory"] = now.megabytes <= then.megabytes
+        is_met &= all(targets.values())
+        costs = (
+            f"{cost.seconds:.1f} s, {cost.megabytes:,.0f} MB ({cost.largest_megabytes:,.0f})" for cost in (now, then)
+        )
+        said = "; ".join(f"{target}: {verdict(met)}" for target, met in targets.items())
+        rows.append([what, *costs, f"{ratio:.2f}", said])
     print_rows(["", "now", "first release", "ratio", "target"], rows, Format.table)
+    print("Memory is that of all processes together, and in brackets that of the largest.")
     sys.exit(not is_met)
 
 

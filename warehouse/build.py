@@ -4,9 +4,10 @@ import os
 import shutil
 import uuid
 from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import duckdb
 
@@ -41,9 +42,11 @@ def build(path: Path, contents: Mapping[Table, Path | None], changed: Collection
     the old file is just as this code built it: then the new one starts as its copy, and only those tables are filled.
     """
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    flusher = ThreadPoolExecutor(1)
     try:
         if changed is not None:
             shutil.copyfile(path, scratch)
+            flusher.submit(_flush, scratch.open("rb+"))  # the disk can take the copy while DuckDB works on it
         config: dict[str, Any] = {"autoinstall_known_extensions": False, "memory_limit": MEMORY_LIMIT}
         with duckdb.connect(config=config | {"temp_directory": f"{scratch}.tmp"}) as connection:
             connection.execute(f"ATTACH {literal(scratch)} AS {quoted(path.stem)} (STORAGE_VERSION 'v1.0.0')")
@@ -56,15 +59,20 @@ def build(path: Path, contents: Mapping[Table, Path | None], changed: Collection
             if changed is None and path.exists():
                 carry_over(connection, path, managed)
             connection.execute("CHECKPOINT")
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
+        _flush(scratch.open("rb+"))
         _move_into_place(scratch, path)
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise PensionmarkError(f"the warehouse could not be written, and the last one is unchanged: {error}") from None
     finally:
+        flusher.shutdown()
         for leftover in path.parent.glob(f"{scratch.name}*"):
             if leftover.is_file():
                 leftover.unlink()
+
+
+def _flush(file: BinaryIO) -> None:
+    with file:
+        os.fsync(file.fileno())
 
 
 def _define(connection: duckdb.DuckDBPyConnection, tables: Iterable[Table]) -> None:

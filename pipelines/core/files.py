@@ -18,14 +18,18 @@ PARTIAL = ".partial"
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, and move it into place once the block has written it."""
+def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
+    """Yield a scratch path beside `path`, and move it into place once the block has written it.
+
+    A file that is checked before each use, and can be made again, need not be `durable` through a loss of power.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
     try:
         yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
+        if durable:
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
         scratch.replace(path)
     except OSError as error:
         error.filename = error.filename or str(path)  # a failed write names no file by itself
@@ -34,16 +38,16 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def write_whole(path: Path, content: bytes | str) -> None:
-    with replacing(path) as scratch:
+def write_whole(path: Path, content: bytes | str, *, durable: bool = True) -> None:
+    with replacing(path, durable=durable) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
-def write_frame(path: Path, frame: "pl.DataFrame") -> None:
+def write_frame(path: Path, frame: "pl.DataFrame", *, durable: bool = True) -> None:
     """As Parquet, by way of memory: polars would report a full disk as a fault in the file."""
     content = io.BytesIO()
     frame.rechunk().write_parquet(content)
-    write_whole(path, content.getvalue())
+    write_whole(path, content.getvalue(), durable=durable)
 
 
 def read_user_text(path: Path) -> str:

@@ -1,13 +1,15 @@
 """Hashes that tell whether stored work is still valid."""
 
 import hashlib
+import time
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from pathlib import Path
 
 _PACKAGES = ("models", "valuation", "warehouse", "pipelines")
-# A smaller file could be rewritten within one tick of the file system's clock, and costs little to hash again.
+# A small, new file could be rewritten within one tick of the file system's clock, so it is hashed each time.
 _REMEMBERED_FROM_BYTES = 2**21
+_TICK_SECONDS = 2
 
 
 def of_texts(texts: Iterable[str]) -> str:
@@ -22,12 +24,12 @@ def of_path(path: Path) -> str:
     if not path.exists():
         return ""
     status = path.stat()
-    if status.st_size < _REMEMBERED_FROM_BYTES:
+    if status.st_size < _REMEMBERED_FROM_BYTES and time.time() - status.st_ctime < _TICK_SECONDS:
         return _digest(path)
     return _remembered(path, status.st_ino, status.st_size, status.st_ctime_ns, status.st_mtime_ns)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=2048)
 def _remembered(path: Path, *_status: int) -> str:
     return _digest(path)
 

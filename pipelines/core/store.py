@@ -42,7 +42,7 @@ class Store:
             frame = table.validate(frame)
         except SchemaError as error:
             raise SchemaViolation(f"the table {table.name} breaks its schema, and was not stored: {error}") from None
-        write_frame(path or self.path(table), frame)
+        write_frame(path or self.path(table), frame, durable=False)
 
     def _write_batches(self, step: Step, batches: Iterator[Tables]) -> None:
         self.home.tables.mkdir(parents=True, exist_ok=True)
@@ -66,9 +66,9 @@ class Store:
 
     def run(self, step: Step) -> bool:
         """Compute and store the step's tables, unless they are up to date. True if it did any work."""
-        if self.is_current(step):
-            return False
         basis = self._basis(step)
+        if self.has_stamp(step.name, {"basis": basis, **self._outputs(step)}):
+            return False
         inputs = StepInput({table: self._input(step, table) for table in step.inputs}, self.home.settings(), self.home)
         outputs = step.compute(inputs)
         self._write_batches(step, iter([outputs]) if isinstance(outputs, Mapping) else outputs)
@@ -80,7 +80,7 @@ class Store:
         return self.has_stamp(step.name, {"basis": self._basis(step), **self._outputs(step)})
 
     def stamp(self, name: str, content: Mapping[str, str]) -> None:
-        write_whole(self.home.tables / f"{name}.stamp", json.dumps(content))
+        write_whole(self.home.tables / f"{name}.stamp", json.dumps(content), durable=False)
 
     def has_stamp(self, name: str, content: Mapping[str, str]) -> bool:
         return self.read_stamp(name) == content

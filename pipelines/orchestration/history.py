@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 
 import dagster as dg
 from dagster._core.storage.event_log import SqliteEventLogStorage
+from dagster._core.storage.noop_compute_log_manager import NoOpComputeLogManager
 from sqlalchemy import Connection, create_engine
 from sqlalchemy.exc import DBAPIError
 
@@ -23,6 +24,8 @@ def run_history(home: Home) -> Iterator[dg.DagsterInstance]:
         with dg.DagsterInstance.from_config(str(folder)) as instance, ExitStack() as connections:
             if isinstance(instance.event_log_storage, SqliteEventLogStorage):
                 _keep_connections(instance.event_log_storage, connections)
+            # Dagster would start three processes to copy the terminal's output, to which assets write nothing.
+            instance._compute_log_manager = NoOpComputeLogManager()
             yield instance
     except (DBAPIError, sqlite3.Error, dg.DagsterInvalidConfigError) as error:
         cause = getattr(error, "orig", error)

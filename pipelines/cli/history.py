@@ -4,7 +4,7 @@ from itertools import groupby
 
 from pipelines.cli.governments import print_opeb_headline
 from pipelines.cli.output import dollars, percent, printable, rate, tell
-from pipelines.cli.tables import BENEFITS, Columns, dollar_range, place, print_table, say
+from pipelines.cli.tables import BENEFITS, Columns, place, print_table, say
 from pipelines.cli.today import print_headline
 from warehouse.lookup import Area, Plan, has_table
 from warehouse.reader import Warehouse
@@ -98,20 +98,6 @@ def _print_today(warehouse: Warehouse, subject: Plan | Area, basis: str, method:
         print("For today's value on another basis, use `pensionmark value` with --basis.\n")
         return
     print_headline(warehouse, subject)
-    if not has_table(warehouse, "current_accrued_values"):
-        return
-    if isinstance(subject, Plan):
-        accrued = warehouse.records("FROM current_accrued_values WHERE plan_id = ?", [subject.plan_id])
-    else:
-        accrued = warehouse.records("FROM current_accrued_totals WHERE area = ?", [subject.state or "US"])
-    for row in accrued:
-        ends = dollar_range(row["market_abo_low_usd"], row["market_abo_high_usd"])
-        say(
-            "The pension liability is an entry-age one: it includes future pay rises on service so far, as plans "
-            "report it. Counting only benefits earned on today's pay (the ABO, which economists usually quote), it is "
-            f"about {dollars(row['market_abo_usd'])}{f' ({ends})' if ends else ''}."
-        )
-        print()
 
 
 def _plan_notes(warehouse: Warehouse, plan: Plan, years: list[Record]) -> list[str]:

@@ -46,17 +46,17 @@ def print_headline(warehouse: Warehouse, subject: Plan | Area | None = None) -> 
         query = "FROM current_totals WHERE benefit = 'pension' AND state IS NOT DISTINCT FROM ?::VARCHAR"
         rows = warehouse.records(query, [subject.state if subject else None])
     for row in rows:
-        _print_headline(row)
+        _print_headline(warehouse, row, is_stored=True)
         print()
 
 
-def print_value(rows: Sequence[Record], *, as_list: bool) -> None:
+def print_value(warehouse: Warehouse, rows: Sequence[Record], *, as_list: bool, is_stored: bool) -> None:
     """The first row in words, with its move, and then the others; or with `as_list`, a table of plans."""
     first = rows[0]
     if as_list:
         _print_plans(rows)
         return
-    _print_headline(first)
+    _print_headline(warehouse, first, is_stored=is_stored)
     if first["rate_shift"]:
         say("The shift moves only the liability. Bonds among the assets would move too.")
     _print_move(first)
@@ -89,9 +89,22 @@ def _shortened(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 3]}...{name[-half:]}"
 
 
-def _print_headline(row: Record) -> None:
+def _print_headline(warehouse: Warehouse, row: Record, *, is_stored: bool) -> None:
+    """Only the stored value, of today at Treasury rates, has an ABO beside it."""
     for sentence in _headline(row):
         say(sentence)
+    if row["benefit"] != "pension":
+        return
+    sentence = "The liability is an entry-age one, as plans report it"
+    view, key = ("current_accrued_values", "plan_id") if "plan_id" in row else ("current_accrued_totals", "area")
+    query = f"SELECT market_abo_usd, market_abo_low_usd, market_abo_high_usd FROM {view} WHERE {key} = ?"
+    if is_stored and has_table(warehouse, view):
+        for abo, low, high in warehouse.rows(query, [row.get("plan_id") or row["state"] or "US"])[1]:
+            sentence += (
+                f". Counting only benefits earned on today's pay (the ABO), it is about {dollars(abo)} "
+                f"({dollars(low)} to {dollars(high)})"
+            )
+    say(f"{sentence}.")
 
 
 def _headline(row: Record) -> list[str]:

@@ -43,7 +43,8 @@ def value(
         if format is not Format.table:
             print_rows(list(rows[0]), (list(row.values()) for row in rows), format)
             return
-        print_value(rows, as_list=plans and not isinstance(subject, Plan))
-        if not (isinstance(subject, Plan) or plans or day or shift or bases):
+        is_stored = not (day or shift or bases)
+        print_value(warehouse, rows, as_list=plans and not isinstance(subject, Plan), is_stored=is_stored)
+        if is_stored and not (isinstance(subject, Plan) or plans):
             print()
             print_opeb_headline(warehouse, subject.state if subject else None)

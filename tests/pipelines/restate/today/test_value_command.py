@@ -85,3 +85,9 @@ def test_what_cannot_be_valued_is_refused_with_its_cause(cli, unpriced_home, arg
     outcome = cli("value", *arguments, home=unpriced_home)
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+@pytest.mark.parametrize("command", [["value"], ["value", "TRS"], ["show", "Texas"]])
+def test_the_headline_is_called_entry_age_and_has_the_abo_beside_it(cli, sample_home, command):
+    said = " ".join(cli(*command, home=sample_home).out.split())
+    assert said.count("is an entry-age one") == said.count("(the ABO), it is about $") == 1

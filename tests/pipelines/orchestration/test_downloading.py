@@ -34,11 +34,12 @@ def publishers(home, publisher, real_data, tmp_path):
         "/jcper/": page("reports/"),
         "/jcper/reports/": page("quarterly.tsv"),
         "/jcper/reports/quarterly.tsv": (real_data / "inbox/missouri/jcper-quarterly-2013q4.tsv").read_bytes(),
+        "/hqm.xls": (real_data / "discovery/hqm-14-18-rebuilt-layout.xls").read_bytes(),
     }
     replies |= states.sites()
     serve(publisher, library(plans, {"TX_TX-TRS_AV_2024_108_GASB67.pdf": report, "misfiled.pdf": report}) | replies)
     paths = {"ppd": "/api", "ppd_reports": "", "texas_prb": "/prb/", "missouri_jcper": "/jcper/"} | states.PATHS
-    point_at(home, publisher, "michigan_discount_rate = 0.07", **paths)
+    point_at(home, publisher, "michigan_discount_rate = 0.07", spot_curves="/hqm.xls", **paths)
 
 
 def scheduled(definitions, source):
@@ -56,7 +57,7 @@ def test_the_library_gives_texas_teachers_a_reported_duration_and_the_boards_the
         definitions = automation.build_definitions(home)
         # One run does for all the schedules, whose requests differ only in the source.
         config = scheduled(definitions, "ppd_reports").run_config
-        for source in ("ppd", "texas_prb", "missouri_jcper", *states.PATHS):
+        for source in ("ppd", "texas_prb", "missouri_jcper", "spot_curves", *states.PATHS):
             asked = scheduled(definitions, source).run_config["ops"]["archive"]["config"]["fetch"]
             config["ops"]["archive"]["config"]["fetch"] += asked
         assert definitions.resolve_job_def("refresh").execute_in_process(config).success
@@ -67,6 +68,7 @@ def test_the_library_gives_texas_teachers_a_reported_duration_and_the_boards_the
     ) == [(TEXAS_TEACHERS, 2024, 271_627_434_294)]
     assert query(home, "SELECT ppd_id FROM report_links") == [(TEXAS_TEACHERS,)]
     assert query(home, "SELECT value FROM data_issues WHERE rule = 'report_not_linked'") == [("105",)]
+    assert query(home, "SELECT count(DISTINCT curve_date) FROM spot_rates") == [(60,)]
     assert query(home, "SELECT count(*) FROM quarterly_returns") == [(65,)]
     assert query(home, "SELECT files FROM source_status WHERE source = 'texas_prb'") == [(1,)]
     assert query(

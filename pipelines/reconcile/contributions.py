@@ -1,24 +1,13 @@
 """The contributions that a plan can expect again: without bonds' proceeds and other lump sums."""
 
-import statistics
-from collections.abc import Iterable, Iterator
-from itertools import groupby
-from typing import NamedTuple
-
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 # How far above the usual a year must leap. Without the actuary's figure, a required rise looks like a lump sum too.
 _LEAP = 1.25
 _LEAP_UNWITNESSED = 1.4
 _YEARS_COMPARED = 3
-
-
-class _Year(NamedTuple):
-    plan_id: str
-    fiscal_year: int
-    paid: int
-    payroll: int
-    required_share: float | None
 
 
 def ppd_by_plan(ppd: pl.DataFrame, plan_sources: pl.DataFrame) -> pl.DataFrame:
@@ -55,26 +44,39 @@ def with_lasting_contributions(plans: pl.DataFrame, plan_years: pl.DataFrame, pp
         .sort(key)
     )
     judged = rows.filter(pl.col("payroll_usd") > 0, pl.col("contributions_usd").is_not_null())
-    years = map(_Year._make, judged.select(*key, "contributions_usd", "payroll_usd", "required_rate").iter_rows())
-    lasting = [amount for _, own in groupby(years, lambda year: year.plan_id) for amount in _lasting(own)]
-    found = judged.select(key).with_columns(_lasting=pl.Series(lasting, dtype=pl.Int64))
+    found = judged.select(key).with_columns(_lasting=_lasting(judged))
     return rows.join(found, on=key, how="left", maintain_order="left").select(
         *plan_years.columns, lasting_contributions_usd=pl.coalesce("_lasting", "contributions_usd")
     )
 
 
-def _lasting(years: Iterable[_Year]) -> Iterator[int]:
-    """What was paid, unless it leaps above all that explains it. Then the largest of those explanations."""
-    paid_shares: dict[int, float] = {}
-    shares: list[float] = []
-    amount = 0
-    for year in years:
-        paid_shares[year.fiscal_year] = year.paid / year.payroll
-        recurring = min(paid_shares.get(year.fiscal_year - ago, float("inf")) for ago in range(_YEARS_COMPARED))
-        usual = max(shares[-1], statistics.median(shares[-_YEARS_COMPARED:])) if shares else 0.0
+def _lasting(rows: pl.DataFrame) -> NDArray[np.int64]:
+    """What was paid, unless it leaps above all that explains it. Then the largest of those explanations.
+
+    A year is judged by what lasted of the years before, so all plans take their first year together, then their second.
+    """
+    year, share, required = pl.col("fiscal_year"), pl.col("contributions_usd") / pl.col("payroll_usd"), "required_rate"
+    number = pl.int_range(pl.len())
+    position = number - pl.when(pl.col("plan_id").is_first_distinct()).then(number).forward_fill()
+    recent = (
+        pl.when(position >= ago, year - year.shift(ago) < _YEARS_COMPARED).then(share.shift(ago))
+        for ago in range(_YEARS_COMPARED)
+    )
+    columns = rows.select(
+        "contributions_usd",
+        "payroll_usd",
+        position=position,
+        witnessed=pl.max_horizontal(pl.min_horizontal(recent), required, 0.0),
+        leap=pl.when(pl.col(required).is_null()).then(_LEAP_UNWITNESSED).otherwise(_LEAP),
+    )
+    paid, payroll, positions, witnessed, leap = (column.to_numpy() for column in columns)
+    lasting = paid.copy()
+    for known in range(1, positions.max(initial=0) + 1):
+        now = np.flatnonzero(positions == known)
+        before = now - np.arange(1, min(known, _YEARS_COMPARED) + 1)[:, None]
+        shares = lasting[before] / payroll[before]
+        usual = np.maximum(shares[0], np.median(shares, axis=0))
         # Last year's dollars count too: where payroll shrinks, the same payment is a larger share of it.
-        explained = max(max(recurring, usual, year.required_share or 0.0) * year.payroll, amount)
-        leap = _LEAP_UNWITNESSED if year.required_share is None else _LEAP
-        amount = round(explained) if year.paid > leap * explained else year.paid
-        shares.append(amount / year.payroll)
-        yield amount
+        explained = np.maximum(np.maximum(witnessed[now], usual) * payroll[now], lasting[now - 1])
+        lasting[now] = np.where(paid[now] > leap[now] * explained, np.rint(explained), paid[now])
+    return lasting

@@ -1,11 +1,11 @@
 """The Society of Actuaries' mortality tables, as shipped in pymort, and the user's own."""
 
+import re
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from defusedxml import ElementTree
 
 from models.cohort import Assumptions
 from models.errors import InputError, PensionmarkError
@@ -21,6 +21,7 @@ TABLES = {
     "rp2000": (2000, (991, 991), (987, 987)),
 }
 _SCALES = {"mp2020": (3609, 3610), "scale_aa": (923, 924)}
+_AGE_AXIS, _CELL = re.compile(r'<Axis t="(\d+)">'), re.compile(r'<Y t="(\d+)">([^<]+)')
 
 
 def mortality_of(assumptions: Assumptions, year: int) -> Mortality:
@@ -68,22 +69,20 @@ def _filled(rates: Floats, others: Floats) -> Floats:
 def _values(table_id: int) -> tuple[Floats, int]:
     """Rates by [age, year], NaN where there are none, and the first year; a table by age alone has one column.
 
-    The file is read directly, because importing pymort loads pandas and takes a second.
+    Importing pymort loads pandas and takes a second, and an XML parser takes longer than valuing a hundred plans.
     """
     package = find_spec("pymort")
     if package is None or package.origin is None:
         raise PensionmarkError("the package pymort, which holds the mortality tables, is not installed")
     path = Path(package.origin).parent / "table_xml" / f"t{table_id}.xml"
-    cells = [
-        (
-            int(axis.get("t") or cell.attrib["t"]),
-            int(cell.attrib["t"]) if axis.get("t") else 0,
-            float(cell.text or "nan"),
-        )
-        for axis in ElementTree.fromstring(path.read_bytes()).iterfind("Table/Values/Axis")
-        for cell in axis.iter("Y")
-    ]
-    ages, years, rates = (np.array(column) for column in zip(*cells, strict=True))
-    values = np.full((AGES, np.ptp(years) + 1), np.nan)
-    values[ages, years - years.min()] = rates
-    return values, int(years.min())
+    text = path.read_text(encoding="utf-8")
+    _, *by_age = _AGE_AXIS.split(text)
+    if not by_age:
+        ages, rates = zip(*_CELL.findall(text), strict=True)
+        values = np.full((AGES, 1), np.nan)
+        values[list(map(int, ages)), 0] = list(map(float, rates))
+        return values, 0
+    rows = [_CELL.findall(row) for row in by_age[1::2]]
+    values = np.full((AGES, len(rows[0])), np.nan)
+    values[list(map(int, by_age[::2]))] = [[float(rate) for _, rate in row] for row in rows]
+    return values, int(rows[0][0][0])

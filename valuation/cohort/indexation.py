@@ -12,9 +12,9 @@ import numpy as np
 from models.cohort import Cola
 from models.errors import InputError
 from models.reforms import Reform
+from valuation._jit import kernel
 from valuation.cohort.members import ACTIVE_AGES, AGES, YOUNGEST_HIRE
 from valuation.curves import Floats, ZeroCurve
-from valuation.options import black_call, black_put
 
 START_YEARS = ACTIVE_AGES - YOUNGEST_HIRE + 1
 YEARS = AGES
@@ -54,8 +54,7 @@ def linked_index(curve: ZeroCurve, hurdle: float, *, floor: bool = False, volati
     pension (Novy-Marx and Rauh, section 2.2, who print (1 − hurdle)^T but price an annuity at the hurdle).
     """
     if floor:
-        forward = linked_index(curve, hurdle)
-        return forward + black_put(forward, 1.0, volatility * np.sqrt(_YEAR))
+        return _at_least(linked_index(curve, hurdle), cola_index(0.0), volatility)
     starts = np.arange(START_YEARS if len(curve.maturities) > 1 else 1)[:, None]
     factors = curve.discount_factors(np.arange(START_YEARS + YEARS))
     return np.asarray(factors[starts] / factors[starts + _YEAR] * (1 + hurdle) ** -_YEAR.astype(float))
@@ -64,8 +63,31 @@ def linked_index(curve: ZeroCurve, hurdle: float, *, floor: bool = False, volati
 @lru_cache(maxsize=128)
 def conditional_index(curve: ZeroCurve, hurdle: float, inflation: float, volatility: float = 0.12) -> Floats:
     """The linked annuity with a floor, less a call struck at the first pension grown with prices."""
-    call = black_call(linked_index(curve, hurdle), cola_index(inflation), volatility * np.sqrt(_YEAR))
+    cap = cola_index(inflation)
+    call = _at_least(linked_index(curve, hurdle), cap, volatility) - cap
     return linked_index(curve, hurdle, floor=True, volatility=volatility) - call
+
+
+def _at_least(risky: Floats, certain: Floats, volatility: float) -> Floats:
+    """The greater of two indices. `valuation.options` would import SciPy, which takes longer than a small run."""
+    greater = np.empty_like(risky)
+    _expected_greater(risky, certain[0], float(volatility), greater)
+    return greater
+
+
+@kernel
+def _expected_greater(forwards: Floats, strikes: Floats, volatility: float, out: Floats) -> None:
+    """Black's formula: E[max(X, K)] = F · N(d₁) + K · N(σ√T − d₁), for a lognormal X of mean F."""
+    for year in range(YEARS):
+        deviation, strike = volatility * math.sqrt(year), strikes[year]
+        for start in range(len(out)):
+            forward = forwards[start, year]
+            if deviation:
+                d1 = math.log(forward / strike) / deviation + deviation / 2
+                above, below = math.erfc(-d1 / math.sqrt(2)), math.erfc((d1 - deviation) / math.sqrt(2))
+                out[start, year] = (forward * above + strike * below) / 2
+            else:
+                out[start, year] = max(forward, strike)
 
 
 def reformed_index(reform: Reform, rate: float, compound: bool, *, curve: ZeroCurve, inflation: float) -> Floats:

@@ -1,6 +1,7 @@
 """The standard grid of reforms for every plan that has enough data. A plan is valued again only if it changed."""
 
 import datetime as dt
+import io
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import groupby
@@ -14,13 +15,14 @@ from models.reforms import Scenario
 from models.table import Table
 from models.tables import reforms as tables
 from pipelines.core import fingerprint
-from pipelines.core.files import write_frame
+from pipelines.core.files import write_whole
 from pipelines.reforms import results
 from pipelines.reforms.inputs import ATTEMPTS, Inputs, common_year, in_totals
 from pipelines.reforms.outcomes import area_outcomes, plan_outcomes
 
 _PLANS_AT_ONCE = 500
-_PAYMENTS_AT_ONCE = 2000
+# Checking payments takes many times their memory, but each batch is a file of every table.
+_PAYMENTS_AT_ONCE, _MOST_BATCHES = 100, 40
 _CACHED = {**results.PACKED, "key": pl.String()}
 
 
@@ -46,20 +48,22 @@ def grid_in_batches(
     missing = wanted.join(kept, on="key", how="anti")
     packed = pl.concat([kept, *_value(missing, inputs, scenario)]).sort("plan_id", "fiscal_year")
     if cache and (missing.height or kept.height < stored.height):
-        write_frame(cache, packed)
+        _write(cache, packed)
     del stored, kept
     amounts = results.amounts(packed, scenario.reforms)
     totals = area_outcomes(amounts.filter(fiscal_year=year or 0), in_totals(inputs.rows, year), inputs.economy)
+    at_once = max(_PAYMENTS_AT_ONCE, packed.height // _MOST_BATCHES)
+    detailed = packed.filter(pl.col("payments").is_not_null())
     first = {
         tables.COHORT_FITS: tables.COHORT_FITS.conform(results.fits(packed)),
         tables.COHORT_LIABILITIES: results.liabilities(packed, scenario.basis),
-        tables.COHORT_PAYMENTS: results.payments(packed.head(_PAYMENTS_AT_ONCE)),
+        tables.COHORT_PAYMENTS: results.payments(detailed.head(at_once)),
         tables.REFORM_RESULTS: tables.REFORM_RESULTS.conform(plan_outcomes(amounts, inputs.economy)),
         tables.REFORM_TOTALS: totals,
         tables.NOT_MODELLED: results.not_modelled(packed),
     }
     yield first
-    for later in packed.slice(_PAYMENTS_AT_ONCE).iter_slices(_PAYMENTS_AT_ONCE):
+    for later in detailed.slice(at_once).iter_slices(at_once):
         yield {table: rows.clear() for table, rows in first.items()} | {tables.COHORT_PAYMENTS: results.payments(later)}
 
 
@@ -99,6 +103,12 @@ def _read(cache: Path | None) -> pl.DataFrame:
         if cache and (stored := pl.read_parquet(cache)).schema == pl.Schema(_CACHED):
             return stored
     return pl.DataFrame(schema=_CACHED)
+
+
+def _write(cache: Path, packed: pl.DataFrame) -> None:
+    content = io.BytesIO()
+    packed.write_parquet(content, compression="lz4", statistics=False)
+    write_whole(cache, content.getvalue())
 
 
 def _value(rows: pl.DataFrame, inputs: Inputs, scenario: Scenario) -> Iterator[pl.DataFrame]:

@@ -129,22 +129,27 @@ def _gather(frames: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
     plan_years = with_lasting_contributions(plans, frames[PLAN_YEARS], ppd)
     slow = (_believed(value, low, high).alias(name) for name, (value, low, high) in _SLOW_FACTS.items())
     ppd = ppd.select(*_KEY, "social_security_covered", *slow)
-    rows = plans.lazy().join(plan_years.lazy().drop("benefit", *PROVENANCE), on="plan_id", how="left")
+    years = plan_years.lazy().drop("benefit", *PROVENANCE)
+    rows = plans.lazy().sort("plan_id").join(years, on="plan_id", how="left", maintain_order="left_right")
     for more in (shapes, headline, ppd.lazy(), frames[PLAN_COLAS].lazy()):
-        rows = rows.join(more, on=_KEY, how="left")
+        rows = rows.join(more, on=_KEY, how="left", maintain_order="left")
     # GASB's service cost is at the discount rate, and the PPD's normal cost at the expected return.
     at_one_rate = ((pl.col("expected_return") - pl.col("discount_rate")).abs() < 0.001).fill_null(True)
     service_cost = _believed(pl.col("service_cost_usd") / _PAYROLL, *_SLOW_FACTS["normal_cost_rate"][1:])
     gathered = (
-        rows.sort(_KEY)
-        .with_columns(normal_cost_rate=pl.coalesce("normal_cost_rate", pl.when(at_one_rate).then(service_cost)))
+        rows.with_columns(
+            normal_cost_rate=pl.coalesce("normal_cost_rate", pl.when(at_one_rate).then(service_cost)),
+            # Plans lie ages apart on this clock, so nothing is carried from one to the next.
+            _clock=pl.col("plan_id").rle_id().cast(pl.Int64) * 10_000 + pl.col("fiscal_year"),
+        )
         .with_columns(
             *map(_carried, [*_SLOW_FACTS, "inflation_rate"]),
             pl.col("social_security_covered").forward_fill().backward_fill().over("plan_id"),
             contributions_usd="lasting_contributions_usd",
             lump_sum_usd=pl.col("contributions_usd") - pl.col("lasting_contributions_usd"),
         )
-        .collect()
+        .drop("_clock")
+        .collect(engine="in-memory")
     )
     # A reason turns only on which facts are missing or zero, and few plans differ in that.
     signs = gathered.select("benefit", pl.col(NEEDED).sign())
@@ -159,6 +164,5 @@ def _believed(value: pl.Expr, low: float, high: float) -> pl.Expr:
 
 
 def _carried(name: str) -> pl.Expr:
-    year = pl.col("fiscal_year")
-    last_known = pl.when(pl.col(name).is_not_null()).then(year).forward_fill().over("plan_id")
-    return pl.when(year - last_known <= _CARRIED_YEARS).then(pl.col(name).forward_fill().over("plan_id")).alias(name)
+    last_known = pl.when(pl.col(name).is_not_null()).then("_clock").forward_fill()
+    return pl.when(pl.col("_clock") - last_known <= _CARRIED_YEARS).then(pl.col(name).forward_fill()).alias(name)

@@ -18,7 +18,7 @@ _KIND_LAST = re.compile(r"(.+?),? \(?(\w+ of)\)?")
 _ASIDES = re.compile(r"['’]|\(.*?\)|^the ")
 _WORD = re.compile(r"[^\W_]+|&")
 _SPELLINGS = {"&": "and", "saint": "st", "commonwealth": "state"}
-_SMALL_WORDS = re.compile(r"(?<= )(?:And|At|For|In|Of|The)\b|(?<=\w['’])S\b")
+_SMALL_WORDS = re.compile(r" (?:And|At|For|In|Of|The)\b|['’](?<=\w.)S\b")
 _CAPITALS = re.compile(r"(?<=\bMc)[a-z]|\b(?:I[iv]i?|Vii?i?|[CIU]sd)\b")
 
 
@@ -70,9 +70,10 @@ def proper(name: str) -> str:
     """A name that a list gives in one letter case, with capitals where they usually stand."""
     if not (name.islower() or name.isupper()):
         return name
-    if name.isalpha() and not name.casefold().startswith("mc"):
-        return name.title()
-    name = _SMALL_WORDS.sub(lambda word: word[0].lower(), name.title())
+    name = name.title()
+    if name.removesuffix(" County").isalpha() and not name.startswith("Mc"):
+        return name
+    name = _SMALL_WORDS.sub(lambda word: word[0].lower(), name)
     return _CAPITALS.sub(lambda letters: letters[0].upper(), name)
 
 
@@ -83,4 +84,6 @@ def unaccented(text: str) -> str:
 
 
 def slug(text: str) -> str:
+    if text.isascii() and text.replace(" ", "").isalnum():
+        return "-".join(text.lower().split())
     return "-".join(_WORD.findall(unaccented(text).casefold().replace("&", " and ")))

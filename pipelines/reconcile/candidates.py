@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,26 +23,29 @@ _KINDS = len(Amounts._fields)
 _HITS_WITHIN_A_FILE = 3
 
 
-def candidates(group: list[Series], state: str | None) -> Iterator[tuple[Series, Series]]:
-    """Pairs that share an id, several amounts or a like name, with the better-ranked series first."""
-    count = len(group)
+def candidates(groups: list[tuple[str | None, list[Series]]]) -> Iterator[tuple[str | None, Series, Series]]:
+    """Pairs within a state's group that share an id, several amounts or a like name, the better-ranked series first."""
+    states = [state for state, group in groups for _ in group]
+    everyone = [series for _, group in groups for series in group]
+    count = len(everyone)
     if count < 2:
         return
-    owner, year, kind, level = _amounts(group)
+    group_of = np.repeat(np.arange(len(groups)), [len(group) for _, group in groups])
+    owner, year, kind, level = _amounts(everyone)
     is_stock = kind < STOCKS
     size = np.bincount(owner, is_stock * (level - _GROWTH * year), count) / np.bincount(owner, is_stock, count).clip(1)
-    equal, hits, is_tight = _by_amounts(owner, year, kind, level, count)
+    equal, hits, is_tight = _by_amounts(owner, year, group_of[owner] * _KINDS + kind, level, count)
     hits_of = dict(zip(*(values[(hits > 1) | is_tight].tolist() for values in (equal, hits)), strict=True))
-    by_id = set(
-        _sharing([[(c, s.facts[c]) for c in ID_COLUMNS if s.facts[c] is not None] for s in group], size).tolist()
-    )
-    pairs = np.union1d(_sharing(_name_keys(group, state), size), np.array([*hits_of, *by_id], dtype=np.int64))
+    id_keys: list[list[Hashable]] = [[(c, s.facts[c]) for c in ID_COLUMNS if s.facts[c] is not None] for s in everyone]
+    by_id = set(_sharing(id_keys, group_of, size).tolist())
+    by_name = _sharing([keys for state, group in groups for keys in _name_keys(group, state)], group_of, size)
+    pairs = np.union1d(by_name, np.array([*hits_of, *by_id], dtype=np.int64))
     for column in ID_COLUMNS:
-        ids = np.array([series.facts[column] or 0 for series in group])
+        ids = np.array([series.facts[column] or 0 for series in everyone])
         one, other = ids[pairs // count], ids[pairs % count]
         pairs = pairs[(one == other) | (one == 0) | (other == 0)]
     for pair, has_equal in zip(pairs.tolist(), np.isin(pairs, equal).tolist(), strict=True):
-        first, second = group[pair // count], group[pair % count]
+        state, first, second = states[pair // count], everyone[pair // count], everyone[pair % count]
         if pair not in by_id:
             if hits_of.get(pair, 0) < _HITS_WITHIN_A_FILE and first.is_listed_beside(second):
                 continue
@@ -49,15 +53,15 @@ def candidates(group: list[Series], state: str | None) -> Iterator[tuple[Series,
                 name = name_similarity(first, second, state)
                 if name < LOOSEST_NAME or not (has_equal or may_be_sized_alike(first, second, name)):
                     continue
-        yield (first, second) if first.rank < second.rank else (second, first)
+        yield (state, first, second) if first.rank < second.rank else (state, second, first)
 
 
 def _amounts(group: list[Series]) -> tuple[_Positions, _Positions, _Positions, Floats]:
     """For every amount above zero: its series, year and kind, and its logarithm."""
     owners = np.repeat(np.arange(len(group)), [len(series.years) for series in group])
     years = np.array([year for series in group for year in series.years], dtype=np.int64)
-    amounts = np.array([amount or 0 for s in group for each in s.years.values() for amount in each], dtype=float)
-    amounts = amounts.reshape(-1, _KINDS)
+    yearly = chain.from_iterable(series.years.values() for series in group)
+    amounts = np.fromiter(chain.from_iterable(yearly), np.int64).reshape(-1, _KINDS)
     rows, kinds = np.nonzero(amounts > 0)
     return owners[rows], years[rows] - 2000, kinds, np.log(amounts[rows, kinds])
 
@@ -67,7 +71,7 @@ def _by_amounts(
 ) -> tuple[_Positions, _Positions, NDArray[np.bool_]]:
     """The pairs with an equal amount in one year or the next, how many at one shift, and if one is to the digit."""
     # Each amount stands in its own year and the next, so that it meets those of three years.
-    slot = np.concatenate([year, year + 1]) * _KINDS + np.tile(kind, 2)
+    slot = np.concatenate([year, year + 1]) * (kind.max(initial=0) + 1) + np.tile(kind, 2)
     owner, year, level = np.tile(owner, 2), np.tile(year, 2), np.tile(level, 2)
     first, second = _near(slot, level, EXACT)
     is_new = (owner[first] != owner[second]) & (np.minimum(first, second) < len(owner) // 2)
@@ -92,11 +96,11 @@ def _name_keys(group: list[Series], state: str | None) -> list[list[Hashable]]:
     return keys
 
 
-def _sharing(keys: list[list[Hashable]], size: Floats) -> _Positions:
+def _sharing(keys: list[list[Hashable]], group_of: _Positions, size: Floats) -> _Positions:
     numbers: dict[Hashable, int] = {}
     key = np.array([numbers.setdefault(key, len(numbers)) for own in keys for key in own], dtype=np.int64)
     owner = np.repeat(np.arange(len(keys)), list(map(len, keys)))
-    first, second = _near(key, size[owner], np.inf)
+    first, second = _near(group_of[owner] * len(numbers) + key, size[owner], np.inf)
     return _pair(owner[first], owner[second], len(keys))
 
 

@@ -6,7 +6,6 @@ from pipelines.core.findings import Findings
 
 SOURCE_ORDER = ("ppd", "report", "filings_table", "texas_prb", "missouri_jcper", "florida", "michigan", "published")
 
-_PLAN_YEAR = ("plan_id", "fiscal_year")
 _LIABILITY, _ASSETS, _RATE = pl.col("liability_usd"), pl.col("assets_usd"), pl.col("discount_rate")
 _SAME_DOLLARS = 0.02
 _SAME_ASSETS = 0.1
@@ -27,39 +26,44 @@ IS_USABLE = (_LIABILITY + _ASSETS + _RATE).is_not_null()
 
 
 def choose(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """`rows` with one to a plan, year and source, best first, and `is_chosen`.
+    """`rows`, as the witnesses left them, with one to a plan, year and source, best first, and `is_chosen`.
 
     The best is the most complete one that its witnesses bear out, and among those the first in SOURCE_ORDER. But a
     filing with sensitivities takes its place if it measures the same dollars.
     """
     drawbacks = (~IS_USABLE, _LIABILITY.is_null(), pl.col("is_doubted"), pl.col("rate_assumed"), pl.col("is_outvoted"))
-    ranked = rows.with_columns(
-        _is_sound=~pl.any_horizontal(drawbacks), _has_triple=pl.col("liability_rate_down_usd").is_not_null()
-    ).sort(*_PLAN_YEAR, *drawbacks, SOURCE_RANK, ~pl.col("_has_triple"), "source", "source_key")
-    again = ~pl.struct(*_PLAN_YEAR, "source").is_first_distinct()
+    ranked = (
+        rows.with_columns(
+            _is_sound=~pl.any_horizontal(drawbacks), _has_triple=pl.col("liability_rate_down_usd").is_not_null()
+        )
+        .sort("_plan_year", *drawbacks, SOURCE_RANK, ~pl.col("_has_triple"), "source", "source_key")
+        .with_columns(_is_again=~pl.struct("_plan_year", "source").is_first_distinct())
+    )
+    again = pl.col("_is_again")
     detail = "the source has this plan and year under another name too"
     repeated = ranked.filter(again & _LIABILITY.is_not_null())
     findings.flag(repeated, "liability_usd", rule="duplicate_row", action="row ignored", detail=detail)
-    ranked = ranked.with_columns(_first_known(name, *_PLAN_YEAR, "source") for name in _SIDE_FACTS).filter(~again)
+    if ranked["_is_again"].any():
+        ranked = ranked.with_columns(_first_known(name, "_plan_year", "source") for name in _SIDE_FACTS).filter(~again)
 
     def close(column: pl.Expr) -> pl.Expr:
-        return (column / column.first().over(_PLAN_YEAR) - 1).abs() <= _SAME_DOLLARS
+        return (column / column.first().over("_plan_year") - 1).abs() <= _SAME_DOLLARS
 
     # A funding liability differs from the GASB one by its rate, so there the assets show that it is the same plan.
-    leader_is_funding = pl.col("liability_measure").first().over(_PLAN_YEAR).eq_missing("funding")
+    leader_is_funding = pl.col("liability_measure").first().over("_plan_year").eq_missing("funding")
     same = (close(_LIABILITY) | (leader_is_funding & close(_ASSETS))).fill_null(False) & pl.col("_is_sound")
     has_second = pl.col("second_rate").is_not_null()
     ranked = ranked.with_columns(_same=same).sort(
-        *_PLAN_YEAR, ~(pl.col("_same") & pl.col("_has_triple")), ~(pl.col("_same") & has_second), maintain_order=True
+        "_plan_year", ~(pl.col("_same") & pl.col("_has_triple")), ~(pl.col("_same") & has_second), maintain_order=True
     )
-    ranked = ranked.with_columns(is_chosen=pl.struct(_PLAN_YEAR).is_first_distinct())
+    ranked = ranked.with_columns(is_chosen=pl.col("_plan_year").is_first_distinct())
     _log_disagreements(ranked, findings)
     return ranked
 
 
 def plan_years_of(filings: pl.DataFrame) -> pl.DataFrame:
     """The chosen filings, with side facts filled in from the others."""
-    return filings.with_columns(_first_known(name, *_PLAN_YEAR) for name in _SIDE_FACTS).filter("is_chosen")
+    return filings.with_columns(_first_known(name, "_plan_year") for name in _SIDE_FACTS).filter("is_chosen")
 
 
 def _first_known(name: str, *group: str) -> pl.Expr:

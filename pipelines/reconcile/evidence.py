@@ -26,6 +26,7 @@ _DECISIVE_DIGITS = 9
 _NOTABLE_DIGITS = 6
 _FLOW_DIGITS, _TWO_MEASURES = 4, 0.05
 _SINGLE_PRECISION, _KEPT_DIGITS = 2**-23, 7
+_UNITS = 10 ** np.arange(10)
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ def may_be_sized_alike(one: Series, other: Series, name: float) -> bool:
 def weigh(one: Series, other: Series, state: str | None) -> Evidence | None:
     """A match, a doubt, or None if nothing links the two."""
     name = name_similarity(one, other, state)
-    by_shift = {shift: _agreement(one, other, shift) for shift in (0, -1, 1)}
+    by_shift = {0: _agreement(one, other, 0)}
+    if by_shift[0].exact_years < min(len(one.years), len(other.years)):
+        by_shift |= {shift: _agreement(one, other, shift) for shift in (-1, 1)}
     best = max(by_shift, key=lambda shift: by_shift[shift].exact_years)
     found = by_shift[best]
     shift = best if found.exact_years >= 2 else None
@@ -134,33 +137,30 @@ def agreeing_digits(one: ArrayLike, other: ArrayLike) -> NDArray[np.int64]:
     Some publishers keep only seven digits, whatever they print, so amounts that agree so far have at least those.
     """
     one, other = np.asarray(one, dtype=np.int64), np.asarray(other, dtype=np.int64)
-    unit = np.ones_like(one)
-    for power in 10 ** np.arange(1, 10):
-        unit = np.where((one % power == 0) | (other % power == 0), power, unit)
+    is_round = (one[..., None] % _UNITS == 0) | (other[..., None] % _UNITS == 0)
+    unit = _UNITS[is_round.sum(axis=-1) - 1]
     gap, least = np.abs(one - other), np.maximum(np.minimum(one, other), 1)
     digits = np.log10(np.maximum(np.maximum(one, other) / unit, 1)).astype(np.int64) + 1
-    found = np.select([gap <= unit, gap <= _SINGLE_PRECISION * least], [digits, _KEPT_DIGITS], 0)
+    found = np.where(gap <= unit, digits, np.where(gap <= _SINGLE_PRECISION * least, _KEPT_DIGITS, 0))
     return np.where((one > 0) & (other > 0), found, 0)
 
 
 def _best_digits(one: Series, other: Series) -> list[int]:
     """In the year when they agree best: of the liability, and of the assets."""
     years = sorted(one.years.keys() & other.years)
-    digits = agreeing_digits(
-        *([[amount or 0 for amount in s.years[year][:STOCKS]] for year in years] for s in (one, other))
-    )
+    digits = agreeing_digits(*([series.years[year][:STOCKS] for year in years] for series in (one, other)))
     return max(([each[0], max(each[1:])] for each in digits.tolist()), key=sum)
 
 
 def _gaps(one: Amounts, other: Amounts) -> list[float]:
     pairs = zip(one[:STOCKS], other, strict=False)
-    return sorted([abs(log(a / b)) for a, b in pairs if a and b and a > 0 and b > 0])
+    return sorted([abs(log(a / b)) for a, b in pairs if a > 0 and b > 0])
 
 
 def _years_of_one_flow(one: Series, other: Series) -> int:
     """The years in which the two have the same payroll or benefit payments, to more than a round figure's digits."""
     years = sorted(one.years.keys() & other.years)
-    flows = ([[amount or 0 for amount in series.years[year][STOCKS:]] for year in years] for series in (one, other))
+    flows = ([series.years[year][STOCKS:] for year in years] for series in (one, other))
     return int((agreeing_digits(*flows) >= _FLOW_DIGITS).any(axis=1).sum())
 
 
@@ -180,7 +180,7 @@ def _size_gap(one: Series, other: Series) -> tuple[float, float] | None:
     """The gap between the two in their nearest years that can be compared, and the most that one plan could show."""
 
     def sizes(amounts: Amounts) -> Amounts:
-        return Amounts(amounts.liability, amounts.market_assets or amounts.smoothed_assets, None)
+        return Amounts(amounts.liability, amounts.market_assets or amounts.smoothed_assets, 0)
 
     def nearest_first() -> Iterator[tuple[int, int]]:
         yield from ((year, year) for year in sorted(one.years.keys() & other.years, reverse=True))

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import polars as pl
@@ -85,7 +86,7 @@ def identify(listed: pl.DataFrame, debts: pl.DataFrame, plans: pl.DataFrame, cit
     _add_listed(directory, listed)
     reports = _add_reports(directory, debts, listed)
     sponsored = _add_sponsors(directory, plans, cities)
-    columns = {name: [getattr(one, name) for one in directory.by_id.values()] for name in GOVERNMENTS.columns}
+    columns = {name: list(map(attrgetter(name), directory.by_id.values())) for name in GOVERNMENTS.columns}
     return Identities(pl.DataFrame(columns, GOVERNMENTS.dtypes), sponsored, reports)
 
 
@@ -101,7 +102,9 @@ def _add_listed(directory: _Directory, listed: pl.DataFrame) -> None:
         "sponsor_name", "state", "government_type", "is_consolidated", *facts
     ).iter_rows():
         name = parse(text, state, None if kind == "other" else kind)
-        government = directory.add(text, name if kind == "other" else name._replace(government_type=kind), state)
+        if kind not in ("other", name.government_type):
+            name = name._replace(government_type=kind)
+        government = directory.add(text, name, state)
         government.population, government.sponsor_id, government.report_url, government.debt = known
         if is_consolidated:
             others = consolidated_names(text)

@@ -28,8 +28,8 @@ class Plan:
 
     @cached_property
     def facts(self) -> dict[str, Any]:
-        members = self.members
-        return {name: next((s.facts[name] for s in members if s.facts[name]), None) for name in PLAN_COLUMNS}
+        known = {name: fact for series in reversed(self.members) for name, fact in series.facts.items() if fact}
+        return dict.fromkeys(PLAN_COLUMNS) | known
 
     def is_known_apart_from(self, other: "Plan") -> bool:
         """True if they are in different states, or have different ids in one register."""
@@ -145,7 +145,6 @@ def _strongest_first(evidence: Evidence) -> tuple[Any, ...]:
 
 
 def _all_evidence(series: list[Series]) -> Iterator[Evidence]:
-    for state, group in by_state(series):
-        for one, other in candidates(group, state):
-            if (one.state or other.state) == state and (evidence := weigh(one, other, state)):
-                yield evidence
+    for state, one, other in candidates(list(by_state(series))):
+        if (one.state or other.state) == state and (evidence := weigh(one, other, state)):
+            yield evidence

@@ -49,20 +49,28 @@ _COMMON = _TELLING - {"east", "north", "south", "west"} | frozenset(
     patrol personnel postemployment protection public regional regular retiree sanitary school service sewer state
     town township transit transportation university utility village water""".split()
 )
+_INITIALS = re.compile(r"\([A-Z]{2,}\)")  # "(MOSERS)" and "(MO)" only repeat the name
+_APOSTROPHE = re.compile("['’]s?\\b|['’]")
+_KIND_OF_PLACE = re.compile(r"\b(?:city|town|village|state|commonwealth) of\b")
+_DOT = re.compile(r"\b(?:[a-z]{2})?dot\b")
+_MARKED_STATE = re.compile(r"(?<![\w\0])\0(?![\w\0])(?! (?:city|county)\b(?! (?:and|&|employees)))")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
 
 
 @lru_cache(maxsize=2**18)
 def words(name: str, state: str | None) -> Words:
     """The name without its state, fillers, plurals and variant spellings."""
-    text = re.sub(r"\([A-Z]{2,}\)", " ", name)  # "(MOSERS)" and "(MO)" only repeat the name
-    text = re.sub("['’]s?\\b|['’]", "", text.casefold())
-    text = re.sub(r"\b(?:city|town|village|state|commonwealth) of\b", " ", text)
-    text = re.sub(r"\b(?:[a-z]{2})?dot\b", "transportation", text)
+    text = _INITIALS.sub(" ", name)
+    text = _KIND_OF_PLACE.sub(" ", _APOSTROPHE.sub("", text.casefold()))
+    text = _DOT.sub("transportation", text)
     if state:
-        text = re.sub(rf"\b{STATES[state].casefold()}\b(?! (?:city|county)\b(?! (?:and|&|employees)))", " ", text)
-        text = re.sub(rf"^{state.casefold()}\b", " ", text)
+        # A mark stands in for the state's name, since a pattern for each state costs more to compile than to use.
+        own = STATES[state].casefold()
+        text = _MARKED_STATE.sub(" ", text.replace(own, "\0")).replace("\0", own)
+        if text[:2] == state.casefold() and not text[2:3].isalnum():
+            text = text[2:]
     found: set[str] = set()
-    for word in re.findall(r"[^\W\d_]+|\d+", text):
+    for word in _WORD.findall(text):
         singular = word if word in _SPELLINGS or word in _FILLER else word.removesuffix("s")
         found.update(_SPELLINGS.get(singular, singular).split())
     return frozenset(found - _FILLER)
@@ -83,11 +91,13 @@ def similarity(one: Words, other: Words) -> float:
     """Shared words over all words; less if they differ in a place, or in a word that marks sister plans."""
     if one == other:
         return 1.0
-    share = len(one & other) / len(one | other)
-    if own_words(one - other) and own_words(other - one) and not own_words(one & other):
+    shared, differing = one & other, one ^ other
+    share = len(shared) / (len(shared) + len(differing))
+    places, other_places = own_words(one), own_words(other)
+    if places and other_places and places.isdisjoint(other_places):
         return min(share, 0.4)
-    if any(word in _TELLING or word.isdigit() for word in one ^ other):
+    if not _TELLING.isdisjoint(differing) or any(map(str.isdigit, differing)):
         return min(share, 0.5)
     # "Palm Beach Gardens" is not "Palm Beach", nor a county its city.
-    is_elsewhere = own_words(one & other) and (own_words(one ^ other) or "county" in one ^ other)
+    is_elsewhere = places & other_places and (places != other_places or "county" in differing)
     return min(share, 0.7) if is_elsewhere else share

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -10,18 +11,19 @@ from models.tables.filings import PLAN_COLUMNS
 
 # Whose name and description a plan takes, and whose years the others are lined up with.
 _NAMING_ORDER = ("ppd", "texas_prb", "missouri_jcper", "filings_table", "report", "florida", "michigan")
-_AMOUNTS = ("liability", "market", "smoothed", "payroll", "benefits")
 STOCKS = 3
 """The first so many of a year's amounts say how large a plan is. The rest are flows, which two plans may share."""
 ID_COLUMNS = ("ppd_id", "prb_id")
 
 
 class Amounts(NamedTuple):
-    liability: int | None
-    market_assets: int | None
-    smoothed_assets: int | None
-    payroll: int | None = None
-    benefit_payments: int | None = None
+    """Whole dollars, and 0 where unknown."""
+
+    liability: int
+    market_assets: int
+    smoothed_assets: int
+    payroll: int = 0
+    benefit_payments: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,38 +59,44 @@ class Series:
 
 def series_of(source_filings: pl.DataFrame) -> list[Series]:
     """Best-ranked first."""
-    assets = pl.col("assets_usd")
-    smoothed = pl.col("assets_measure").eq_missing("smoothed")
-    grouped = (
-        source_filings.sort("fiscal_year")
-        .with_columns(pl.col("^.*_usd$").replace(0, None))
-        .group_by("source", "source_key")
-        .agg(
-            *(pl.col(name).drop_nulls().last() for name in (*PLAN_COLUMNS, "part_of")),
-            names=pl.col("plan_name").append(pl.col("other_name")).drop_nulls().unique().sort(),
-            files=pl.col("file_sha256").drop_nulls().unique(),
-            years="fiscal_year",
-            liability="liability_usd",
-            market=pl.when(~smoothed).then(assets),
-            smoothed=pl.coalesce(pl.when(smoothed).then(assets), "smoothed_assets_usd"),
-            payroll="payroll_usd",
-            benefits="benefit_payments_usd",
-        )
+    assets, smoothed = pl.col("assets_usd"), pl.col("assets_measure").eq_missing("smoothed")
+    rows = source_filings.sort("source", "source_key", "fiscal_year").with_columns(
+        pl.col("assets_usd", "smoothed_assets_usd").replace(0, None)
     )
-    found = []
-    for row in grouped.iter_rows(named=True):
-        yearly = map(Amounts._make, zip(*(row[name] for name in _AMOUNTS), strict=True))
-        years = {year: amounts for year, amounts in zip(row["years"], yearly, strict=True) if any(amounts[:STOCKS])}
-        facts = {name: row[name] for name in PLAN_COLUMNS}
-        found.append(
-            Series(
-                row["source"],
-                row["source_key"],
-                facts,
-                tuple(row["names"]),
-                frozenset(row["files"]),
-                years,
-                row["part_of"],
-            )
+    amounts = rows.select(
+        liability="liability_usd",
+        market_assets=pl.when(~smoothed).then(assets),
+        smoothed_assets=pl.coalesce(pl.when(smoothed).then(assets), "smoothed_assets_usd"),
+        payroll="payroll_usd",
+        benefit_payments="benefit_payments_usd",
+    ).fill_null(0)
+    is_sized = amounts.select(pl.any_horizontal(pl.nth(range(STOCKS)) != 0)).to_series()
+    yearly = zip(
+        rows["fiscal_year"].filter(is_sized).to_list(),
+        map(Amounts, *(column.to_list() for column in amounts.filter(is_sized))),
+        strict=True,
+    )
+    grouped = (
+        rows.with_columns(years=is_sized)
+        .group_by("source", "source_key", maintain_order=True)
+        .agg(
+            pl.col("years").sum(),
+            pl.col("plan_name").append(pl.col("other_name")).alias("names"),
+            pl.col("file_sha256").drop_nulls().unique(),
+            pl.col("part_of", *PLAN_COLUMNS).last(ignore_nulls=True),
         )
+        .with_columns(pl.col("names").list.drop_nulls().list.unique().list.sort())
+    )
+    found = [
+        Series(
+            source,
+            key,
+            dict(zip(PLAN_COLUMNS, facts, strict=True)),
+            tuple(names),
+            frozenset(files),
+            dict(islice(yearly, years)),
+            part_of,
+        )
+        for source, key, years, names, files, part_of, *facts in grouped.iter_rows()
+    ]
     return sorted(found, key=lambda series: series.rank)

@@ -26,8 +26,11 @@ RULES = (
     "counted_twice",
 )
 """The findings that say that a filing fails its witnesses. Where two sources differ, the rule is `rate_conflict`."""
-_GIVEN = ("is_confirmed", "rate_corrected")
-_VERDICTS = ("is_doubted", "is_outvoted")
+_OPTIONAL = {
+    "is_confirmed": pl.lit(False),
+    "rate_corrected": pl.lit(False),
+    "funding_liability_usd": pl.lit(None, pl.Int64),
+}
 
 
 class Hearing(NamedTuple):
@@ -35,7 +38,7 @@ class Hearing(NamedTuple):
     """The same rows in order, with amounts that cannot be right null, rates settled, and three verdicts.
 
     `is_outvoted`: another source's filing has the better evidence. `is_doubted` and `is_copy`: the filing may be
-    restated, but must stay out of totals.
+    restated, but must stay out of totals. `_plan_year` is a number for each plan and year, in their order.
     """
     copies: pl.DataFrame
     """Pairs of plans with the same dollars: `plan_id`, `other_plan_id`, and each one's source, key and name."""
@@ -53,16 +56,14 @@ def hear_witnesses(
     `known_apart` may have the same dollars.
     """
     rows = filings.with_columns(
-        *(pl.lit(False).alias(name) for name in (*_GIVEN, *_VERDICTS) if name not in filings.columns),
-        *(
-            ()
-            if "funding_liability_usd" in filings.columns
-            else [pl.lit(None, pl.Int64).alias("funding_liability_usd")]
-        ),
+        *(absent.alias(name) for name, absent in _OPTIONAL.items() if name not in filings.columns),
+        is_doubted=False,
+        is_outvoted=False,
+        # Whole numbers sort, group and join several times faster than texts and sets of columns.
         _index=pl.int_range(pl.len()),
-        _plan=pl.col("plan_id").rank("dense"),
+        _plan=pl.col("plan_id").rank("dense").cast(pl.Int64),
         _rank=SOURCE_RANK,
-    )
+    ).with_columns(_plan_year=pl.col("_plan") * 10_000 + pl.col("fiscal_year"))
     # Sizes go first: a figure in the wrong unit would be a false witness in all that follows.
     rows = check_sizes(rows, STATE_GDP.frame() if state_gdp is None else state_gdp, findings)
     rows = check_jumps(check_rates(rows, findings), findings)

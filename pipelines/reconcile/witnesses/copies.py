@@ -33,6 +33,7 @@ def find_copies(
         .select(
             "_index",
             "_plan",
+            "_plan_year",
             "_rank",
             *_DESCRIBED,
             "benefit",
@@ -62,9 +63,9 @@ def find_copies(
         is_copy=_IN_ONE_STATE & (pl.col("lacking") <= 0) & (pl.col("other_fiscal_year") == _YEAR)
     )
 
-    marks = pairs.sort(~pl.col("is_copy"), "other_plan_id").unique(["_plan", "fiscal_year"], keep="first")
-    marks = marks.select("_plan", _YEAR, "is_copy", "other_plan_name", "other_state")
-    rows = rows.join(marks, on=["_plan", "fiscal_year"], how="left", maintain_order="left")
+    marks = pairs.sort(~pl.col("is_copy"), "other_plan_id").unique("_plan_year", keep="first")
+    marks = marks.select("_plan_year", "is_copy", "other_plan_name", "other_state")
+    rows = rows.join(marks, on="_plan_year", how="left", maintain_order="left")
     detail = pl.format("is also the liability of {}", "other_plan_name")
     for where, action, words in (
         (pl.col("is_copy"), "left out of totals", detail),
@@ -78,27 +79,26 @@ def find_copies(
 
 def _alike(filings: pl.DataFrame) -> pl.DataFrame:
     """Pairs of filings whose liabilities agree, with the digits to which they do. The `other_` one comes first."""
-    found = []
-    liability, numbered = (
-        pl.col("liability_usd"),
-        filings.select("_plan", "benefit", _STATE, _YEAR, "liability_usd").with_row_index(),
-    )
-    for group in (["benefit", "fiscal_year", "state"], ["benefit", "fiscal_year"], ["benefit", "state"]):
-        ordered = numbered.unique(["_plan", "fiscal_year", "liability_usd"], keep="first").sort(
-            *group, liability, "index"
-        )
+    distinct = filings.with_row_index().unique(["_plan_year", "liability_usd"], keep="first", maintain_order=True)
+    by_size = distinct.select(
+        "index", "_plan", _YEAR, "liability_usd", pl.col("benefit", "state").rank("dense").fill_null(0)
+    ).sort("liability_usd", maintain_order=True)
+    index, plan, year, liability, benefit, state = by_size.to_numpy().T
+    pairs = []
+    for grouped_by in ([benefit, year, state], [benefit, year], [benefit, state]):
+        group = 10_000 ** np.arange(len(grouped_by)) @ np.array(grouped_by)
+        order = np.argsort(group, kind="stable")
         for lag in _NEIGHBOURS_IN_SIZE:
-            is_near = pl.all_horizontal(
-                *(pl.col(name).eq_missing(pl.col(name).shift(lag)) for name in group),
-                pl.col("_plan") != pl.col("_plan").shift(lag),
-                _YEAR.diff(lag).abs() <= 1,
-                liability / liability.shift(lag) - 1 <= 10.0 ** (1 - _LEAST_DIGITS),
+            small, large = order[:-lag], order[lag:]
+            is_near = (
+                (group[small] == group[large])
+                & (plan[small] != plan[large])
+                & (np.abs(year[small] - year[large]) <= 1)
+                & (liability[large] / liability[small] - 1 <= 10.0 ** (1 - _LEAST_DIGITS))
             )
-            ends = pl.col("index"), pl.col("index").shift(lag)
-            sides = {"copy": pl.max_horizontal(ends), "original": pl.min_horizontal(ends), "near": is_near}
-            found.append(ordered.select(**sides).filter("near"))
-    places = pl.concat(found).unique(maintain_order=True)
-    copy, original = places["copy"].to_numpy(), places["original"].to_numpy()
+            ends = index[small[is_near]], index[large[is_near]]
+            pairs.append(np.maximum(*ends) * filings.height + np.minimum(*ends))
+    copy, original = np.divmod(np.unique(np.concatenate(pairs)), filings.height)
 
     def digits(column: str) -> np.ndarray:
         amounts = filings[column].to_numpy()
@@ -124,7 +124,7 @@ def _decisive(pairs: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
     # Two plans that are near in size in one year are so in the next, so only the finer digits are new evidence.
     fresh = pl.col("digits") - (_LEAST_DIGITS - 1)
     return (
-        pairs.sort("digits", "_index", descending=[True, False])
+        pairs.sort(-pl.col("digits"), "_index", pl.col("other_fiscal_year") != _YEAR, maintain_order=True)
         .unique([*_PAIR, "fiscal_year"], keep="first", maintain_order=True)
         .join(crowds, on="_index", maintain_order="left")
         .with_columns(lacking=needed - (fresh.sum().over(_PAIR) + _LEAST_DIGITS - 1))

@@ -46,7 +46,7 @@ def check_jumps(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     is_jump = (((before.abs() > _JUMP) | unmoved) & ~pl.col("is_spike") & ~pl.col("follows_spike")).fill_null(False)
     measured = measured.with_columns(is_jump=is_jump)
     is_steady = ~pl.col("is_spike") & ~pl.col("is_jump") & pl.col("assets_usd").is_not_null()
-    suspects = measured.with_columns(has_rival=is_steady.any().over("_plan", _YEAR)).filter(
+    suspects = measured.with_columns(has_rival=is_steady.any().over("_plan_year")).filter(
         "is_open", pl.col("is_spike") | pl.col("is_jump")
     )
     suspects = suspects.with_columns(
@@ -70,7 +70,10 @@ def check_jumps(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 def _with_own_neighbours(measured: pl.DataFrame) -> pl.DataFrame:
     """Sources may differ steadily, so a filing is set against its own source's years where it has one as near."""
     theirs = [name for name in measured.columns if name.endswith(tuple(f"_{side}" for side in SIDES))]
-    measured = measured.unique(["_plan", "source", "fiscal_year"], keep="first").sort("_plan", "source", _YEAR)
+    series = pl.col("source").rank("dense")
+    measured = measured.sort(pl.col("_plan") * (series.max() + 1) + series, maintain_order=True).filter(
+        pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in ("_plan_year", "source"))
+    )
     own = with_sides(measured.rename({name: f"_{name}" for name in theirs}), "_plan", "source")
 
     def nearer(name: str) -> pl.Expr:

@@ -2,15 +2,20 @@
 
 import polars as pl
 
+from models.table import PROVENANCE
+
 TYPICAL_DURATION = 12
 TYPICAL_GROWTH = 0.045
 _STEPS_FOR_A_TREND = 4
 
 _YEAR, _RATE, _LIABILITY = pl.col("fiscal_year"), pl.col("discount_rate"), pl.col("liability_usd")
-IS_MEASURED = (_LIABILITY + _RATE + _YEAR).is_not_null() & ~pl.col("rate_assumed") & ~pl.col("is_doubted")
-HAS_TRIPLE = pl.col("liability_rate_down_usd").is_not_null()
+_IS_MEASURED = (_LIABILITY + _RATE + _YEAR).is_not_null() & ~pl.col("rate_assumed") & ~pl.col("is_doubted")
 SIDES = {"before": 1, "after": -1}
 _CARRIED = ("fiscal_year", "liability_usd", "discount_rate", "expected_return")
+_HEARD = (
+    *("_index", "_plan", "_plan_year", "_rank", "plan_id", "source", "source_key", "benefit", *PROVENANCE, *_CARRIED),
+    *("liability_measure", "assets_usd", "funding_liability_usd", "is_outvoted", "is_confirmed", "rate_corrected"),
+)
 
 
 def with_neighbours(rows: pl.DataFrame) -> pl.DataFrame:
@@ -19,10 +24,14 @@ def with_neighbours(rows: pl.DataFrame) -> pl.DataFrame:
     Those are in columns that end in `_before` and `_after`. Each year is spoken for by its best filing, which
     `is_leader` marks. `growth` is the plan's usual yearly growth at a steady rate, as a logarithm.
     """
-    measured = rows.filter(IS_MEASURED).sort(
-        "_plan", _YEAR, "is_outvoted", ~HAS_TRIPLE, "_rank", "source_key", "_index"
+    measured = (
+        rows.lazy()
+        .filter(_IS_MEASURED)
+        .select(*_HEARD, has_triple=pl.col("liability_rate_down_usd").is_not_null())
+        .sort("_plan_year", "is_outvoted", ~pl.col("has_triple"), "_rank", "source_key", "_index")
+        .with_columns(is_leader=pl.col("_plan_year").diff().ne_missing(0))
+        .collect(engine="in-memory")
     )
-    measured = measured.with_columns(is_leader=pl.struct("_plan", _YEAR).is_first_distinct())
     years = with_sides(measured.filter("is_leader").select("_plan", *_CARRIED), "_plan")
     rise = (_LIABILITY / pl.col("liability_usd_before")).log()
     yearly = (rise + TYPICAL_DURATION * (_RATE - pl.col("discount_rate_before"))) / (
@@ -34,7 +43,7 @@ def with_neighbours(rows: pl.DataFrame) -> pl.DataFrame:
         .then(growth.median().over("_plan"))
         .otherwise(TYPICAL_GROWTH)
     )
-    return measured.join(years.drop(_CARRIED[1:]), on=["_plan", "fiscal_year"], maintain_order="left")
+    return measured.hstack(years.drop("_plan", *_CARRIED)[measured["is_leader"].cum_sum() - 1])
 
 
 def with_sides(rows: pl.DataFrame, *series: str) -> pl.DataFrame:

@@ -4,7 +4,6 @@ import polars as pl
 
 from pipelines.core.findings import Findings
 from pipelines.reconcile.witnesses.paths import (
-    HAS_TRIPLE,
     SIDES,
     TYPICAL_DURATION,
     as_percent,
@@ -15,7 +14,6 @@ from pipelines.reconcile.witnesses.paths import (
 )
 
 _RATE, _RETURN, _LIABILITY = pl.col("discount_rate"), pl.col("expected_return"), pl.col("liability_usd")
-_PLAN_YEAR = ("_plan", "fiscal_year")
 _IS_VOUCHED_FOR = pl.col("is_confirmed") | pl.col("rate_corrected")
 
 SAME_RATE, SAME_LIABILITY = 0.00005, 0.002
@@ -33,6 +31,7 @@ def check_rates(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     outvoted = _between_sources(with_neighbours(rows), findings)
     rows = rows.with_columns(pl.col("is_outvoted") | pl.col("_index").is_in(outvoted.implode()))
     measured = with_neighbours(rows)
+    measured = measured.with_columns(is_open=~_IS_VOUCHED_FOR & ~seconded(measured))
     at_return = pl.col("_index").is_in(_against_assumed_return(measured, findings).implode())
     lone = _against_years_around(measured.filter(~at_return), findings)
     rows = rows.join(lone, on="_index", how="left", maintain_order="left")
@@ -44,15 +43,15 @@ def check_rates(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 
 def seconded(measured: pl.DataFrame) -> pl.Expr:
     """True of a filing whose liability and rate another source gives too."""
-    pairs = _same_liability(measured.select("_index", *_PLAN_YEAR, "source", _LIABILITY, _RATE))
+    pairs = _same_liability(measured.select("_index", "_plan_year", "source", _LIABILITY, _RATE))
     agreeing = pairs.filter((_RATE - pl.col("discount_rate_other")).abs() <= SAME_RATE)
     return pl.col("_index").is_in(agreeing["_index"].implode())
 
 
 def _same_liability(filings: pl.DataFrame) -> pl.DataFrame:
     """Each filing with every other source's filing of the same liability, whose columns end in `_other`."""
-    shared = filings.filter(pl.struct(_PLAN_YEAR).is_duplicated())
-    return shared.join(shared, on=_PLAN_YEAR, suffix="_other").filter(
+    shared = filings.filter(pl.col("_plan_year").is_duplicated())
+    return shared.join(shared, on="_plan_year", suffix="_other").filter(
         pl.col("source") != pl.col("source_other"),
         (_LIABILITY / pl.col("liability_usd_other") - 1).abs() <= SAME_LIABILITY,
     )
@@ -62,12 +61,11 @@ def _between_sources(measured: pl.DataFrame, findings: Findings) -> pl.Series:
     """The filings whose rate loses to another source's for the same liability."""
     too_high = pl.col("liability_measure").eq_missing("gasb") & (_RATE > _RETURN + _EXPENSES)
     filings = measured.select(
-        *("_index", *_PLAN_YEAR, "source", _LIABILITY, _RATE, "_rank"),
+        *("_index", "_plan_year", "source", _LIABILITY, _RATE, "_rank"),
         vouched=_IS_VOUCHED_FOR,
         possible=~too_high.fill_null(False),
         fit=-misfit().fill_null(0),
-        triple=HAS_TRIPLE,
-        backers=0,
+        triple="has_triple",
     )
     pairs = _same_liability(filings)
     differs = (_RATE - pl.col("discount_rate_other")).abs() > SAME_RATE
@@ -121,7 +119,7 @@ def _against_assumed_return(measured: pl.DataFrame, findings: Findings) -> pl.Se
         "is_equal": (gap > _EXPENSES) & (shown.abs() < _NO_SHARE) & return_holds,
         "is_above": (highest < _RATE) & (shown < _NO_SHARE).fill_null(True),
     }
-    is_open = (_RETURN > 0) & ~_IS_VOUCHED_FOR & ~seconded(measured) & pl.col("liability_measure").ne_missing("funding")
+    is_open = pl.col("is_open") & (_RETURN > 0) & pl.col("liability_measure").ne_missing("funding")
     years = (
         measured.with_columns(**{name: (case & is_open).fill_null(False) for name, case in cases.items()})
         .with_columns(suspect=pl.any_horizontal(*cases))
@@ -149,7 +147,7 @@ def _against_years_around(measured: pl.DataFrame, findings: Findings) -> pl.Data
     usual = pl.when((_RETURN - before).abs() <= _FAR_ABOVE).then(_RETURN).otherwise(before)
     is_lone = ((before - after).abs() <= _FAR_ABOVE) & ((_RATE - usual).abs() > _LONE_MOVE)
     fits = (misfit(usual) < _CLEARLY) & (misfit() - misfit(usual) > _CLEARLY)
-    lone = measured.filter(is_lone, fits, ~pl.col("is_outvoted"), ~_IS_VOUCHED_FOR, ~seconded(measured))
+    lone = measured.filter(is_lone, fits, ~pl.col("is_outvoted"), "is_open")
     findings.flag(
         lone,
         "discount_rate",

@@ -146,7 +146,7 @@ def test_a_correction_applies_only_while_the_source_has_the_fault(load, home, in
 def test_one_sources_own_name_for_a_fast_growing_plan_links_its_editions():
     def edition(key, year, assets):
         facts = dict.fromkeys(PLAN_COLUMNS) | {"state": "TX"}
-        return Series("texas_prb", key, facts, ("Elm Fire Fund",), frozenset(), {year: Amounts(None, assets, None)})
+        return Series("texas_prb", key, facts, ("Elm Fire Fund",), frozenset(), {year: Amounts(0, assets, 0)})
 
     assert weigh(edition("old", 2010, 10**7), edition("7", 2024, 10**8), "TX").is_match
     assert not weigh(edition("old", 2010, 10**7), edition("7", 2024, 10**10), "TX").is_match

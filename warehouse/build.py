@@ -49,6 +49,7 @@ def build(path: Path, contents: Mapping[Table, Path | None], changed: Collection
             flusher.submit(_flush, scratch.open("rb+"))  # the disk can take the copy while DuckDB works on it
         config: dict[str, Any] = {"autoinstall_known_extensions": False, "memory_limit": MEMORY_LIMIT}
         with duckdb.connect(config=config | {"temp_directory": f"{scratch}.tmp"}) as connection:
+            connection.execute("SET enable_progress_bar = false")
             connection.execute(f"ATTACH {literal(scratch)} AS {quoted(path.stem)} (STORAGE_VERSION 'v1.0.0')")
             connection.execute(f"USE {quoted(path.stem)}")
             connection.execute("BEGIN")
@@ -75,12 +76,14 @@ def _flush(file: BinaryIO) -> None:
         os.fsync(file.fileno())
 
 
-def _define(connection: duckdb.DuckDBPyConnection, tables: Iterable[Table]) -> None:
+def _define(connection: duckdb.DuckDBPyConnection, tables: Collection[Table]) -> None:
     for table in (*tables, INFO):
         columns = ", ".join(f"{quoted(field.name)} {_TYPES[field.type]}" for field in table.fields)
         connection.execute(f"CREATE TABLE {quoted(table.name)} ({columns})")
         _comment(connection, "TABLE", table.name, table.description, table.columns)
     for view in views():
+        if any(table.name == view.name for table in tables):  # a release holds its rows instead
+            continue
         connection.execute(f"CREATE VIEW {quoted(view.name)} AS\n{view.query}")
         names = [name for name, *_ in connection.execute(f"DESCRIBE {quoted(view.name)}").fetchall()]
         _comment(connection, "VIEW", view.name, view.description, names)
@@ -94,7 +97,7 @@ def _fill(
         connection.execute(f"TRUNCATE {quoted(table.name)}")
         if parquet := contents.get(table):
             connection.execute(f"INSERT INTO {quoted(table.name)} SELECT * FROM read_parquet({literal(parquet)})")
-    managed = sorted([INFO.name, *(table.name for table in contents), *(view.name for view in views())])
+    managed = sorted({INFO.name, *(table.name for table in contents), *(view.name for view in views())})
     connection.execute(
         f"INSERT INTO warehouse_info SELECT {FORMAT_VERSION}, {literal(version('pensionmark'))}, "
         f"EXISTS (FROM filings WHERE source = 'published'), {literal(' '.join(managed))}"

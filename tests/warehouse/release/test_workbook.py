@@ -6,7 +6,13 @@ import subprocess
 import zipfile
 
 import openpyxl
+import polars as pl
 import pytest
+import xlsxwriter
+from openpyxl.utils.escape import unescape
+
+from warehouse.release.workbook.cells import DAY, USD, Column
+from warehouse.release.workbook.long_sheets import LongSheets
 
 WORKBOOK = "data/pensionmark.xlsx"
 
@@ -51,6 +57,33 @@ def test_governments_have_pensions_and_retiree_health_apart_with_pages(book):
 def test_a_name_is_never_a_formula(book):
     assert "=1+1" in [cell.value for cell in book["Plans"]["A"]]
     assert {sheet.title for sheet in book for row in sheet for cell in row if cell.data_type == "f"} == {"Revalue"}
+
+
+def written(folder, columns, frame):
+    with xlsxwriter.Workbook(folder / "empty.xlsx") as empty:
+        sheets = LongSheets(empty)
+        fits = sheets.add("Table", columns, frame)
+    sheets.fill(folder / "empty.xlsx", folder / "book.xlsx")
+    return fits, openpyxl.load_workbook(folder / "book.xlsx", read_only=True)["Table"]
+
+
+def test_any_text_number_or_day_comes_back_from_a_sheet(tmp_path):
+    rows = [
+        (" <r>A & B</r>\n", -(2**53), 1e-9, dt.date(1900, 3, 1)),
+        ("bell\x07 _x0041_ $0 é\uffff", None, 0.1 + 0.2, dt.date(2024, 2, 29)),
+        (None, 0, None, None),
+    ]
+    odd = ("x" * 40_000, 1, float("inf"), dt.date(1899, 12, 31))
+    columns = [Column("Text", "General", 9), Column("Debt", USD, 9), Column("Rate", "0%", 9), Column("Day", DAY, 9)]
+    fits, sheet = written(tmp_path, columns, pl.DataFrame([*rows, odd], orient="row"))
+    _, *found, last = sheet.values
+    assert fits and [(text and unescape(text), *rest, day and day.date()) for text, *rest, day in found] == rows
+    assert last == ("x" * 32_767, 1, "inf", "1899-12-31")
+
+
+def test_a_table_too_long_for_excel_is_not_cut_short(tmp_path):
+    fits, sheet = written(tmp_path, [Column("Debt", USD, 9)], pl.select(debt=pl.int_range(1_048_576)))
+    assert not fits and list(sheet.values) == [("Table",), ("Too many rows for a sheet: see the CSV files.",)]
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")

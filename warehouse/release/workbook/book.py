@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+import polars as pl
 import xlsxwriter
 
 from models.errors import PensionmarkError
 from models.fields import dictionary
 from warehouse._sql import literal, quoted
 from warehouse.release.workbook import cells, revalue
-from warehouse.release.workbook.cells import Column, Page, write_table
+from warehouse.release.workbook.cells import Column, Page
+from warehouse.release.workbook.long_sheets import MOST_ROWS, LongSheets
 from warehouse.release.workbook.summary import CHART_DATA, chart_rows, write_summary
 from warehouse.release.workbook.tables import SHEETS, column
 from warehouse.site.areas import Areas
@@ -19,7 +20,6 @@ from warehouse.site.wording import day, source_name
 
 WORKBOOK = "pensionmark.xlsx"
 
-_LAST_ROW = 1_048_575
 _READING_NOTES = (
     "Debt is liability less assets. Reported figures use each plan's own discount rate; market figures value the same "
     "payments at Treasury yields.",
@@ -35,31 +35,35 @@ _READING_NOTES = (
 
 def write_workbook(areas: Areas, path: Path, edition: Edition, changes: str) -> None:
     """`changes` says what has changed since the last release."""
+    empty = path.with_suffix(".empty")
     try:
-        with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
-            summary, contents = Page(book, "Summary", (40, 22, 22, 22, 22)), []
+        # With constant_memory, charts keep no copy of their cells, which are still empty.
+        with xlsxwriter.Workbook(empty, {"constant_memory": True, "tmpdir": path.parent}) as book:
+            summary, contents, sheets = Page(book, "Summary", (40, 22, 22, 22, 22)), [], LongSheets(book)
             if streams := revalue.streams(areas, edition.nation):
                 revalue.write_revalue(book, streams)
                 contents.append(("Revalue", "Type a rate, and see what any plan or state owes at it."))
             notes = Page(book, "Notes", (36, 34, 100))
             contents.append(("Notes", "How to read the figures, their sources, and the meaning of each column."))
-            tables, names = _write_tables(book, areas)
+            tables, names = _write_tables(sheets, areas)
             contents += tables
             if streams:
-                revalue.write_payments(book, streams)
+                revalue.write_payments(sheets, streams)
                 contents.append(("Payments", "The yearly payments that Revalue discounts."))
             if len(rows := chart_rows(areas)) > 1:
                 when = Column("When", "0" if isinstance(rows[0][0], int) else cells.DAY, 14)
                 debts = [Column(f"Debt at {side}", cells.USD, 22) for side in (valued(areas.basis), "own rates")]
-                write_table(book, CHART_DATA, [when, *debts], rows)
+                sheets.add(CHART_DATA, [when, *debts], pl.DataFrame(rows, orient="row"))
                 contents.append((CHART_DATA, "The figures of the chart above."))
             _write_notes(notes, edition, changes, names)
             write_summary(book, summary, areas, edition, contents)
-    except xlsxwriter.exceptions.FileCreateError as error:
+        sheets.fill(empty, path)
+        empty.unlink()
+    except (xlsxwriter.exceptions.FileCreateError, OSError) as error:
         raise PensionmarkError(f"the workbook could not be written: {error}") from None
 
 
-def _write_tables(book: Any, areas: Areas) -> tuple[list[tuple[str, str]], set[str]]:
+def _write_tables(sheets: LongSheets, areas: Areas) -> tuple[list[tuple[str, str]], set[str]]:
     """Each sheet's name and description, and the fields that were used."""
     found = areas.warehouse.rows("SELECT basis FROM restatements UNION SELECT $1", [areas.basis])[1]
     bases = ", ".join(
@@ -68,17 +72,15 @@ def _write_tables(book: Any, areas: Areas) -> tuple[list[tuple[str, str]], set[s
     )
     contents, used = [], set()
     for name, description, query in SHEETS:
-        limited = f"FROM ({query.replace('$bases', bases)}) LIMIT {_LAST_ROW + 1}"
+        limited = f"FROM ({query.replace('$bases', bases)}) LIMIT {MOST_ROWS + 1}"
         frame = areas.warehouse.frame(limited, [areas.basis] * ("$1" in query))
-        if frame.height > _LAST_ROW:
-            write_table(book, name, [Column(name, "General", 60)], [("Too many rows for a sheet: see the CSV files.",)])
-            contents.append((name, f"Too long for a sheet. {description}"))
-        elif frame.height:
-            names = frame.columns
-            restated = "market value" if "as_of" in names or "current_unfunded_usd" in names else valued(areas.basis)
-            write_table(book, name, [column(own, restated) for own in names], frame.iter_rows())
-            used.update(dictionary().keys() & names)
-            contents.append((name, description))
+        if not frame.height:
+            continue
+        names = frame.columns
+        restated = "market value" if "as_of" in names or "current_unfunded_usd" in names else valued(areas.basis)
+        fits = sheets.add(name, [column(own, restated) for own in names], frame)
+        contents.append((name, description if fits else f"Too long for a sheet. {description}"))
+        used.update(dictionary().keys() & names)
     return contents, used
 
 

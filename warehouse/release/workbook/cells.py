@@ -1,7 +1,7 @@
-"""How the workbook's cells look, and how a value or a table is written into them."""
+"""How the workbook's cells look, and how a value is written into them."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,7 +15,8 @@ HEADER = {"bold": True, "font_color": "white", "bg_color": "#24425f", "text_wrap
 TITLE = {"bold": True, "font_size": 18}
 NOTE = {"font_color": MUTED, "text_wrap": True, "valign": "top"}
 
-_LONGEST_TEXT, _FIRST_DAY = 32_767, dt.date(1900, 3, 1)
+LONGEST_TEXT = 32_767
+EPOCH = dt.date(1899, 12, 30)  # of Excel's count of days
 
 
 class Column(NamedTuple):
@@ -28,7 +29,7 @@ class Column(NamedTuple):
 
 
 class Page:
-    """A sheet that is written from the top down, which is the only order that keeps memory flat."""
+    """A sheet that is written from the top down."""
 
     def __init__(self, book: Any, name: str, widths: Sequence[float]) -> None:
         self.sheet, self.row, self._widths = book.add_worksheet(name), 0, widths
@@ -61,33 +62,11 @@ class Page:
         self.row += 1
 
 
-def write_table(book: Any, name: str, columns: Sequence[Column], rows: Iterable[Iterable[Any]]) -> None:
-    sheet = book.add_worksheet(name)
-    sheet.set_row(0, 48)
-    for place, column in enumerate(columns):
-        # The indent keeps text clear of the number before it.
-        side = {"align": "left", "indent": int(place > 0)} if column.number_format == "General" else {"align": "right"}
-        sheet.set_column(place, place, column.width, book.add_format({"num_format": column.number_format, **side}))
-        sheet.write_string(0, place, column.heading, book.add_format({**HEADER, **side, "valign": "top"}))
-    sheet.freeze_panes(1, 1)
-    sheet.repeat_rows(0)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    rewords, row = [column.reword and cache(column.reword) for column in columns], 0
-    for row, values in enumerate(rows, 1):
-        for place, (value, reword) in enumerate(zip(values, rewords, strict=False)):
-            if value is not None:
-                write(sheet, row, place, reword(value) if reword else value)
-    sheet.autofilter(0, 0, row, len(columns) - 1)
-
-
 def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
     """Text is never written as a formula or a link, nor as XML, which is what XlsxWriter takes <r>...</r> for."""
     if type(value) in (int, float):
         sheet.write_number(row, column, value, style)
-    elif isinstance(value, dt.date) and value >= _FIRST_DAY:
-        sheet.write_datetime(row, column, value, style)
-    elif not (text := str(value)[:_LONGEST_TEXT]):
+    elif not (text := str(value)[:LONGEST_TEXT]):
         sheet.write_blank(row, column, None, style)
     elif text.startswith("<r>"):
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *[style] * (style is not None))

@@ -4,9 +4,12 @@ import re
 from collections import Counter
 from typing import Any
 
+import polars as pl
+
 from models.states import STATES
 from warehouse.release.workbook import cells
 from warehouse.release.workbook.cells import Column, Page
+from warehouse.release.workbook.long_sheets import LongSheets
 from warehouse.site.areas import Areas
 from warehouse.site.edition import Row
 
@@ -71,10 +74,13 @@ def streams(areas: Areas, nation: str) -> list[Row]:
     return totals + plans
 
 
-def write_payments(book: Any, rows: list[Row]) -> None:
-    years = [Column(f"Paid in year {ahead}", cells.USD, 18) for ahead in range(1, _YEARS + 1)]
-    values = ([*(row[name] for name in _FACTS), *row["payments"]] for row in rows)
-    cells.write_table(book, "Payments", [*_FACTS.values(), *years], values)
+def write_payments(sheets: LongSheets, rows: list[Row]) -> None:
+    years = {
+        f"Paid in year {ahead + 1}": pl.col("payments").list.get(ahead, null_on_oob=True) for ahead in range(_YEARS)
+    }
+    frame = pl.DataFrame({name: [row[name] for row in rows] for name in (*_FACTS, "payments")})
+    columns = [*_FACTS.values(), *(Column(heading, cells.USD, 18) for heading in years)]
+    sheets.add("Payments", columns, frame.select(*_FACTS, **years))
 
 
 def write_revalue(book: Any, rows: list[Row]) -> None:
@@ -106,7 +112,7 @@ def write_revalue(book: Any, rows: list[Row]) -> None:
     limits = {"criteria": "between", "minimum": -0.02, "maximum": 0.2, "error_message": "Give a rate from -2% to 20%."}
     sheet.data_validation("B5", {"validate": "decimal", **limits})
     sheet.write_string("A6", "Valued on")
-    day = first["as_of"] and first["as_of"].toordinal() - 693_594  # Excel's count of days
+    day = first["as_of"] and (first["as_of"] - cells.EPOCH).days
     put("B6", fact("as_of"), cells.DAY, day, align="left")
     put("C6", fact("kind"), "General", first["kind"], align="left")
     sheet.write_string("A7", "Place on the sheet Payments", page.look(font_color=cells.MUTED))

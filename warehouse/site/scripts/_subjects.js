@@ -1,6 +1,11 @@
 // Finds states, plans and governments by any of the names that `pensionmark show` knows.
 
-const plain = (text) => text.normalize("NFKD").replace(/['’\p{M}]/gu, "").toLowerCase().replace(/[^\p{L}\p{N}|]+/gu, " ").trim();
+// Lower-case words without accents, one space apart. Nearly all names are ASCII, for which that is far quicker.
+function plain(text) {
+  if (/^[ -~]*$/.test(text)) return text.toLowerCase().replaceAll("'", "").replace(/[^a-z0-9|]{2,}|[^a-z0-9| ]/g, " ").trim();
+  return text.normalize("NFKD").replace(/['’\p{M}]/gu, "").toLowerCase().replace(/[^\p{L}\p{N}|]+/gu, " ").trim();
+}
+
 const subjectLists = new Map();
 
 // `list` is states, plans or governments. Each name stands between bars, and the words of the subject's state apart.
@@ -36,14 +41,18 @@ function fitTo(text) {
 // of a government's people for $10,000 of a plan's liability.
 function bestFits(rows, text, most) {
   const fit = fitTo(text);
-  const found = [];
+  const best = [];
   for (const row of rows) {
     const score = fit(row);
+    if (!score) continue;
     const isGovernment = row.list === "governments";
     const rank = score + (row.list === "states" ? 0.5 : isGovernment && score === 3 ? 0.25 : 0);
-    if (score) found.push({ row, rank, size: (row.size ?? 0) * (isGovernment ? 1e4 : 1) });
+    const size = (row.size ?? 0) * (isGovernment ? 1e4 : 1);
+    const place = 1 + best.findLastIndex((other) => (other.rank - rank || other.size - size) >= 0);
+    if (place < most) best.splice(place, 0, { row, rank, size });
+    if (best.length > most) best.pop();
   }
-  return found.sort((a, b) => b.rank - a.rank || b.size - a.size).slice(0, most).map(({ row }) => row);
+  return best.map(({ row }) => row);
 }
 
 // Makes the input in `box` offer the subjects of `lists`. Nothing is loaded until it is used.

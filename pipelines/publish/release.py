@@ -1,12 +1,20 @@
 """Publishes a home's warehouse, for the asset and the command alike."""
 
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from models.errors import InputError
+from models.errors import InputError, PensionmarkError
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
 from pipelines.core.store import Store
+from pipelines.core.workers.cluster import map_sharing
+from pipelines.core.workers.isolation import Failure, Item, Result, Worker
+from pipelines.core.workers.lean import lean_process
 from pipelines.reproduce.outcomes import outcomes
 from warehouse.reader import Warehouse
 from warehouse.release.publish import Release, publish
@@ -36,9 +44,36 @@ def publish_home(
     with Warehouse(home.warehouse) as warehouse:
         if not warehouse.rows("FROM not_projected UNION ALL BY NAME FROM projections LIMIT 1")[1]:
             remarks.append("The release has no funding projections; `pensionmark run --projections` makes them.")
-    reproduced = (asdict(outcome) for outcome in outcomes(home.warehouse))
-    release = publish(
-        home.warehouse, folder, home.settings() if is_current else None, list(reproduced), url=url, gzip=gzip
-    )
+    settings = home.settings() if is_current else None
+    with _reproducing(home.warehouse) as reproduced:
+        release = publish(home.warehouse, folder, settings, reproduced, url=url, gzip=gzip, sharing=_on_all_cores)
     remarks += [f"Your own {name} is kept as {kept}." for name, kept in release.renamed.items()]
     return release, remarks
+
+
+@contextmanager
+def _reproducing(warehouse: Path) -> Iterator[Iterator[dict[str, Any]]]:
+    """In another process meanwhile, which gives its memory back: one figure prices the reforms of every state plan."""
+    with ThreadPoolExecutor(1) as thread, closing(Worker()) as worker:
+        call = thread.submit(worker.call, partial(_leanly, outcomes), warehouse)
+        call.add_done_callback(lambda _: worker.close())
+
+        def rows() -> Iterator[dict[str, Any]]:
+            yield from map(asdict, _unless_failed(call.result()))
+
+        yield rows()
+
+
+def _on_all_cores(function: Callable[[Any], int], items: Sequence[Any], meanwhile: Callable[[], None]) -> list[int]:
+    return [_unless_failed(count) for count in map_sharing(partial(_leanly, function), items, meanwhile)]
+
+
+def _leanly(function: Callable[[Item], Result], item: Item) -> Result:
+    with lean_process():
+        return function(item)
+
+
+def _unless_failed(result: Result | Failure) -> Result:
+    if isinstance(result, Failure):
+        raise result.error or PensionmarkError(f"the release could not be written: {result.reason}")
+    return result

@@ -1,5 +1,6 @@
 """What changed since the release before: new and withdrawn filings, revised figures and the largest moves."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -84,6 +85,10 @@ class Changes:
         }
         parts = [f"{len(rows):,} {noun}{'s' * (len(rows) > 1)}" for noun, rows in counted.items() if rows]
         return f"{', '.join(parts) or 'No filing or figure has changed'} since the release of {str(self.since)[:10]}."
+
+    def write(self, path: Path) -> None:
+        with path.open("w", encoding="utf-8") as file:
+            json.dump(vars(self), file, indent=1, default=str)
 
 
 def compare(

@@ -5,14 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import duckdb
-
 from models.errors import PensionmarkError
 from models.field import Field, FieldType
 from models.fields import dictionary
 from models.table import Table
 from warehouse._sql import literal, quoted
-from warehouse.build import INFO, _comment, build
+from warehouse.build import INFO, build
 from warehouse.reader import Warehouse
 from warehouse.view_files import views
 
@@ -29,6 +27,8 @@ _WITHHELD = {
 _NEVER_RELEASED = {"index_returns", "market_indices", "plan_positions", "filed_streams"}
 # These views read one of them, and so are released as tables.
 _FROZEN = {"current_payments"}
+# Views whose rows come in no order. Sorted, their files are smaller, and keep their order between releases.
+_UNORDERED = {"missing_plans", "government_totals", "government_years"}
 # Large tables whose CSV files are always compressed. A file that was ever released plain must stay so.
 _COMPRESSED = {
     *("governments", "government_debts", "government_totals", "government_years"),
@@ -97,24 +97,30 @@ def write_public_warehouse(warehouse: Warehouse, data: Path) -> Path:
             files[table] = data / _path(table, "parquet")
             columns = (f"{_WITHHELD.get((table.name, name), quoted(name))} AS {quoted(name)}" for name in table.columns)
             _copy(warehouse, f"SELECT {', '.join(columns)} FROM {quoted(table.name)}", files[table])
-    build(data / DUCKDB, {table: files.get(table) for table in tables if table.name not in derived})
-    with duckdb.connect(data / DUCKDB, config={"autoinstall_known_extensions": False}) as connection:
-        for table in tables:
-            name = quoted(table.name)
-            if table.name in _NEVER_RELEASED:
-                connection.execute(f"DROP TABLE {name}")
-            elif table.name in _FROZEN:
-                connection.execute(f"DROP VIEW {name}; CREATE TABLE {name} AS FROM {literal(files[table])}")
-                _comment(connection, "TABLE", table.name, table.description, table.columns)
+    build(data / DUCKDB, files)
     return data / DUCKDB
 
 
 def store_views(public: Warehouse, data: Path) -> None:
     """Write each view as Parquet, and have later queries read that file, so that no view is worked out twice."""
-    for name in (INFO.name, *(view.name for view in views() if view.name not in _FROZEN)):
-        parquet = data / "parquet" / f"{name}.parquet"
-        _copy(public, f"FROM {quoted(name)}", parquet)
-        public.connection.execute(f"CREATE TEMP VIEW {quoted(name)} AS FROM read_parquet({literal(parquet)})")
+    for name, parquet in _view_files(data):
+        _copy(public, f"FROM {quoted(name)}{' ORDER BY ALL' * (name in _UNORDERED)}", parquet)
+        _read_from(public, name, parquet)
+
+
+def use_stored_views(public: Warehouse, data: Path) -> None:
+    """For another connection than that of `store_views`."""
+    for name, parquet in _view_files(data):
+        _read_from(public, name, parquet)
+
+
+def _view_files(data: Path) -> list[tuple[str, Path]]:
+    names = (INFO.name, *(view.name for view in views() if view.name not in _FROZEN))
+    return [(name, data / "parquet" / f"{name}.parquet") for name in names]
+
+
+def _read_from(public: Warehouse, name: str, parquet: Path) -> None:
+    public.connection.execute(f"CREATE TEMP VIEW {quoted(name)} AS FROM read_parquet({literal(parquet)})")
 
 
 def write_data_package(public: Warehouse, data: Path, about: Mapping[str, Any], gzip: bool) -> None:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,19 @@ def sha256(path: Path) -> str:
 def write_manifest(folder: Path, facts: Mapping[str, Any]) -> None:
     """Lists every file now in `folder`, and forces all to disk."""
     paths = sorted(path for path in folder.rglob("*") if path.is_file())
-    files = {path.relative_to(folder).as_posix(): sha256(path) for path in paths}
+    with ThreadPoolExecutor() as threads:  # a disk takes many files in one go
+        hashes = threads.map(_settled, paths)
+        files = {path.relative_to(folder).as_posix(): digest for path, digest in zip(paths, hashes, strict=True)}
     manifest = {"generator": _GENERATOR, "release_format": _RELEASE_FORMAT, **facts, "files": files}
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
-    for path in (*paths, folder / MANIFEST):
-        with path.open("rb+") as written:
-            os.fsync(written.fileno())
+    _settled(folder / MANIFEST)
+
+
+def _settled(path: Path) -> str:
+    """Its hash, once it is on disk."""
+    with path.open("rb+") as written:
+        os.fsync(written.fileno())
+    return sha256(path)
 
 
 def read_manifest(folder: Path) -> dict[str, Any] | None:

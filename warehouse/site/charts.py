@@ -51,7 +51,8 @@ class Yearly:
         self._rows = [found.get(year) for year in self.years]
 
     def __getitem__(self, column: str) -> list[Any]:
-        return [_short(row[column]) if row else None for row in self._rows]
+        values = [row[column] if row else None for row in self._rows]
+        return [round(value, 6) if isinstance(value, float) else value for value in values]
 
 
 def ratios(parts: Values, wholes: Values) -> list[float | None]:
@@ -60,7 +61,3 @@ def ratios(parts: Values, wholes: Values) -> list[float | None]:
 
 def differences(amounts: Values, less: Values) -> list[float | None]:
     return [None if a is None or b is None else a - b for a, b in zip(amounts, less, strict=True)]
-
-
-def _short(value: Any) -> Any:
-    return round(value, 6) if isinstance(value, float) else value

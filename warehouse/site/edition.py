@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from models.bases import Basis
@@ -30,12 +30,12 @@ class Edition:
     """`credits` are by source. `url` is where the site is hosted, if known, and ends in a slash."""
 
     basis: str
-    bases: Mapping[str, Basis]
+    bases: Mapping[str, Basis] = field(hash=False)
     published_at: str
     version: str
     is_sample: bool
     is_national: bool
-    credits: Mapping[str, str]
+    credits: Mapping[str, str] = field(hash=False)
     url: str | None
 
     @property

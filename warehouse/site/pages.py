@@ -1,29 +1,22 @@
 """Renders every page."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from models.states import STATES
 from models.table import Table
 from warehouse.site import wording
-from warehouse.site.areas import Areas, area_pages
+from warehouse.site.areas import Areas
 from warehouse.site.edition import Edition, Page, Row, basis_name, plan_path, state_path, valued
 from warehouse.site.governments import write_governments
-from warehouse.site.plans import plan_pages
 from warehouse.site.previews import write_previews
 from warehouse.site.script_data import write_figures, write_names
 
 _HERE = Path(__file__).parent
-
-
-def write_site(areas: Areas, folder: Path, edition: Edition, tables: Sequence[Table], extras: Row) -> int:
-    """Returns the number of pages. `extras` has the release's changes, reproduced figures and facts."""
-    write_assets(areas, folder, edition)
-    pages = area_pages(areas), plan_pages(areas.warehouse), _reference_pages(folder, tables, extras)
-    return write_pages(chain(*pages), folder, edition)
 
 
 def write_assets(areas: Areas, folder: Path, edition: Edition) -> None:
@@ -38,6 +31,7 @@ def write_assets(areas: Areas, folder: Path, edition: Edition) -> None:
 
 
 def write_pages(pages: Iterable[Page], folder: Path, edition: Edition) -> int:
+    """Returns their number."""
     templates, written = _templates(edition), 0
     for page in pages:
         path = folder / page.path
@@ -49,14 +43,23 @@ def write_pages(pages: Iterable[Page], folder: Path, edition: Edition) -> int:
     return written
 
 
-def _reference_pages(folder: Path, tables: Sequence[Table], extras: Row) -> Iterator[Page]:
+def reference_pages(folder: Path, tables: Sequence[Table], extras: Row) -> Iterator[Page]:
+    """`extras` has the release's changes, reproduced figures and facts."""
+    extras = {**extras, "reproduced": [*extras["reproduced"]]}
     sizes = {path.relative_to(folder).as_posix(): path.stat().st_size for path in (folder / "data").rglob("*.*")}
     for name in ("about.html", "data.html", "dictionary.html", "reproduced.html", "changes.html"):
         yield Page(name, name, {**extras, "tables": tables, "sizes": sizes})
 
 
+class _Templates(jinja2.Environment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """Jinja would find `row.name` only after an AttributeError, hundreds of times a page."""
+        return obj[attribute] if type(obj) is dict and attribute in obj else super().getattr(obj, attribute)
+
+
+@lru_cache(maxsize=1)
 def _templates(edition: Edition) -> jinja2.Environment:
-    templates = jinja2.Environment(
+    templates = _Templates(
         loader=jinja2.FileSystemLoader(_HERE / "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,

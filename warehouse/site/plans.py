@@ -21,9 +21,11 @@ _QUERIES = {
     "ldroms": "FROM {ldrom_values} ORDER BY fiscal_year DESC",
     "rules": "FROM {benefit_rules} WHERE is_chosen",
     "cash": PLAN_FLOWS.replace("plan_years AS y", "{plan_years} AS y") + "ORDER BY fiscal_year",
-    "restatements": "FROM {restatements} WHERE method = 'cashflow' ORDER BY fiscal_year",
+    "restatements": """SELECT *
+        EXCLUDE (method, source, curve_date, duration_low, duration_high, convexity, market_duration)
+        FROM {restatements} WHERE method = 'cashflow' ORDER BY fiscal_year""",
     "filings": "FROM {filings} ORDER BY fiscal_year DESC, NOT is_chosen, source",
-    "not_restated": "FROM {not_restated} ORDER BY fiscal_year",
+    "not_restated": "SELECT plan_id, fiscal_year, basis, reason FROM {not_restated} ORDER BY fiscal_year",
     "stream": "FROM {payment_streams} ANTI JOIN current_values USING (plan_id)",
     "changes": "FROM {market_changes} ORDER BY fiscal_year DESC",
     "issues": "FROM {data_issues} ORDER BY fiscal_year DESC, rule, field, file, row",
@@ -33,7 +35,7 @@ _QUERIES = {
     "wholes": """SELECT own.plan_id, plans.plan_id AS other_plan_id, plan_name
         FROM {plan_relations} AS own JOIN plans ON plans.plan_id = whole_plan_id ORDER BY plan_name""",
     "parts_of_it": """SELECT whole_plan_id AS plan_id, plan_id AS other_plan_id, plan_name
-        FROM plan_relations JOIN plans USING (plan_id) ORDER BY plan_name""",
+        FROM plan_relations JOIN plans USING (plan_id) WHERE whole_plan_id BETWEEN $1 AND $2 ORDER BY plan_name""",
     "quarters": "FROM {quarterly_returns} ORDER BY quarter_end DESC",
     "reforms": "FROM {reform_results} WHERE is_latest ORDER BY abo_usd DESC, reform",
     "fits": "FROM {cohort_fits} WHERE is_latest",
@@ -53,19 +55,19 @@ class _OfBatch(dict[str, str]):
         return f"(FROM {table} WHERE plan_id BETWEEN $1 AND $2)"
 
 
-def plan_pages(warehouse: Warehouse) -> Iterator[Page]:
-    """Plans are read in batches, so that memory does not grow with their number."""
-    plans = warehouse.records("FROM plans ORDER BY plan_id")
-    for start in range(0, len(plans), _PLANS_AT_ONCE):
-        batch = plans[start : start + _PLANS_AT_ONCE]
-        ends = [batch[0]["plan_id"], batch[-1]["plan_id"]]
-        tables = {
-            name: grouped(warehouse, "plan_id", query.format_map(_OfBatch()), ends if "{" in query else ())
-            for name, query in _QUERIES.items()
-        }
-        for plan in batch:
-            own = {name: rows[plan["plan_id"]] for name, rows in tables.items()}
-            yield Page(plan_path(plan["plan_id"]), "plan.html", {"plan": plan, **own, **_derived(own)})
+def plan_batches(warehouse: Warehouse) -> list[tuple[str, str]]:
+    """The first and last id of each. In batches, memory does not grow with the plans, and cores can share them."""
+    ids = [plan_id for (plan_id,) in warehouse.rows("SELECT plan_id FROM plans ORDER BY plan_id")[1]]
+    return [(ids[start], ids[start : start + _PLANS_AT_ONCE][-1]) for start in range(0, len(ids), _PLANS_AT_ONCE)]
+
+
+def plan_pages(warehouse: Warehouse, batch: tuple[str, str]) -> Iterator[Page]:
+    tables = {
+        name: grouped(warehouse, "plan_id", query.format_map(_OfBatch()), batch) for name, query in _QUERIES.items()
+    }
+    for plan in warehouse.records(f"FROM {_OfBatch()['plans']}", batch):
+        own = {name: rows[plan["plan_id"]] for name, rows in tables.items()}
+        yield Page(plan_path(plan["plan_id"]), "plan.html", {"plan": plan, **own, **_derived(own)})
 
 
 def _derived(own: dict[str, list[Row]]) -> Row:

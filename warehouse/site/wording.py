@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable
-from functools import wraps
+from functools import lru_cache, wraps
 from itertools import groupby
 from typing import Any
 
@@ -25,9 +25,10 @@ _SOURCES = {
 
 
 def _dash_for_null(show: Callable[[Any], str]) -> Callable[[Any], str]:
+    @lru_cache(maxsize=1024, typed=True)  # a page says most figures several times
     @wraps(show)
     def shown(value: Any) -> str:
-        return "–" if value is None else show(value).replace("-", "−")
+        return "–" if value is None else show(value + 0).replace("-", "−")  # the sum is never -0.0
 
     return shown
 

@@ -16,8 +16,11 @@ import polars as pl
 import pytest
 
 from models.errors import InputError, PensionmarkError
+from pipelines.publish.release import _on_all_cores
 from tests.support.inputs import filing, query, write_csv, write_yields
+from tests.support.releases import Site
 from warehouse.release.publish import publish
+from warehouse.site.edition import plan_path
 
 ROOT = Path(__file__).parents[3]
 KILLED_AT = """
@@ -104,6 +107,16 @@ def test_the_next_release_after_one_of_format_1(home, tmp_path, build, cli):
         payments = copy.execute("FROM current_payments ORDER BY ALL").fetchall()
     assert "plan_id" in columns and not {"index_return", "us_stocks_level", "position_date"} & columns
     assert payments and payments == query(home, "FROM current_payments ORDER BY ALL")
+
+
+def test_pages_written_in_batches_on_all_cores_are_the_same(small_site, tmp_path, monkeypatch):
+    monkeypatch.setattr("warehouse.site.plans._PLANS_AT_ONCE", 3)
+    publish(small_site.home.warehouse, tmp_path / "site", small_site.home.settings(), sharing=_on_all_cores)
+    assert_whole(tmp_path / "site")
+    shared = Site(tmp_path / "site", small_site.home)
+    pages = {plan_path(plan_id) for (plan_id,) in query(small_site.home, "SELECT plan_id FROM plans")}
+    assert len(pages) > 9 and {f"plans/{path.name}" for path in (shared.folder / "plans").iterdir()} == pages
+    assert {page: shared.text(page) for page in pages} == {page: small_site.text(page) for page in pages}
 
 
 @pytest.mark.parametrize("name", ["thesis.docx", "manifest.json"])

@@ -79,16 +79,20 @@ def _glance_at_notes(report: Report, scanned: Sequence[int], waiting: list[int])
     """Glances at the pages `waiting`, and reads on from each as far as its note on benefits goes."""
     seen = set(waiting)
     while waiting:
-        page = waiting.pop(0)
-        onward = [page - 1, page + 1]
-        if report.glance(page):
-            text = report.lowered[page]
-            is_note = _speaks_of_benefits(text) and _TECHNICAL.search(text)
-            edges = text[:_EDGE], text[-_EDGE:]
-            onward = [near for near, edge in zip(onward, edges, strict=True) if is_note and _GOES_ON.search(edge)]
-        onward = [near for near in onward if near in scanned and near not in seen]
-        seen.update(onward)
-        waiting += onward
+        report.glance_at(waiting)
+        onward = dict.fromkeys(near for page in waiting for near in _note_runs_to(report, page))
+        waiting = [near for near in onward if near in scanned and near not in seen]
+        seen.update(waiting)
+
+
+def _note_runs_to(report: Report, page: int) -> list[int]:
+    """The pages beside this one on which its note on benefits may go on."""
+    beside, text = [page - 1, page + 1], report.lowered[page]
+    if page not in report.scans:
+        return beside
+    is_note = _speaks_of_benefits(text) and _TECHNICAL.search(text)
+    edges = text[:_EDGE], text[-_EDGE:]
+    return [near for near, edge in zip(beside, edges, strict=True) if is_note and _GOES_ON.search(edge)]
 
 
 def _is_aside(report: Report, page: int, hinted: Sequence[int]) -> bool:

@@ -1,16 +1,17 @@
 """Reading a page's image with Tesseract."""
 
-import io
 import os
 import re
 import shutil
 import subprocess
+import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, pairwise
+from pathlib import Path
 from statistics import median
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pipelines.core.pdf.file import Pdf
 from pipelines.core.pdf.words import Word
@@ -19,7 +20,7 @@ from pipelines.reports.text.retouch import Bands, inked_part, legible, line_heig
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-INSTALL = "install Tesseract (`apt-get install tesseract-ocr`, or `brew install tesseract`)"
+NOT_INSTALLED = "they need OCR; install Tesseract (`apt-get install tesseract-ocr`, or `brew install tesseract`)"
 
 # A misreading seldom survives a change of resolution, so amounts are put to a vote among these.
 _GLANCE_DPI, _CAREFUL_DPI, _DECIDING_DPI = 170, 300, 230
@@ -53,6 +54,13 @@ class Scan:
     """Amounts that were read only once, or on which no two readings agree."""
 
 
+class _Picture(NamedTuple):
+    image: "Image"
+    scale: float
+    """Pixels per point, before it is narrowed."""
+    narrowed: float
+
+
 def is_installed() -> bool:
     return shutil.which("tesseract") is not None
 
@@ -67,7 +75,7 @@ def skim(pdf: Pdf, pages: Sequence[int]) -> dict[int, str]:
     if not samples:
         return {}
     scale = _GLANCE_DPI / 72
-    words = _recognise(stacked(list(samples.values())), scale, _NARROWED_TO_SKIM)
+    (words,) = _recognise([_Picture(stacked(list(samples.values())), scale, _NARROWED_TO_SKIM)])
     edges = pairwise(accumulate((sample.height / scale for sample in samples.values()), initial=0.0))
     texts = {}
     for page, (top, bottom) in zip(samples, edges, strict=True):
@@ -77,16 +85,21 @@ def skim(pdf: Pdf, pages: Sequence[int]) -> dict[int, str]:
     return texts
 
 
-def glance(pdf: Pdf, page: int, turns: int) -> Scan:
-    """A quick reading, good enough to tell what the page is about. A sheet scanned sideways is turned."""
-    scan = Scan(_read(pdf, page, _GLANCE_DPI, turns), turns)
+def glance(pdf: Pdf, turns: Mapping[int, int]) -> dict[int, Scan]:
+    """A quick reading of these pages, each with its quarter turns, good enough to tell what it is about."""
+    readings = _recognise([_picture(pdf, page, _GLANCE_DPI, turns[page]) for page in turns])
+    return {page: _upright(pdf, page, words, turns[page]) for page, words in zip(turns, readings, strict=True)}
+
+
+def _upright(pdf: Pdf, page: int, words: list[Word], turns: int) -> Scan:
+    """A sheet scanned sideways is turned, and read again."""
     for extra in (1, 3, 2):
-        if len(scan.words) < 40 or _english(scan.words) > 0.02 * len(scan.words):
+        if len(words) < 40 or _english(words) > 0.02 * len(words):
             break
         other = _read(pdf, page, _GLANCE_DPI, (turns + extra) % 4)
-        if _english(other) > max(2, 2 * _english(scan.words)):
+        if _english(other) > max(2, 2 * _english(words)):
             return Scan(other, (turns + extra) % 4)
-    return scan
+    return Scan(words, turns)
 
 
 def read_carefully(pdf: Pdf, page: int, first: Scan) -> Scan:
@@ -169,9 +182,13 @@ def _vote(word: Word, others: list[Word]) -> str:
 
 
 def _read(pdf: Pdf, page: int, dots_per_inch: int, turns: int, skipped: Bands = ()) -> list[Word]:
+    return _recognise([_picture(pdf, page, dots_per_inch, turns, skipped)])[0]
+
+
+def _picture(pdf: Pdf, page: int, dots_per_inch: int, turns: int, skipped: Bands = ()) -> _Picture:
     is_glance = dots_per_inch == _GLANCE_DPI
     image, scale = _for_glance(pdf, page, turns) if is_glance else pdf.image(page, dots_per_inch, turns, grey=True)
-    return _recognise(legible(image, scale, skipped), scale, _NARROWED if is_glance else 1.0)
+    return _Picture(legible(image, scale, skipped), scale, _NARROWED if is_glance else 1.0)
 
 
 def _for_glance(pdf: Pdf, page: int, turns: int) -> tuple["Image", float]:
@@ -183,50 +200,48 @@ def _for_glance(pdf: Pdf, page: int, turns: int) -> tuple["Image", float]:
     return pdf.image(page, min(_GLANCE_DPI * _USUAL_LINE / height, _CAREFUL_DPI), turns, grey=True)
 
 
-def _recognise(image: "Image", scale: float, narrowed: float) -> list[Word]:
-    if (inked := inked_part(image, scale)) is None:
-        return []
-    picture, image = io.BytesIO(), image.crop(inked)  # Tesseract spends time even on white paper
-    image.resize((max(1, round(image.width * narrowed)), image.height)).save(picture, "PPM")
-    command = [
-        "tesseract",
-        "stdin",
-        "stdout",
-        "--psm",
-        "6",
-        "--dpi",
-        str(round(72 * scale)),
-        "-c",
-        "tessedit_do_invert=0",
-        "tsv",
-    ]
+def _recognise(pictures: Sequence[_Picture]) -> list[list[Word]]:
+    """The words of each. Tesseract takes a fifth as long to start as to glance at a page, so it gets all at once."""
+    inked = [inked_part(one.image, one.scale) for one in pictures]  # it spends time even on white paper
+    with tempfile.TemporaryDirectory() as folder:
+        files = []
+        for (image, scale, narrowed), box in zip(pictures, inked, strict=True):
+            if box:
+                # It reads a pipe, and the simpler formats, a byte at a time.
+                files.append(f"{len(files)}.tif")
+                size = max(1, round((box[2] - box[0]) * narrowed)), box[3] - box[1]
+                image.crop(box).resize(size).save(Path(folder, files[-1]), dpi=(round(72 * scale),) * 2)
+        tables = iter(_tesseract(folder, files) if files else ())
+    return [_words(next(tables), one, box) if box else [] for one, box in zip(pictures, inked, strict=True)]
+
+
+def _tesseract(folder: str, files: Sequence[str]) -> list[list[list[str]]]:
+    """For each image, its rows of Tesseract's table."""
+    Path(folder, "list.txt").write_text("\n".join(files) + "\n")
+    command = ["tesseract", "list.txt", "stdout", "--psm", "6", "-c", "tessedit_do_invert=0", "tsv"]
+    environment = os.environ | {"OMP_THREAD_LIMIT": "1"}  # the batch already keeps every core busy
     try:
-        # One thread: the batch already keeps every core busy.
-        environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
         done = subprocess.run(
-            command, input=picture.getvalue(), capture_output=True, timeout=_SECONDS_A_PAGE, env=environment
+            command, cwd=folder, env=environment, capture_output=True, timeout=_SECONDS_A_PAGE * len(files)
         )
     except FileNotFoundError:
-        raise OcrError(f"they need OCR; {INSTALL}") from None
+        raise OcrError(NOT_INSTALLED) from None
     except subprocess.TimeoutExpired:
-        raise OcrError(f"Tesseract took over {_SECONDS_A_PAGE} seconds for one page") from None
+        raise OcrError(f"Tesseract took over {_SECONDS_A_PAGE} seconds a page") from None
     if done.returncode:
-        raise OcrError(f"Tesseract failed: {' '.join(done.stderr.decode(errors='replace').split())[:200]}")
-    across, down = inked[0] / scale, inked[1] / scale
-    return [
-        Word(word.text, word.left + across, word.top + down, word.right + across, word.bottom + down)
-        for word in _words(done.stdout.decode(errors="replace"), scale, narrowed)
-    ]
+        raise OcrError(f"Tesseract failed: {' '.join(done.stderr.decode(errors='replace').split())[-200:]}")
+    rows = [line.split("\t") for line in done.stdout.decode(errors="replace").splitlines()]
+    return [[row for row in rows if len(row) == 12 and row[1] == str(page)] for page in range(1, len(files) + 1)]
 
 
-def _words(table: str, scale: float, narrowed: float) -> list[Word]:
+def _words(table: Sequence[list[str]], picture: _Picture, inked: tuple[int, int, int, int]) -> list[Word]:
     """Each word takes its line's level and height, which undoes the slant of a scan."""
+    _, scale, narrowed = picture
     lines: dict[tuple[str, ...], list[Word]] = {}
-    for record in table.splitlines()[1:]:
-        cells = record.split("\t")
-        if len(cells) == 12 and (text := _tidy(cells[11])):
+    for cells in table:
+        if text := _tidy(cells[11]):
             left, top, width, height = (int(cell) / scale for cell in cells[6:10])
-            left, width = left / narrowed, width / narrowed
+            left, top, width = left / narrowed + inked[0] / scale, top + inked[1] / scale, width / narrowed
             if not _is_speck(text, width, height, float(cells[10])):
                 lines.setdefault(tuple(cells[2:5]), []).append(Word(text, left, top, left + width, top + height))
     words = []

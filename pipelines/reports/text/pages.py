@@ -13,7 +13,7 @@ from pipelines.reports.text import ocr
 from pipelines.reports.text.lines import Box, lines_of
 from pipelines.reports.text.numerals import DATE, Row, dates_in, row_of
 
-_SKIMMED_TOGETHER = 20
+_SKIMMED_TOGETHER, _GLANCED_TOGETHER = 20, 8
 _YEAR_END = re.compile(rf"(?:years?|period)\s+end(?:ed|ing)\s+({DATE})")
 
 
@@ -62,19 +62,24 @@ class Report:
 
     def glance(self, page: int) -> bool:
         """Put OCR's reading in the place of the page's own text; False if that cannot be done."""
-        if page not in self.scans and page not in self.unread:
-            try:
-                if len(self.scans) >= MAX_OCR_PAGES:
-                    raise ocr.OcrError(f"OCR stops at the limit of {MAX_OCR_PAGES} pages a file")
-                if not ocr.is_installed():
-                    raise ocr.OcrError(f"they need OCR; {ocr.INSTALL}")
-                turns = (
-                    self.turns[page] if page in self.turns and len(self.texts[page]) > 200 else self.pdf.own_turns(page)
-                )
-                self._adopt(page, ocr.glance(self.pdf, page, turns))
-            except ocr.OcrError as error:
-                self.unread[page] = str(error)
+        self.glance_at([page])
         return page in self.scans
+
+    def glance_at(self, pages: Iterable[int]) -> None:
+        """As `glance`, for several pages, which are read faster together."""
+        waiting = [page for page in pages if page not in self.scans and page not in self.unread]
+        while waiting:
+            room = min(_GLANCED_TOGETHER, MAX_OCR_PAGES - len(self.scans))
+            if room <= 0 or not ocr.is_installed():
+                cause = ocr.NOT_INSTALLED if room > 0 else f"OCR stops at the limit of {MAX_OCR_PAGES} pages a file"
+                self.unread |= dict.fromkeys(waiting, cause)
+                return
+            some, waiting = waiting[:room], waiting[room:]
+            try:
+                for page, scan in ocr.glance(self.pdf, {page: self._likely_turns(page) for page in some}).items():
+                    self._adopt(page, scan)
+            except ocr.OcrError as error:
+                self.unread |= dict.fromkeys(some, str(error))
 
     def read_carefully(self, page: int) -> bool:
         """As `glance`, with each amount read twice or three times; True if the page's text has changed."""
@@ -95,6 +100,9 @@ class Report:
             for box in boxes
             for word in scan.doubtful
         )
+
+    def _likely_turns(self, page: int) -> int:
+        return self.turns[page] if page in self.turns and len(self.texts[page]) > 200 else self.pdf.own_turns(page)
 
     def _adopt(self, page: int, scan: ocr.Scan) -> None:
         self.scans[page], self.turns[page] = scan, scan.turns

@@ -26,7 +26,7 @@ def legible(image: "Image", scale: float, skipped: Bands = ()) -> "Image":
     """`scale` is pixels per point. The bands `skipped` are made white."""
     from PIL import Image
 
-    pixels = np.array(image.convert("L"))
+    pixels = np.array(image)
     _invert_bands(pixels, scale)
     _erase_rules(pixels, scale)
     for top, bottom in skipped:
@@ -76,11 +76,12 @@ def _ink_by_strip(pixels: _Pixels) -> list[NDArray[np.int_]]:
 
 def _slant(pixels: _Pixels) -> float:
     """The anticlockwise turn, in degrees, at which the lines of the page's upright strips agree best."""
-    width, strips = pixels.shape[1] // _STRIPS, _ink_by_strip(pixels)
+    height, width = len(pixels), pixels.shape[1] // _STRIPS
+    twice = np.tile(_ink_by_strip(pixels), 2)  # so that a slice is the strip rolled up
 
     def sharpness(degrees: float) -> float:
         drop = width * np.tan(np.radians(degrees))
-        return float(np.square(sum(np.roll(strip, -round(i * drop)) for i, strip in enumerate(strips))).sum())
+        return float(np.square(sum(strip[round(i * drop) % height :][:height] for i, strip in enumerate(twice))).sum())
 
     return max(_SLANTS, key=sharpness)
 

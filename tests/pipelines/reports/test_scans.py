@@ -1,7 +1,10 @@
 """Which pages of a scan are read, and how the readings of an amount are weighed."""
 
+from contextlib import closing
+
 import pytest
 
+from pipelines.core.pdf.file import Pdf
 from pipelines.core.pdf.words import Word
 from pipelines.reports.extract import extract
 from pipelines.reports.text import ocr
@@ -23,6 +26,15 @@ def test_of_a_slanted_scan_in_small_type_only_the_note_is_read(tmp_path):
     found = extract(write_pdf(tmp_path / "scan.pdf", roads, roads, roads, roads, note))
     assert [(row.rate_down_usd, row.current_usd, row.rate_up_usd) for row in found.disclosures] == [TRIPLE]
     assert found.ocr_pages <= 2
+
+
+@needs_tesseract
+def test_pages_that_are_read_together_keep_their_own_words(tmp_path):
+    sheets = [("", picture(tmp_path, text, 100)) for text in ("Roads and bridges", "", "Water and sewers")]
+    with closing(Pdf(write_pdf(tmp_path / "scan.pdf", *sheets))) as pdf:
+        scans = ocr.glance(pdf, {1: 0, 2: 0, 3: 0})
+    read = {number: " ".join(word.text for word in scan.words) for number, scan in scans.items()}
+    assert read == {1: "Roads and bridges", 2: "", 3: "Water and sewers"}
 
 
 @pytest.mark.parametrize(

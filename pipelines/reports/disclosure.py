@@ -10,6 +10,8 @@ from pipelines.reports.text.lines import Box
 UNIT_IN_DOUBT = "the unit is in doubt"
 DEBTOR_IN_DOUBT = "the debtor is in doubt"
 
+NO_RATE = "no discount rate was found"
+
 
 class Figure(NamedTuple):
     """One number of an actuarial valuation. It has a witness, or the reason why it needs review."""
@@ -85,6 +87,15 @@ class Disclosure:
     @property
     def fiscal_year(self) -> int | None:
         return (self.measurement_date - dt.timedelta(days=1)).year if self.measurement_date else None
+
+    @property
+    def amounts(self) -> tuple[int, int, int]:
+        """The triple, from the lowered rate to the raised one."""
+        return self.rate_down_usd or 0, self.current_usd, self.rate_up_usd or 0
+
+    @property
+    def swing(self) -> int:
+        return self.amounts[0] - self.amounts[2]
 
     @property
     def figure_pages(self) -> str | None:

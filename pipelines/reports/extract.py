@@ -2,9 +2,8 @@
 
 import copy
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from itertools import groupby
 from pathlib import Path
 
 from models.field import MAX_USD
@@ -15,6 +14,7 @@ from pipelines.reports.checking.counting_once import settle
 from pipelines.reports.checking.tie import tie_out
 from pipelines.reports.disclosure import Disclosure, Extraction, Remark, Tie
 from pipelines.reports.finding.search import find_triples
+from pipelines.reports.finding.signs import runs_of
 from pipelines.reports.meaning import filer
 from pipelines.reports.meaning.context import contexts_of
 from pipelines.reports.meaning.funding_schedule import funding_progress, schedule_pages
@@ -84,7 +84,7 @@ def _remarks(report: Report, rows: Sequence[Disclosure], unanswered: Sequence[in
     remarks = [
         Remark(
             "pages_not_read",
-            f"{_pages(page for page, why in report.unread.items() if why == cause)} could not be read: {cause}",
+            f"{_pages([page for page, why in report.unread.items() if why == cause])} could not be read: {cause}",
         )
         for cause in dict.fromkeys(report.unread.values())
     ]
@@ -105,9 +105,7 @@ def _is_money(row: Disclosure) -> bool:
     return all(abs(value or 0) <= MAX_USD for name, value in row.record().items() if name.endswith("_usd"))
 
 
-def _pages(pages: Iterable[int]) -> str:
+def _pages(pages: Sequence[int]) -> str:
     """As in "pages 3, 7-12"."""
-    ordered = sorted(pages)
-    runs = [[page for _, page in run] for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])]
-    listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"page{'s' * (len(ordered) > 1)} {listed}"
+    listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs_of(pages))
+    return f"page{'s' * (len(pages) > 1)} {listed}"

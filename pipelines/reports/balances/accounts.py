@@ -27,10 +27,8 @@ class Accounts:
         yield from long_term_note(self._report, self.statement, benefit)
         yield from reconciliation(self._report, self.statement, benefit)
 
-    def is_newest_in_schedule(self, dollars: int) -> bool | None:
-        """None if no supplementary schedule prints the amount."""
-        places = list(places_of(self._report, dollars))
-        return any(place.is_newest for place in places) if places else None
+    def is_newest_in_schedule(self, dollars: int) -> bool:
+        return any(place.is_newest for place in places_of(self._report, dollars))
 
     def is_of_earlier_year(self, dollars: int) -> bool:
         """Whether the supplementary schedules print the amount, and only under an earlier year."""
@@ -50,12 +48,5 @@ class Accounts:
     def pages_printing(self, dollars: int) -> list[int]:
         """The pages about benefits that print this amount, in dollars or in the statement's unit."""
         report = self._report
-        forms = {form for form in (abs(dollars), abs(dollars) / self.statement.unit) if form >= 1000}
-        return sorted(
-            {
-                page
-                for form in forms
-                for page in report.pages_with_amount(form)
-                if "pension" in report.lowered[page] or "opeb" in report.lowered[page]
-            }
-        )
+        pages = {page for unit in (1, self.statement.unit) for page in report.pages_with_amount(dollars / unit)}
+        return sorted(filter(report.names_a_benefit, pages))

@@ -8,6 +8,7 @@ from pipelines.reports.balances.balance import Balance
 from pipelines.reports.balances.entries import Entry, benefit_named, entries_of
 from pipelines.reports.balances.statement import Statement
 from pipelines.reports.meaning.units import stated_unit
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.pages import Report
 
 _ROLLED_FORWARD = re.compile(r"additions?\b|increases\b|issued\b")
@@ -24,7 +25,7 @@ def long_term_note(report: Report, statement: Statement, benefit: str) -> Iterat
         text = report.lowered[page]
         if first and page > first + 3:
             break
-        if not ("pension" in text or "opeb" in text or "employment" in text) or "balance" not in text:
+        if not (report.names_a_benefit(page) or "employment" in text) or "balance" not in text:
             continue
         if not (_DEBTS.search(text) and _ROLLED_FORWARD.search(text)):
             continue
@@ -48,7 +49,7 @@ def long_term_note(report: Report, statement: Statement, benefit: str) -> Iterat
 def reconciliation(report: Report, statement: Statement, benefit: str) -> Iterator[Balance]:
     """From the funds' balance sheet to the statement. The one to the statement of activities gives changes."""
     for page in () if statement.has_business else report.around(statement.last_page, 0, _PAGES_OF_STATEMENTS)[1:]:
-        text = " ".join(report.lowered[page].split())
+        text = flat(report.lowered[page])
         if re.search("different|because|reconcil", text) and "statement of activities" not in text:
             lines = tuple(
                 round(abs(entry.amounts[0].value)) * statement.unit * (-1 if _is_asset(entry.label) else 1)

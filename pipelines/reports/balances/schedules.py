@@ -20,10 +20,6 @@ class Place:
     amount: Numeral
 
     @property
-    def page(self) -> int:
-        return self.rows[self.position].line.page
-
-    @property
     def is_newest(self) -> bool:
         amounts = self.rows[self.position].amounts
         return self.amount in (amounts[0], amounts[-1]) if (is_older := self.is_older) is None else not is_older
@@ -63,7 +59,7 @@ class Place:
 def places_of(report: Report, dollars: int) -> Iterator[Place]:
     """Each place of this amount, in dollars or in thousands, from the back of the report."""
     forms = {form for form in (abs(dollars), round(abs(dollars) / 1000)) if form >= 100}
-    for page in sorted({page for form in forms for page in report.pages_with_amount(form)}, reverse=True):
+    for page in sorted({page for form in forms for page in report.pages_with_amount(form, least=0)}, reverse=True):
         text = report.lowered[page]
         if "payroll" in text and "sensitivity" not in text:
             rows = report.rows(page)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pipelines.reports.balances.balance import Balance
 from pipelines.reports.balances.entries import Entry, benefit_named, entries_of
 from pipelines.reports.meaning.units import stated_unit
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import YEAR, Row, dates_in
 from pipelines.reports.text.pages import Report
 
@@ -63,7 +64,7 @@ def _glance_at_statement(report: Report) -> None:
     heads = {page: _squeezed(text[:250]) for page, text in report.skims.items()}
     heads |= {page: _squeezed(report.lowered[page][:250]) for page in report.scans}
     for page, head in sorted(heads.items()):
-        is_titled = "statementofnetposition" in head or "statementsofnetposition" in head
+        is_titled = re.search("statements?ofnetposition", head)
         if (is_titled or _FOLLOWS_STATEMENT.search(head)) and not re.search("discussion|contents|opinion", head):
             first = page if is_titled and "continued" not in head else page - 1
             if first in report.pages and len(report.texts[first]) < 200:
@@ -246,9 +247,9 @@ def _columns(head: Sequence[Row], entries: Sequence[Entry], before: _Columns | N
 def _heading(head: Sequence[Row], left: float, right: float) -> str:
     """A title is centred over the page, and so may stand over a column; a column's heading is one of several."""
     lines = [row.line for row in head if len(row.line.cells) > 1 or row.line.words[0].left > max(left, 400)]
-    return " ".join(" ".join(line.between(left, right) for line in lines).split())
+    return flat(" ".join(line.between(left, right) for line in lines))
 
 
 def _unit_name(heading: str) -> str:
     words = r"(?i)\b(?:discrete(?:ly)?|presented|components?|units?|totals?|primary government|(?:19|20)\d\d)\b"
-    return " ".join(re.sub(words, "", heading).split()).strip(" -")
+    return flat(re.sub(words, "", heading)).strip(" -")

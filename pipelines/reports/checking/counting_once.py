@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations
 
 from pipelines.reports.checking.settling import counts, is_same_size
+from pipelines.reports.disclosure import NO_RATE
 from pipelines.reports.meaning.filer import title_case
 from pipelines.reports.meaning.qualifiers import words_of
 from pipelines.reports.meaning.triples import Triple
@@ -44,18 +45,18 @@ def _near(one: Triple, other: Triple, pages: int = 1) -> bool:
 def _pair_shares(triples: Sequence[Triple]) -> None:
     """A triple that is the same fraction of its neighbour at all three rates is a share of that plan."""
     for pair in pairwise(triples):
-        share, whole = sorted(pair, key=lambda one: abs(one.amounts[0] - one.amounts[2]))
-        swing = whole.amounts[0] - whole.amounts[2]
+        share, whole = sorted(pair, key=lambda one: abs(one.row.swing))
+        swing = whole.row.swing
         label, own = whole.context.printed.label.lower(), share.context.printed.label.lower()
         # "General Employees-City" under "General Employees".
         is_above = bool(label) and share.row.page == whole.row.page and whole.row.measure != "share"
         narrows = is_above and words_of(label) < words_of(own)
         if not (_near(share, whole) and swing and (narrows or share.row.measure == "share")):
             continue
-        ratio = (share.amounts[0] - share.amounts[2]) / swing
+        ratio = share.row.swing / swing
         slack = 2 * max(one.row.printed_unit_usd for one in pair) + 0.001 * abs(ratio * swing)
         in_step = all(
-            abs(part - ratio * full) <= slack for part, full in zip(share.amounts, whole.amounts, strict=True)
+            abs(part - ratio * full) <= slack for part, full in zip(share.row.amounts, whole.row.amounts, strict=True)
         )
         says_whole = _SHARE.search(own) and label and not (_SHARE.search(label) or re.fullmatch(r"total\W*", label))
         is_part = narrows or (ratio < 0.6 and (says_whole or whole.row.liability_usd))
@@ -144,11 +145,11 @@ def _in_older_report(one: Triple, other: Triple) -> bool:
 
 def _mark_sums(triples: Sequence[Triple]) -> None:
     for one in triples:
-        swing = abs(one.amounts[0] - one.amounts[2])
+        swing = abs(one.row.swing)
         others = [
             other
             for other in triples
-            if _near(one, other) and other.row.role == one.row.role and abs(other.amounts[0] - other.amounts[2]) < swing
+            if _near(one, other) and other.row.role == one.row.role and abs(other.row.swing) < swing
         ]
         others = sorted(others, key=lambda other: abs(triples.index(other) - triples.index(one)))
         same_table = [other for other in others if other.context.printed.table == one.context.printed.table]
@@ -157,7 +158,7 @@ def _mark_sums(triples: Sequence[Triple]) -> None:
         slack = 2 * one.row.printed_unit_usd
         for parts in (same_table, *groups):
             if len(parts) > 1 and all(
-                abs(sum(part.amounts[i] for part in parts) - one.amounts[i]) <= slack for i in range(3)
+                abs(sum(part.row.amounts[i] for part in parts) - one.row.amounts[i]) <= slack for i in range(3)
             ):
                 _mark_sum(one, parts)
                 break
@@ -172,7 +173,7 @@ def _mark_sum(total: Triple, parts: Sequence[Triple]) -> None:
     for part in parts:
         if part.row.plan_funded_ratio is None and all(other.row.liability_usd is None for other in parts):
             part.row.plan_funded_ratio = total.row.plan_funded_ratio
-    if total.row.discount_rate is None and total.row.reason == "no discount rate was found":
+    if total.row.discount_rate is None and total.row.reason == NO_RATE:
         total.row.status, total.row.reason = "ok", None
 
 
@@ -204,7 +205,7 @@ def _is_repeat(one: Triple, other: Triple) -> bool:
     if one.context.printed.values == other.context.printed.values:
         return True
     slack = max(one.row.printed_unit_usd, other.row.printed_unit_usd)
-    return all(abs(a - b) <= slack for a, b in zip(one.amounts, other.amounts, strict=True))
+    return all(abs(a - b) <= slack for a, b in zip(one.row.amounts, other.row.amounts, strict=True))
 
 
 def _forget_shared_proportions(triples: Sequence[Triple]) -> None:

@@ -42,7 +42,7 @@ def rescaled(row: Disclosure, factor: float) -> Disclosure:
 
 def is_same_size(one: Disclosure, other: Disclosure) -> bool:
     """A year moves a net liability a long way, but the effect of a point on it only a little."""
-    swings = [abs((row.rate_down_usd or 0) - (row.rate_up_usd or 0)) for row in (one, other)]
+    swings = [abs(row.swing) for row in (one, other)]
     return min(swings) > 0.65 * max(swings)
 
 

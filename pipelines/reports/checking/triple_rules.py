@@ -1,6 +1,7 @@
 """What must be true of a triple. One that fails is kept for a person to review."""
 
-from pipelines.reports.disclosure import UNIT_IN_DOUBT, Disclosure
+from pipelines.reports.disclosure import NO_RATE, UNIT_IN_DOUBT, Disclosure
+from pipelines.reports.finding.printed_triple import is_shaped
 
 # The step up over the step down is exp(-0.01 × convexity / duration): about 0.83, and never near a half.
 _SMALLEST_STEP_RATIO = 0.55
@@ -14,12 +15,12 @@ LARGEST_STEP = 2e11
 
 def check(row: Disclosure, rounding: float) -> None:
     """`rounding` is what the last printed digit is worth, in dollars."""
-    assert row.rate_down_usd is not None and row.rate_up_usd is not None
-    first, second = row.rate_down_usd - row.current_usd, row.current_usd - row.rate_up_usd
+    down, current, up = row.amounts
+    first, second = down - current, current - up
     if row.varies == "trend":
         if min(-first, -second) < -rounding:
             row.doubt("the liability does not rise with the trend rate")
-        elif row.is_ocr and first * second and not 0.4 < first / second < 2.5:
+        elif row.is_ocr and first * second and not is_shaped(row.amounts):
             row.doubt("the two steps are too unlike in size")
         return
     if min(first, second) < 0 or first + second == 0:
@@ -38,7 +39,7 @@ def check(row: Disclosure, rounding: float) -> None:
         row.doubt(f"{UNIT_IN_DOUBT}: at a proportion of {row.proportion:.7%}, the plan would be larger than any")
         row.proportion = None
     if row.discount_rate is None:
-        row.doubt("no discount rate was found")
+        row.doubt(NO_RATE)
     elif not 0 < row.discount_rate <= _HIGHEST_RATE:
         row.doubt(f"a discount rate of {row.discount_rate:.2%} is not plausible")
         row.discount_rate = None
@@ -46,7 +47,7 @@ def check(row: Disclosure, rounding: float) -> None:
 
 def _has_wrong_sign(row: Disclosure, rounding: float) -> bool:
     """A bracket is easily lost where the amount with the higher rate has just turned into an asset."""
-    down, current, up = row.rate_down_usd or 0, row.current_usd, row.rate_up_usd or 0
+    down, current, up = row.amounts
     if current - up > _ODD_STEP_RATIO * (down - current) - 2 * rounding:
         return False
     least, most = _USUAL_STEP_RATIOS

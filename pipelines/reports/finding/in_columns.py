@@ -18,7 +18,6 @@ from pipelines.reports.finding.printed_triple import (
     stated_rates,
     title_above,
 )
-from pipelines.reports.text.lines import Box
 from pipelines.reports.text.numerals import Numeral, Row
 
 _ORDERS: tuple[tuple[int, ...], ...] = (
@@ -123,14 +122,10 @@ def _columns(three: Sequence[_Entry]) -> list[tuple[Numeral, Numeral, Numeral]]:
         return list(zip(down, current, up, strict=True))
     columns = []
     for middle in current:
-        low, high = ([one for one in side if _overlap(one.box, middle.box)] for side in (down, up))
+        low, high = ([one for one in side if one.box.overlaps(middle.box)] for side in (down, up))
         if low and high:
             columns.append((low[0], middle, high[0]))
     return columns
-
-
-def _overlap(one: Box, other: Box) -> bool:
-    return one.left < other.right and other.left < one.right
 
 
 def _headed(between: Sequence[Row], entry: _Entry) -> bool:

@@ -17,7 +17,7 @@ from pipelines.reports.finding.printed_triple import (
     stated_rates,
     title_above,
 )
-from pipelines.reports.text.lines import Box
+from pipelines.reports.text.lines import Box, flat
 from pipelines.reports.text.numerals import Numeral, Row
 
 _HEADING_LINES = 9
@@ -229,7 +229,7 @@ def _label(rows: Sequence[Row], position: int, start: int, heading: _Heading) ->
     page = rows[position].line.page
     own = [row for row in rows[start:end] if row.line.page == page and (row is rows[position] or not row.amounts)]
     own = [row for row in own if row is rows[position] or not _RUNNING_HEAD.search(row.line.text)]
-    label = " ".join(" ".join(_left_of(row, heading) for row in own).split())
+    label = flat(" ".join(_left_of(row, heading) for row in own))
     group = _group(rows[heading.top : start], own[0])
     is_grouped = group and ":" not in label.rstrip(":") and not re.match("(?i)total", label)
     return f"{group} {label}" if is_grouped else label

@@ -59,6 +59,15 @@ class Printed:
         down, current, up = self.amounts
         return down.value, current.value, up.value
 
+    @property
+    def middle(self) -> float:
+        return self.amounts[CURRENT].value
+
+    @property
+    def swing(self) -> float:
+        """How far the amount falls from the lowered rate to the raised one."""
+        return self.amounts[DOWN].value - self.amounts[UP].value
+
 
 def directions(text: str) -> list[tuple[int, int, int]]:
     """Each word that lowers or raises a rate: which of the two, its start and its end."""

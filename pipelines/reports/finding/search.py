@@ -99,8 +99,8 @@ def _triples(rows: Sequence[Row]) -> list[Printed]:
                 triples.append(replace(one, label="", title=""))
             elif id(one.amounts[CURRENT]) not in crossing or not (middles or directions(one.label)):
                 triples.append(one)
-    in_tables = {abs(one.values[CURRENT]) for one in triples}
-    return triples + [one for one in triples_in_prose(rows) if abs(one.values[CURRENT]) not in in_tables]
+    in_tables = {abs(one.middle) for one in triples}
+    return triples + [one for one in triples_in_prose(rows) if abs(one.middle) not in in_tables]
 
 
 def _unanswered(report: Report, found: Sequence[Found]) -> list[int]:

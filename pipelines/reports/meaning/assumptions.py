@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
 from pipelines.reports.meaning.plan_lists import own_percent, rows_by_plan
 from pipelines.reports.meaning.qualifiers import plans_in_table
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import PERCENT, fraction
 
 _NOT_PRICES = r"(?<!wage )(?<!medical )(?<!care )(?<!salary )(?<!cost )(?<!health )"

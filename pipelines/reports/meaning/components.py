@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import ne
 
 from pipelines.reports.meaning.context import PAGES_BACK
 from pipelines.reports.meaning.units import page_unit
@@ -44,8 +45,8 @@ class Ledger:
     def behind(self, net: float, unit: int, page: int) -> Components | None:
         """In dollars, the components nearest to `page` whose difference is the printed amount `net`."""
         report = self._report
-        pages = sorted(self._pages(), key=lambda other: abs(other - page))
-        printed_on = set(report.pages_with_amount(net))
+        pages = sorted(self._with_components(report.pages), key=lambda other: abs(other - page))
+        printed_on = set(report.pages_with_amount(net, least=0))
         for laid_out in (False, True):
             for other in pages:
                 if laid_out and other not in printed_on:
@@ -59,31 +60,23 @@ class Ledger:
 
     def assets_beside(self, liability: float, page: int) -> float | None:
         """The net position of the plan whose total liability this is, if a balance nearby gives both."""
-        for other in sorted(set(self._pages()) & set(self._report.around(page, 4, 1))):
-            for pair in self._pairs(other, False):
-                if pair.liability == liability and pair.is_balance:
-                    return pair.assets
-        return None
+        near = self._pairs_on(self._report.around(page, 4, 1))
+        return next((pair.assets for pair in near if pair.liability == liability and pair.is_balance), None)
 
     def of_whole(self, net: float, page: int) -> Components | None:
         """In any unit, the components near `page` of a plan whose net liability or asset is about `net` dollars."""
-        for other in sorted(set(self._pages()) & set(self._report.around(page, PAGES_BACK, 3))):
-            for pair in self._pairs(other, False):
-                if any(abs(abs(pair.liability - pair.assets) * unit - net) < 0.002 * net for unit in (1, 1000)):
-                    return pair
+        for pair in self._pairs_on(self._report.around(page, PAGES_BACK, 3)):
+            if any(abs(abs(pair.liability - pair.assets) * unit - net) < 0.002 * net for unit in (1, 1000)):
+                return pair
         return None
 
     def nearly_behind(self, net: float, page: int) -> Components | None:
         """Components close to the table whose difference misses `net` as a misprint would: in one or two digits."""
         wanted = str(abs(round(net)))
-        for other in set(self._pages()) & set(self._report.around(page, 4, 1)):
-            for pair in self._pairs(other, False):
-                have = str(abs(round(pair.liability - pair.assets)))
-                if (
-                    len(have) == len(wanted) >= 6
-                    and sum(a != b for a, b in zip(have, wanted, strict=True)) <= len(have) // 4
-                ):
-                    return pair
+        for pair in self._pairs_on(self._report.around(page, 4, 1)):
+            have = str(abs(round(pair.liability - pair.assets)))
+            if len(have) == len(wanted) >= 6 and sum(map(ne, have, wanted)) <= len(have) // 4:
+                return pair
         return None
 
     def _scaled(self, pair: Components, net: float, unit: int) -> Components | None:
@@ -99,11 +92,14 @@ class Ledger:
             return pair.times(1000)
         return pair if unit > 1 and abs(difference - net * unit) <= unit * min(1, abs(net) / 500) else None
 
-    def _pages(self) -> list[int]:
+    def _pairs_on(self, pages: range) -> Iterator[Components]:
+        return (pair for page in self._with_components(pages) for pair in self._pairs(page, False))
+
+    def _with_components(self, pages: range) -> list[int]:
         lowered = self._report.lowered
         return [
             page
-            for page in self._report.pages
+            for page in pages
             if ("fiduciary" in (text := lowered[page]) or "total pension" in text or "total opeb" in text)
             and "liability" in text
             and ("position" in text or "assets" in text)

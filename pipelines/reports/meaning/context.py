@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pipelines.reports.finding.printed_triple import Printed
 from pipelines.reports.finding.search import Found
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import YEAR
 from pipelines.reports.text.pages import Report
 
@@ -51,7 +52,7 @@ class Context:
 
     @property
     def labels_above(self) -> tuple[str, ...]:
-        return self.labels[: self.middles.index(self.printed.values[1])]
+        return self.labels[: self.middles.index(self.printed.middle)]
 
     @property
     def is_earlier_year(self) -> bool:
@@ -67,10 +68,6 @@ class Context:
     def _years_back(self) -> int:
         own = YEAR.findall(self.printed.label)
         return max(int(year) for label in self.labels for year in YEAR.findall(label)) - int(own[-1]) if own else 0
-
-
-def flat(text: str) -> str:
-    return " ".join(text.split())
 
 
 def contexts_of(report: Report, found: Sequence[Found]) -> list[Context]:
@@ -98,8 +95,8 @@ def _context(report: Report, found: Found, everything: Sequence[Found]) -> Conte
         (ends[key], other.printed) for other in everything if (key := id(other.rows[other.printed.position])) in ends
     ]
     table = [one.printed for one in everything if one.rows is found.rows and one.printed.table == printed.table]
-    siblings = {abs(one.values[1]) for one in table}
-    twins = [end for end, other in earlier if abs(other.values[1]) in siblings]
+    siblings = {abs(one.middle) for one in table}
+    twins = [end for end, other in earlier if abs(other.middle) in siblings]
     first = min([lead_start, *(_lead_start(text[:end]) for end in twins[-1:])])
     following = "\n".join(row.line.text for row in found.rows[printed.position + 1 : printed.position + 40])
     return Context(
@@ -112,7 +109,7 @@ def _context(report: Report, found: Found, everything: Sequence[Found]) -> Conte
         following,
         found.is_schedule_total,
         tuple(one.label for one in table),
-        tuple(one.values[1] for one in table),
+        tuple(one.middle for one in table),
     )
 
 

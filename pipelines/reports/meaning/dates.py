@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from pipelines.reports.balances.schedules import places_of
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
 from pipelines.reports.meaning.plan_lists import rows_by_plan
 from pipelines.reports.meaning.wording import leaning
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import DATE, date_of, dates_in
 from pipelines.reports.text.pages import Report
 
@@ -74,7 +75,7 @@ def measurement_date(
 
 def _after_amount(report: Report, context: Context) -> str:
     """The paragraphs that report the middle amount, which may follow the table."""
-    amount, page = abs(context.printed.values[1]), context.printed.page
+    amount, page = abs(context.printed.middle), context.printed.page
     text = flat(" ".join(report.texts[near] for near in report.around(page, 0, 3)))
     return " ".join(re.findall(rf"of \$ ?\(?{amount:,.0f}(?!,?\d)[^$]{{0,900}}", text))
 

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from models.states import STATES
-from pipelines.reports.meaning.context import flat
+from models.states import STATES, state_code
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import dates_in
 from pipelines.reports.text.pages import Report
 
@@ -25,9 +25,8 @@ _PLAN = re.compile(r"(?i)retirement|pension|annuity|benefits? (?:trust|fund|plan
 _GOVERNMENT = re.compile(r"(?i)^(?:city|town|township|village|borough|county|parish) of\b|\bdistrict\b")
 _TITLE = re.compile(r"(?i)\s*(?:notes to (?:the )?(?:basic )?financial|statements? of (?:fiduciary )?net position\b)")
 _SMALL_WORDS = {"of", "and", "for", "the", "in"}
-_STATE_NAMES = re.compile("|".join(sorted((name.lower() for name in STATES.values()), key=len, reverse=True)))
+STATE_NAMES = re.compile("|".join(sorted((name.lower() for name in STATES.values()), key=len, reverse=True)))
 _PAGES_OF_AUDIT = 80
-_CODES = {name.lower(): code for code, name in STATES.items()}
 
 
 def filer_name(report: Report, pages: Sequence[int]) -> str | None:
@@ -52,7 +51,7 @@ def body_over_page(report: Report, page: int, filer: str | None) -> str | None:
 
 
 def without_state(name: str) -> str:
-    return re.sub(rf"(?i), (?:state of )?(?:{_STATE_NAMES.pattern})$", "", name)
+    return re.sub(rf"(?i), (?:state of )?(?:{STATE_NAMES.pattern})$", "", name)
 
 
 def is_plan(report: Report, name: str | None) -> bool:
@@ -66,13 +65,13 @@ def is_plan(report: Report, name: str | None) -> bool:
 
 
 def is_state(name: str | None) -> bool:
-    return bool(name and re.fullmatch(rf"(?:the )?(?:state|commonwealth) of (?:{_STATE_NAMES.pattern})", name.lower()))
+    return bool(name and re.fullmatch(rf"(?:the )?(?:state|commonwealth) of (?:{STATE_NAMES.pattern})", name.lower()))
 
 
 def state_of(report: Report, name: str | None, pages: Sequence[int]) -> str | None:
     """The state named most on the cover and in the notes. Every bond statement mentions New York."""
-    if name and (own := re.search(rf"(?:,|state of|commonwealth of) ({_STATE_NAMES.pattern})$", name.lower())):
-        return _CODES[own[1]]
+    if name and (own := re.search(rf"(?:,|state of|commonwealth of) ({STATE_NAMES.pattern})$", name.lower())):
+        return state_code(own[1])
     near = {*report.around(1, 0, 2), *(other for page in pages for other in report.around(page, 4, 0))}
     return _most_named(report, sorted(near)) or _most_named(report, report.around(1, 0, 60))
 
@@ -81,12 +80,12 @@ def _most_named(report: Report, pages: Sequence[int]) -> str | None:
     counts: Counter[str] = Counter()
     for page in pages:
         text = flat(report.lowered[page]).replace("new york, new york", "")
-        for found in _STATE_NAMES.finditer(text):
+        for found in STATE_NAMES.finditer(text):
             if not re.match(
                 r"[a-z]| (?:county|city|township|street|avenue|d\.?c)\b", text[found.end() : found.end() + 12]
             ):
                 counts[found[0]] += 1
-    return _CODES[counts.most_common(1)[0][0]] if counts else None
+    return state_code(counts.most_common(1)[0][0]) if counts else None
 
 
 def year_end(report: Report, page: int) -> dt.date | None:

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
-from pipelines.reports.disclosure import Disclosure
+from pipelines.reports.disclosure import NO_RATE, Disclosure
 from pipelines.reports.finding.printed_triple import Printed
 from pipelines.reports.meaning import assumptions, filer, wording
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
 from pipelines.reports.meaning.plan_names import Sought, plan_name_of
 from pipelines.reports.meaning.units import unit_of
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import PERCENT, Numeral, Row, dates_in, fraction
 from pipelines.reports.text.pages import Report
 
@@ -62,7 +63,7 @@ def funding_progress(report: Report, filer_name: str | None) -> list[Disclosure]
             if body := filer.body_over_page(report, row.page, filer_name):
                 row.plan_name += f": {body}"
         if row.discount_rate is None:
-            row.doubt("no discount rate was found")
+            row.doubt(NO_RATE)
     return kept
 
 

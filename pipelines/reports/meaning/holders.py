@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
 from pipelines.reports.meaning.filer import title_case
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.pages import Report
 
 _BODIES = (

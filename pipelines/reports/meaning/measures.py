@@ -7,7 +7,8 @@ import re
 
 from pipelines.reports.disclosure import DEBTOR_IN_DOUBT, Disclosure
 from pipelines.reports.meaning import wording
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.pages import Report
 
 _SHARE_BEFORE = re.compile(r"proportionate share[^.\d]{0,90}$")
@@ -90,8 +91,8 @@ def _is_unfunded(report: Report, context: Context) -> bool:
 
 def _around(report: Report, context: Context) -> list[tuple[str, str]]:
     """The words before and after the middle amount, wherever the report prints it."""
-    amount = abs(context.printed.values[1])
-    texts = [flat(report.lowered[page]) for page in report.pages_with_amount(amount)] if amount >= 1000 else []
+    amount = abs(context.printed.middle)
+    texts = [flat(report.lowered[page]) for page in report.pages_with_amount(amount)]
     return [
         (text[max(0, found.start() - 140) : found.start()], text[found.end() : found.end() + 80])
         for text in texts

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pipelines.reports.meaning.context import flat
 from pipelines.reports.meaning.filer import title_case
 from pipelines.reports.meaning.qualifiers import COMMON_WORDS, words_of
 from pipelines.reports.meaning.wording import types_in
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.pages import Report
 
 _NOUNS = "Plan|System|Fund|Program|Trust Fund|Trust|Association|Allowance|Subsidy|Account"

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
 from pipelines.reports.meaning.mentions import (
     ABBREVIATION,
     HAS_NOUN,
@@ -17,6 +17,7 @@ from pipelines.reports.meaning.mentions import (
     mentions_in,
 )
 from pipelines.reports.meaning.qualifiers import COMMON_WORDS, words_of
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.pages import Report
 
 _FAINT = 0.05
@@ -160,10 +161,7 @@ def _fits(
     report: Report, context: Context, mentions: list[Mention], shorts: dict[str, str], sought: Sought
 ) -> dict[str, float]:
     """How far each name agrees with the kind of plan, and with the title of the schedule that prints the amount."""
-    amount = abs(context.printed.values[1])
-    pages = (
-        [page for page in report.pages_with_amount(amount) if page > context.printed.page + 2] if amount >= 1000 else []
-    )
+    pages = [page for page in report.pages_with_amount(context.printed.middle) if page > context.printed.page + 2]
     titles = [flat(report.lowered[page]) for page in pages if "payroll" in report.lowered[page]]
     debtor = words_of(f"{sought.filer or ''} {sought.holder or ''}") | COMMON_WORDS | _PLAIN_WORDS
     fits = {}

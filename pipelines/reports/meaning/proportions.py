@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
-from pipelines.reports.meaning.context import PAGES_BACK, Context, flat
+from pipelines.reports.meaning.context import PAGES_BACK, Context
 from pipelines.reports.meaning.plan_lists import EARLIER, is_list, own_percent
 from pipelines.reports.meaning.qualifiers import COMMON_WORDS, words_of
-from pipelines.reports.text.lines import Box
+from pipelines.reports.text.lines import Box, flat
 from pipelines.reports.text.numerals import PERCENT, YEAR, Numeral, Row, dates_in
 from pipelines.reports.text.pages import Report
 
@@ -32,7 +32,7 @@ def proportion_in_note(report: Report, context: Context, qualifier: str) -> floa
     """What stands by the share's own amount is surer than what stands by the plan's name."""
     printed = context.printed
     near = report.around(printed.page, PAGES_BACK, 3)
-    pages = report.pages_with_amount(printed.values[1]) if abs(printed.values[1]) >= 1000 else []
+    pages = report.pages_with_amount(printed.middle)
     return (
         _after_amount(report, context, qualifier, pages)
         or _agreed(_by_amount(report.rows(page), printed.amounts[1]) for page in pages if page in near)
@@ -46,7 +46,7 @@ def _after_amount(report: Report, context: Context, qualifier: str, pages: Seque
     """In the paragraph that reports the amount."""
     for page in pages:
         text = flat(" ".join(report.texts[near] for near in report.around(page, 0, 1)))
-        for mention in re.finditer(rf"\$ ?\(?{abs(context.printed.values[1]):,.0f}(?!\)? \$)", text):
+        for mention in re.finditer(rf"\$ ?\(?{abs(context.printed.middle):,.0f}(?!\)? \$)", text):
             other = _ANOTHER_SHARE.search(text, mention.end())
             if found := _STATED.search(
                 text, mention.end(), min(mention.end() + 1100, other.start() if other else 10**9)
@@ -61,7 +61,7 @@ def _after_amount(report: Report, context: Context, qualifier: str, pages: Seque
 
 def _only_one_stated(context: Context, qualifier: str) -> float | None:
     text = flat(context.section)
-    own = f"{abs(context.printed.values[1]):,.0f}"
+    own = f"{abs(context.printed.middle):,.0f}"
     if any(amount.rstrip(",") != own for amount in _ANOTHER_SHARE.findall(text)):
         return None
     is_alone = len(context.labels) == 1 and not context.shares_lead
@@ -117,9 +117,8 @@ def _in_named_table(report: Report, context: Context, qualifier: str) -> float |
 
 
 def _table_above(rows: Sequence[Row], position: int) -> list[Row]:
-    return list(takewhile(lambda row: not row.is_prose, reversed(rows[max(0, position - _TABLE_LINES) : position])))[
-        ::-1
-    ]
+    above = reversed(rows[max(0, position - _TABLE_LINES) : position])
+    return list(takewhile(lambda row: not row.is_prose, above))[::-1]
 
 
 def _along(rows: Sequence[Row], position: int) -> list[_Candidate]:
@@ -143,5 +142,5 @@ def _down(rows: Sequence[Row], position: int, column: Box) -> list[_Candidate]:
             above = label if len(row.line.cells) == 1 else ""
         elif _NAMES_IT.search(f"{above} {label}"):
             words = label if _NAMES_IT.search(label) and label[0].isupper() else f"{above} {label}"
-            found += [(r, words) for r in row.rates if r.box.left < column.right + 4 and column.left < r.box.right]
+            found += [(rate, words) for rate in row.rates_under(column)]
     return found

@@ -2,8 +2,9 @@
 
 import re
 
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
 from pipelines.reports.meaning.filer import title_case
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import DATES, YEAR
 
 _IN_EVERY_TABLE = """

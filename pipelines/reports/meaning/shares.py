@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 
 from pipelines.reports.meaning.components import Ledger
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
 from pipelines.reports.meaning.proportions import proportion_in_note
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import PERCENT, Numeral, Row, fraction
 from pipelines.reports.text.pages import Report
 
@@ -22,11 +23,10 @@ def share_facts(
 ) -> tuple[float | None, float | None]:
     """The proportion and the funded ratio. The ten-year schedule gives both in the line or column of the amount."""
     printed = context.printed
-    amount = abs(printed.values[1])
+    amount = abs(printed.middle)
     proportion, funded = printed.proportion, None
     forms = [form for form in {amount, round(amount / 1000) if unit == 1 else amount} if form >= 1000]
-    pages = [page for form in forms for page in report.pages_with_amount(form)]
-    for page in sorted(set(pages), reverse=True):
+    for page in sorted({page for form in forms for page in report.pages_with_amount(form)}, reverse=True):
         if "payroll" in report.lowered[page] and "position" in report.lowered[page]:
             in_schedule, funded = _in_schedule(report.rows(page), forms)
             proportion = proportion or in_schedule
@@ -53,13 +53,10 @@ def _in_schedule(rows: Sequence[Row], forms: Collection[float]) -> tuple[float |
                 funded = last.value if _FUNDED.search(heading) else None
                 return first.value if first.end <= amount.start else None, funded
             if (funded := _below(rows[position + 1 : position + 22], amount)) is not None:
-                above = [rate for other in rows[max(0, position - 5) : position] for rate in _in_column(other, amount)]
+                near = rows[max(0, position - 5) : position]
+                above = [rate for other in near for rate in other.rates_under(amount.box)]
                 return above[-1].value if above else None, funded
     return None, None
-
-
-def _in_column(row: Row, amount: Numeral) -> list[Numeral]:
-    return [rate for rate in row.rates if rate.box.left < amount.box.right + 4 and amount.box.left < rate.box.right]
 
 
 def _below(rows: Sequence[Row], amount: Numeral) -> float | None:
@@ -67,7 +64,7 @@ def _below(rows: Sequence[Row], amount: Numeral) -> float | None:
     label, past_payroll = "", False
     for row in rows:
         label += " " + row.line.text.lower()
-        if rates := _in_column(row, amount):
+        if rates := row.rates_under(amount.box):
             if "payroll" in label and not past_payroll:
                 label, past_payroll = "", True
             else:

@@ -37,10 +37,6 @@ class Triple:
     twin: "Triple | None" = None
     """For a trend triple, the discount triple with the same middle."""
 
-    @property
-    def amounts(self) -> tuple[int, int, int]:
-        return self.row.rate_down_usd or 0, self.row.current_usd, self.row.rate_up_usd or 0
-
 
 def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | None, state: str | None) -> list[Triple]:
     contexts = [
@@ -77,7 +73,7 @@ def triples_of(report: Report, contexts: Sequence[Context], filer_name: str | No
 
 def _same_middle(one: Context, other: Context) -> bool:
     near = abs(one.printed.page - other.printed.page) <= 3
-    return near and abs(abs(one.printed.values[1]) - abs(other.printed.values[1])) <= 1
+    return near and abs(abs(one.printed.middle) - abs(other.printed.middle)) <= 1
 
 
 def _total_beside(net: Context, contexts: Sequence[Context]) -> Context | None:
@@ -87,7 +83,7 @@ def _total_beside(net: Context, contexts: Sequence[Context]) -> Context | None:
         total = other.printed
         if other is net or abs(total.page - own.page) > 1 or abs(own.position - total.position) > 20:
             continue
-        swing = abs(total.values[0] - total.values[2])
+        swing = abs(total.swing)
         if (
             not swing
             or min(total.values) <= 0
@@ -111,8 +107,7 @@ def _above_assets(net: Context, contexts: Sequence[Context]) -> Context | None:
         for one in contexts
         if (one.printed.page, one.printed.table) == (net.printed.page, net.printed.table)
         and one.printed.position < net.printed.position
-        and one.printed.amounts[1].box.left < box.right
-        and box.left < one.printed.amounts[1].box.right
+        and one.printed.amounts[1].box.overlaps(box)
     ]
     return column[-2] if len(column) > 1 and wording.is_assets_row(column[-1]) else None
 
@@ -123,14 +118,14 @@ def _varies(context: Context, contexts: Sequence[Context]) -> str:
     if stated == "trend":
         # A discount table under the trend table's lead-in, or with its heading.
         mirrored = [other for other in contexts if other is not context and _same_middle(other, context)]
-        rising = [other for other in mirrored if other.printed.values[2] > other.printed.values[0]]
+        rising = [other for other in mirrored if other.printed.swing < 0]
         both_trend = down > up and rising and all(wording.varied_rate(other) == "trend" for other in mirrored)
         return "discount" if both_trend else "trend"
     if wording.benefit_of(context) == "pension":
         return "discount"
     for other in contexts:
         if other is not context and _same_middle(other, context) and wording.varied_rate(other) != "trend":
-            opposed = (other.printed.values[0] - other.printed.values[2]) * (down - up) <= 0
+            opposed = other.printed.swing * (down - up) <= 0
             if opposed and (stated is None or wording.varied_rate(other) == stated):
                 return "trend" if up >= down else "discount"
     return stated or ("trend" if up > down and "trend" in context.lead.lower() else "discount")
@@ -253,9 +248,9 @@ def _components(report: Report, triple: Triple, ledger: Ledger, total: Context |
     if found is None and row.measure == "net" and not total and _read_pictured_tables(report, page):
         found = ledger.behind(net, unit, page)
     if total:
-        liability = total.printed.values[1]
+        liability = total.printed.middle
         assets = (
-            total.printed.values[0] + total.printed.values[2] - (triple.amounts[0] + triple.amounts[2]) / unit
+            total.printed.values[0] + total.printed.values[2] - (triple.row.amounts[0] + triple.row.amounts[2]) / unit
         ) / 2
         if abs(liability - assets - net) > 2:
             row.doubt(
@@ -264,10 +259,7 @@ def _components(report: Report, triple: Triple, ledger: Ledger, total: Context |
         return Components(liability * unit, assets * unit, page, found.date if found else None)
     if found is None and row.measure == "net" and (near := ledger.nearly_behind(net, page)):
         difference = (near.liability - near.assets) * unit
-        if (
-            abs(abs(difference) - abs(row.current_usd)) > 0.001 * abs(triple.amounts[0] - triple.amounts[2])
-            or row.is_ocr
-        ):
+        if row.is_ocr or abs(abs(difference) - abs(row.current_usd)) > 0.001 * abs(row.swing):
             row.doubt(
                 f"total liability less net position on page {near.page} is {difference:,.0f}, not {row.current_usd:,}"
             )
@@ -288,6 +280,5 @@ def _read_pictured_tables(report: Report, page: int) -> bool:
 def _rounding(triple: Triple) -> float:
     """Amounts that all end in 000 were rounded, whatever the table's unit."""
     stated = max(amount.precision for amount in triple.context.printed.amounts) * triple.row.printed_unit_usd
-    return max(
-        [stated, *(size for size in (100, 1000, 10**5, 10**6) if all(value % size == 0 for value in triple.amounts))]
-    )
+    sizes = (size for size in (100, 1000, 10**5, 10**6) if all(value % size == 0 for value in triple.row.amounts))
+    return max([stated, *sizes])

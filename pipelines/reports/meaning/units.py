@@ -4,7 +4,8 @@ import re
 
 from pipelines.reports.checking.triple_rules import LARGEST_STEP
 from pipelines.reports.disclosure import UNIT_IN_DOUBT
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import UNITS
 from pipelines.reports.text.pages import Report
 
@@ -42,20 +43,15 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
     lead = context.lead if context.shares_lead else _TABLE_LINE.split(context.text[context.lead_start :])[-1]
     own = stated_unit(f"{lead} {context.own_words} {context.table_text} {under if len(under) < 50 else ''}")
     unit = own or _in_header(report, printed.page)
-    swing = abs(printed.values[0] - printed.values[2])
+    swing = abs(printed.swing)
     if unit and swing * unit > 2 * LARGEST_STEP:
         return 1, None
-    witnessed = _witnessed(report, printed.values[1], printed.page)
+    witnessed = _witnessed(report, printed.middle, printed.page)
     if not (own or witnessed):
         witnessed = {unit for middle in context.middles for unit in _witnessed(report, middle, printed.page)}
     if own:
-        doubted = own > 1 and witnessed == {1}
-        return (
-            own,
-            f"{UNIT_IN_DOUBT}: the table says thousands, but the report gives this amount in dollars"
-            if doubted
-            else None,
-        )
+        doubt = f"{UNIT_IN_DOUBT}: the table says thousands, but the report gives this amount in dollars"
+        return own, doubt if own > 1 and witnessed == {1} else None
     if len(witnessed) == 1:
         return witnessed.pop(), None
     if unit or witnessed:
@@ -65,7 +61,7 @@ def unit_of(report: Report, context: Context) -> tuple[int, str | None]:
         return 1000, doubt if swing * 1000 > _LARGE_SWING else None
     if all(amount.precision < 1 for amount in printed.amounts):
         return 1, "no unit is printed, but amounts with one decimal are not dollars"
-    if _dwarfed_by_other_years(report, printed.values[1], swing):
+    if _dwarfed_by_other_years(report, printed.middle, swing):
         return 1, "no unit is printed, and the amounts of other years are so much larger that it may be thousands"
     near = [page for page in report.around(printed.page, 3, 1) if stated_unit(report.lowered[page]) == 1000]
     if len(near) >= 2 and max(map(abs, printed.values)) < 1e6:
@@ -102,10 +98,8 @@ def _witnessed(report: Report, amount: float, own_page: int) -> set[int]:
     digits = f"{amount:,.0f}"
     in_full = re.compile(rf"(?<![\d,])(?:{digits},[0-4]\d\d|{amount - 1:,.0f},[5-9]\d\d)(?![\d,]\d)|{digits} thousand")
     spoken = {unit: _spoken(amount * unit) for unit in (1, 1000)}
-    for page in report.pages:
+    for page in filter(report.names_a_benefit, report.pages):
         text = report.lowered[page]
-        if "pension" not in text and "opeb" not in text:
-            continue
         if (
             (digits[:-1] in text)
             and amount >= 10_000
@@ -120,14 +114,9 @@ def _witnessed(report: Report, amount: float, own_page: int) -> set[int]:
                 for found in re.finditer(re.escape(phrase), text)
             ):
                 units.add(unit)
-    if amount >= 1e6:
-        rounded = [
-            page
-            for page in report.pages_with_amount(amount / 1000)
-            if "pension" in report.lowered[page] or "opeb" in report.lowered[page]
-        ]
-        if amount >= 1e7 and any(page_unit(report, page) == 1000 for page in rounded):
-            units.add(1)
+    rounded = filter(report.names_a_benefit, report.pages_with_amount(amount / 1000, least=10_000))
+    if any(page_unit(report, page) == 1000 for page in rounded):
+        units.add(1)
     if not units:
         others = [page for page in report.pages_with_amount(amount) if page != own_page]
         if others and 2 * sum(page_unit(report, page) == 1000 for page in others) > len(others):
@@ -137,7 +126,7 @@ def _witnessed(report: Report, amount: float, own_page: int) -> set[int]:
 
 def _dwarfed_by_other_years(report: Report, amount: float, swing: float) -> bool:
     """No year's gains or losses come near fifty times the effect of two points on the rate."""
-    for page in report.pages_with_amount(amount) if abs(amount) >= 1000 else []:
+    for page in report.pages_with_amount(amount):
         for row in report.rows(page) if "payroll" in report.lowered[page] else []:
             own, *others = [abs(one.value) for one in row.amounts] or [0]
             if (

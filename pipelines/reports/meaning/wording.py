@@ -3,7 +3,8 @@
 import re
 
 from models.states import STATES
-from pipelines.reports.meaning.context import Context, flat
+from pipelines.reports.meaning.context import Context
+from pipelines.reports.text.lines import flat
 
 _OPEB = re.compile(
     r"opeb|post-?\s?(?:employment|retirement) (?:benefit|health|medical)|retiree (?:health|medical)|\b[nt]ol\b"
@@ -131,7 +132,7 @@ def is_constant_row(context: Context) -> bool:
 def is_change_row(context: Context) -> bool:
     """Some tables also print how far the liability moves, or something else that is no liability."""
     label = context.printed.label.lower()
-    if context.printed.values[1] == 0 and re.search("change|difference|crease|effect|impact", label):
+    if context.printed.middle == 0 and re.search("change|difference|crease|effect|impact", label):
         return True
     return bool(re.search("service cost|normal cost|expense|payroll|contribution", label)) and "liabilit" not in label
 

@@ -31,6 +31,10 @@ class Box(NamedTuple):
     def centre(self) -> float:
         return (self.left + self.right) / 2
 
+    def overlaps(self, other: "Box", margin: float = 0) -> bool:
+        """Whether the two stand in one column."""
+        return self.left - margin < other.right and other.left - margin < self.right
+
 
 class Line:
     """Words side by side. In `text`, a tab stands for a gap wide enough to part two cells."""
@@ -80,6 +84,10 @@ class Line:
     def _x(self, index: int, position: int) -> float:
         word = self.words[index]
         return word.left + (word.right - word.left) * min(1, (position - self._starts[index]) / len(word.text))
+
+
+def flat(text: str) -> str:
+    return " ".join(text.split())
 
 
 def lines_of(words: Sequence[Word], page: int) -> list[Line]:

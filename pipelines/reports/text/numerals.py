@@ -8,7 +8,7 @@ from pipelines.reports.text.lines import Box, Line
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 DATE = (
-    r"(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[.,]?\s{0,2}\d{1,2}(?:st|th)?\s?[,.]?\s{0,2}"
+    rf"(?:(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}[.,]?\s{{0,2}}\d{{1,2}}(?:st|th)?\s?[,.]?\s{{0,2}}"
     r"(?:19|20)\d\d|\b\d{1,2}[/-]\d{1,2}[/-](?:19|20)?\d\d\b)"
 )
 DATES = re.compile(DATE, re.IGNORECASE)
@@ -54,6 +54,9 @@ class Row:
     @property
     def is_prose(self) -> bool:
         return not self.amounts and self.line.is_prose
+
+    def rates_under(self, column: Box) -> list[Numeral]:
+        return [rate for rate in self.rates if rate.box.overlaps(column._replace(right=column.right + 4))]
 
 
 def row_of(line: Line) -> Row:
@@ -113,13 +116,13 @@ def _in_sentence(line: Line, amounts: list[Numeral]) -> bool:
 
 
 def date_of(text: str) -> dt.date | None:
-    """The date that `DATE` matched."""
+    """The date that `DATE` matched. Two-digit years run from 1950 to 2049."""
     numbers = [int(number) for number in re.findall(r"\d+", text)]
     if text[:3].lower() in _MONTHS:
         numbers.insert(0, _MONTHS.index(text[:3].lower()) + 1)
     try:
         month, day, year = numbers
-        return dt.date(year + 2000 if year < 100 else year, month, day)
+        return dt.date(year + (2000 if year < 50 else 1900 if year < 100 else 0), month, day)
     except ValueError:
         return None
 

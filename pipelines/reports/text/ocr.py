@@ -204,7 +204,7 @@ def _recognise(pictures: Sequence[_Picture]) -> list[list[Word]]:
     """The words of each. Tesseract takes a fifth as long to start as to glance at a page, so it gets all at once."""
     inked = [inked_part(one.image, one.scale) for one in pictures]  # it spends time even on white paper
     with tempfile.TemporaryDirectory() as folder:
-        files = []
+        files: list[str] = []
         for (image, scale, narrowed), box in zip(pictures, inked, strict=True):
             if box:
                 # It reads a pipe, and the simpler formats, a byte at a time.

@@ -48,10 +48,16 @@ class Report:
     def pages_with(self, text: str) -> list[int]:
         return [page for page in self.pages if text in self.lowered[page]]
 
-    def pages_with_amount(self, amount: float) -> list[int]:
+    def pages_with_amount(self, amount: float, least: int = 1000) -> list[int]:
+        """No pages for an amount below `least`, which any page may print by chance."""
+        if abs(amount) < least:
+            return []
         printed = f"{abs(round(amount)):,}"
         alone = re.compile(rf"{printed}(?<![\d,.]{printed})(?!,?\d)")
         return [page for page in self.pages_with(printed) if alone.search(self.lowered[page])]
+
+    def names_a_benefit(self, page: int) -> bool:
+        return "pension" in self.lowered[page] or "opeb" in self.lowered[page]
 
     def skim(self, pages: Sequence[int]) -> None:
         """Puts a sample of these scanned pages' lines in `skims`, where that can be done."""

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, permutations
+from math import copysign
 
 from pipelines.reports.text.numerals import Row, dates_in
 from pipelines.reports.text.pages import Report
@@ -97,13 +98,13 @@ def _beside_pensions(line: Sequence[Entry]) -> list[Entry]:
 def choose_liability(entries: Sequence[Entry], scheduled: Sequence[Balance]) -> tuple[Claim, str | None] | None:
     """The plan's liability, and why it is in doubt if it is. The summary comes first, and is repeated most."""
     claims = claims_of([*entries, *(balance.liability for balance in scheduled)], ("liability",))
+    if not claims:
+        return None
     usable = [entry for entry in entries if entry.is_current is not False and not entry.is_other_basis]
     for claim in claims:
         claim.balances = [balance for entry in claim.entries for balance in _balances(entry, usable)]
         claim.balances += [balance for balance in scheduled if balance.liability in claim.entries]
     proven = [claim for claim in claims if claim.balances]
-    if not claims:
-        return None
     if not proven:
         doubt = "no printed unfunded liability or funded ratio bears out the liability and the assets"
         return max(claims, key=lambda claim: (claim.dating > 0, len(claim.pages), claim.best.value)), doubt
@@ -157,17 +158,13 @@ def _witness(liability: Entry, assets: Entry, column: Sequence[Entry], unfunded:
     rounding, gap = liability.precision + assets.precision, abs(liability.value - assets.value)
     exact = (one for one in unfunded if max(rounding, one.precision) < gap / 2000)
     for entry in (*(one for one in column if one.unit and one.kind in ("unfunded", None)), *exact):
-        if entry.equals(gap * _sign(entry), rounding):
+        if entry.equals(copysign(gap, entry.value), rounding):
             return f"liability less assets is the unfunded liability on page {entry.page}"
     ratio = 100 * assets.value / liability.value
     for entry in column:
         if entry.kind == "ratio" and abs(entry.value - ratio) <= entry.precision / 2 + 100 * rounding / liability.value:
             return f"assets over liability is the funded ratio on page {entry.page}"
     return None
-
-
-def _sign(entry: Entry) -> int:
-    return -1 if entry.value < 0 else 1
 
 
 def without_other_plans(claim: Claim, entries: Sequence[Entry]) -> list[Entry]:
@@ -245,7 +242,7 @@ def _across(row: Row, kind: str, stated: int | None, page: int, position: int) -
     for liability, assets, unfunded in permutations(cells[:5], 3):
         others = [one.value for one in cells[:4] if one not in (liability, assets, unfunded)]
         for owed in (liability.value - deducted for deducted in (0, *others) if deducted < 0.05 * liability.value):
-            subtracts = unfunded.equals(abs(owed - assets.value) * _sign(unfunded), 2 * unfunded.precision)
+            subtracts = unfunded.equals(copysign(owed - assets.value, unfunded.value), 2 * unfunded.precision)
             if owed <= 0 or assets.value < 0 or not subtracts:
                 continue
             ratio, slack = 100 * assets.value / owed, 100 * assets.precision / owed

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from pipelines.reports.disclosure import Cola, Disclosure
-from pipelines.reports.meaning.context import flat
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import Row
 from pipelines.reports.text.pages import Report
 from pipelines.reports.valuations.prose import sentences
@@ -149,10 +149,7 @@ def _listed(rows: Sequence[Row], position: int, label: re.Match[str]) -> tuple[s
     ):
         return (cells[0][0] if cells and len({text for text, _ in cells}) == 1 else words), ()
     heads = [cell for row in rows[max(0, position - 14) : position] for cell in row.line.cells if len(cell[0]) < _CELL]
-    return words, tuple(
-        (" ".join(head for head, at in heads if at.left < box.right + 5 and box.left - 5 < at.right), text)
-        for text, box in cells
-    )
+    return words, tuple((" ".join(head for head, at in heads if at.overlaps(box, 5)), text) for text, box in cells)
 
 
 def _cola_of(statement: _Statement, row: Disclosure) -> Cola:

@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from models.states import STATES
+from models.states import state_code
 from pipelines.reports.meaning import filer
-from pipelines.reports.meaning.context import flat
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import DATE, DATES, date_of
 from pipelines.reports.text.pages import Report
 
@@ -65,8 +65,7 @@ _VALUED = [
         (rf"({DATE}),? (?:annual |funding |opeb |actuarial )*valuation", 1),
     )
 ]
-_CODES = {name.lower(): code for code, name in STATES.items()}
-_STATE_NAME = re.compile(rf"\b(?:{'|'.join(sorted(_CODES, key=len, reverse=True))})\b(?! (?:county|township))")
+_STATE_NAME = re.compile(rf"\b(?:{filer.STATE_NAMES.pattern})\b(?! (?:county|township))")
 _ADDRESSEE = re.compile(
     r"(?im)^.*(?:board|trustees|retirement|pension|city of).*\n(?:.*\n){0,4}?.*, ([A-Z]{2}|[A-Za-z ]+?) +\d{5}"
 )
@@ -87,11 +86,9 @@ def is_valuation(report: Report) -> bool:
     return len(_TITLE.findall(text)) >= 3 and not re.search(r"official statement|auditor|gasb", text[:1000])
 
 
-def valuation_date(report: Report) -> tuple[dt.date, int, int] | None:
-    """The date, the first page that gives it, and the number of pages that do."""
+def valuation_date(report: Report) -> dt.date | None:
     front = front_pages(report)
     votes: Counter[dt.date] = Counter()
-    pages: dict[dt.date, set[int]] = {}
     for page in report.pages_with("valuation") if front else ():
         text = flat(report.lowered[page])
         found = {(date_of(one), weight) for pattern, weight in _VALUED for one in pattern.findall(text)}
@@ -104,40 +101,36 @@ def valuation_date(report: Report) -> tuple[dt.date, int, int] | None:
         for day, weight in found:
             if day:
                 votes[day] += weight
-                pages.setdefault(day, set()).add(page)
-    if not votes:
-        return None
     # Reports often speak of the year before, but seldom of the next.
-    day = max(day for day, count in votes.items() if count > 0.6 * max(votes.values()))
-    return day, min(pages[day]), len(pages[day])
+    return max((day for day, count in votes.items() if count > 0.6 * max(votes.values())), default=None)
 
 
 def _may_end_a_year(day: dt.date) -> bool:
     return 1 in (day.day, (day + dt.timedelta(days=1)).day)
 
 
-def cover_name(report: Report) -> tuple[str, int] | None:
-    """The plan that the cover, or the subject of the actuary's letter, names; and the page."""
+def cover_name(report: Report) -> str | None:
+    """The plan that the cover, or the subject of the actuary's letter, names."""
     for page in front_pages(report)[:3]:
         lines = _lines(report, page)
         if len(report.texts[page]) > _LONGEST_COVER:
             subject = next((at for at, line in enumerate(lines[:25]) if _TITLE.search(line.lower())), None)
             is_title = subject is not None and (len(lines[subject]) < 70 or re.match("Re:|RE:|Subj", lines[subject]))
             lines = lines[: subject + 2] if subject is not None and is_title else []
-        if name := name_in(lines):
-            return name, page
+        if name := _name_in(lines):
+            return name
     return None
 
 
 def heading_name(report: Report, page: int) -> str | None:
-    return name_in(_lines(report, page)[:4])
+    return _name_in(_lines(report, page)[:4])
 
 
 def _lines(report: Report, page: int) -> list[str]:
     return [flat(text) for row in report.rows(page) for text in row.line.text.split("\t")]
 
 
-def name_in(lines: Sequence[str]) -> str | None:
+def _name_in(lines: Sequence[str]) -> str | None:
     """The first name of a plan that says whose it is. A government's own plan comes before the system that runs it."""
     found = list(_names_in([_trimmed(line) for line in lines]))
     return next((name for name in found if local_sponsor(name)), found[0] if found else None)
@@ -176,7 +169,7 @@ def _is_anyones(name: str) -> bool:
 
 
 def _runs_into(above: str, name: str) -> bool:
-    is_owner = _GOVERNMENT.search(above) or above.lower() in _CODES
+    is_owner = _GOVERNMENT.search(above) or filer.STATE_NAMES.fullmatch(above.lower())
     lacks_start = not set(name.lower().split()) - _GENERIC
     return bool(_JOINS.search(above) or ((is_owner or lacks_start) and _is_anyones(name) and not _PLAN.search(above)))
 
@@ -193,9 +186,9 @@ def local_sponsor(name: str) -> str | None:
 
 def employer_within_system(report: Report, name: str) -> str | None:
     """The government, if this is its own valuation within a statewide system that has many such employers."""
-    names = [_trimmed(line) for page in front_pages(report)[:1] for line in _lines(report, page)]
-    names += [_trimmed(re.sub(rf"(?i)^{DATE}\W*", "", line)) for line in _lines(report, front_pages(report)[0])]
-    is_cover = len(report.texts[front_pages(report)[0]]) < _LONGEST_COVER
+    first = front_pages(report)[0]
+    lines, is_cover = _lines(report, first), len(report.texts[first]) < _LONGEST_COVER
+    names = [*map(_trimmed, lines), *(_trimmed(re.sub(rf"(?i)^{DATE}\W*", "", line)) for line in lines)]
     employer = local_sponsor(name) or next(filter(None, map(local_sponsor, names if is_cover else ())), None)
     if employer is None:
         return None
@@ -212,10 +205,9 @@ def state_of(report: Report, name: str) -> str | None:
     if named := _STATE_NAME.search(
         re.sub(r"kansas city|(?:city|town|village|port) (?:of )?washington", "", name.lower())
     ):
-        return _CODES[named[0]]
+        return state_code(named[0])
     for page in front_pages(report):
         text = "\n".join(row.line.text for row in report.rows(page)) if len(report.texts[page]) > _LONGEST_COVER else ""
-        for place in _ADDRESSEE.findall(text):
-            if code := place if place in STATES else _CODES.get(place.lower()):
-                return str(code)
+        if code := next(filter(None, map(state_code, _ADDRESSEE.findall(text))), None):
+            return code
     return filer.state_of(report, name, report.pages[:60])

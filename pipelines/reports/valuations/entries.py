@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from pipelines.reports.meaning.context import flat
 from pipelines.reports.meaning.units import stated_unit
-from pipelines.reports.text.lines import Box
+from pipelines.reports.text.lines import Box, flat
 from pipelines.reports.text.numerals import DATES, UNITS, Numeral, Row, dates_in
 from pipelines.reports.text.pages import Report
 
@@ -79,7 +78,7 @@ class Entry:
         return abs(self.value - value) <= max(self.precision, precision) * 1.01
 
     def is_under(self, other: "Entry") -> bool:
-        return self.page == other.page and self.box.left - 4 < other.box.right and other.box.left - 4 < self.box.right
+        return self.page == other.page and self.box.overlaps(other.box, 4)
 
 
 def entries_of(report: Report, page: int, valued: dt.date | None) -> list[Entry]:
@@ -256,11 +255,8 @@ def _dated_columns(above: Sequence[Row], numerals: Sequence[Numeral], valued: dt
     for numeral in numerals:
         day, box = min(dates, key=lambda pair: abs(pair[1].centre - numeral.box.centre))
         found.append(day == current if abs(box.centre - numeral.box.centre) <= 0.75 * reach else False)
-    return found if any(found) or len(numerals) > 1 or _is_in_columns(numerals[0], dates) else [None]
-
-
-def _is_in_columns(numeral: Numeral, dates: Sequence[tuple[dt.date, Box]]) -> bool:
-    return any(box.left - 20 < numeral.box.right and numeral.box.left < box.right + 20 for _, box in dates)
+    is_in_columns = any(found) or len(numerals) > 1 or any(box.overlaps(numerals[0].box, 20) for _, box in dates)
+    return found if is_in_columns else [None]
 
 
 def _column_dates(row: Row) -> list[tuple[dt.date, Box]]:

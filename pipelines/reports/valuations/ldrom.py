@@ -8,7 +8,7 @@ from math import log
 from typing import NamedTuple
 
 from pipelines.reports.disclosure import Figure
-from pipelines.reports.meaning.context import flat
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import PERCENT, dates_in, fraction
 from pipelines.reports.text.pages import Report
 from pipelines.reports.valuations.entries import LDROM, LIABILITY, Entry

@@ -26,9 +26,8 @@ def normal_costs(report: Report, pages: Sequence[int], entries: Sequence[Entry],
     rate = _rate(report, pages, [one for one in totals if not one.unit] or stated)
     if dollars and rate:
         payroll = dollars.value / rate.value
-        if found := next(
-            (one for one in entries if one.kind == "payroll" and abs(one.value / payroll - 1) < 0.002), None
-        ):
+        payrolls = (one for one in entries if one.kind == "payroll" and abs(one.value - payroll) < 0.002 * payroll)
+        if found := next(payrolls, None):
             witness = f"the two normal costs give the payroll on page {found.page}"
             dollars, rate = dollars._replace(witness=witness, reason=None), rate._replace(witness=witness, reason=None)
     yield from filter(None, (dollars, rate))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from pipelines.reports.meaning.context import flat
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.numerals import UNITS
 from pipelines.reports.text.pages import Report
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pipelines.reports.disclosure import UNIT_IN_DOUBT, Disclosure, Figure
+from pipelines.reports.disclosure import NO_RATE, UNIT_IN_DOUBT, Disclosure, Figure
 from pipelines.reports.meaning import wording
-from pipelines.reports.meaning.context import flat
+from pipelines.reports.text.lines import flat
 from pipelines.reports.text.pages import Report
 from pipelines.reports.valuations import cover
 from pipelines.reports.valuations.balance import (
@@ -44,8 +44,7 @@ def with_valuations(report: Report, rows: list[Disclosure]) -> list[Disclosure]:
 
 
 def _valuations(report: Report, triples: Sequence[Disclosure]) -> list[Disclosure]:
-    dated = cover.valuation_date(report)
-    valued = dated[0] if dated else None
+    valued = cover.valuation_date(report)
     pages = [page for page in report.pages if _HAS_FIGURES.search(report.lowered[page])]
     entries = [
         one for page in sorted({*pages, *ldrom_pages(report, report.pages)}) for one in entries_of(report, page, valued)
@@ -58,7 +57,7 @@ def _valuations(report: Report, triples: Sequence[Disclosure]) -> list[Disclosur
         if row := _plan(report, own, own_entries, own_balances, valued):
             _identify(report, row, name, own, triples)
             row.cola = cola_in(report, own, row) if row.benefit == "pension" else None
-            if dated is None:
+            if valued is None:
                 row.doubt("no valuation date was found")
             rows.append(row)
     return rows
@@ -67,7 +66,7 @@ def _valuations(report: Report, triples: Sequence[Disclosure]) -> list[Disclosur
 def _plans(report: Report, schedules: Sequence[int]) -> Iterator[tuple[str | None, range]]:
     """Each plan and its pages. Without a cover, the schedules' headings may show several valuations in one file."""
     if named := cover.cover_name(report):
-        yield named[0], report.pages
+        yield named, report.pages
         return
     headings = {page: name for page in report.pages if (name := cover.heading_name(report, page))}
     names = list(dict.fromkeys(headings[page] for page in schedules if page in headings))
@@ -127,7 +126,7 @@ def _plan(
         if figure.reason and figure.name in row.ESSENTIAL:
             row.doubt(figure.reason)
     if rate is None:
-        row.doubt("no discount rate was found")
+        row.doubt(NO_RATE)
     row.ldrom_same_method = ldrom.has_same_method if ldrom and row.ldrom_usd else None
     # The unfunded liability is the valuation's own, on smoothed assets where it has them.
     funding_assets = next((one for one in (row.smoothed_assets_usd, row.market_assets_usd) if one is not None), None)

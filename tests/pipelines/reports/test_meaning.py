@@ -102,12 +102,13 @@ def test_a_funded_plans_total_liability_is_not_taken_for_its_debt(read):
     assert row.status == "review" and "assets of 4,000,000" in row.reason
 
 
-def test_the_latest_line_of_a_schedule_of_funding_progress(read):
-    schedule = """
+@pytest.mark.parametrize("earlier", ["7/1/2012", "7/1/98  "])
+def test_the_latest_line_of_a_schedule_of_funding_progress(read, earlier):
+    schedule = f"""
         Other postemployment benefits (OPEB): schedule of funding progress
         Valuation     Value of       Accrued        Unfunded      Funded
         date          assets         liability      AAL (UAAL)    ratio
-        7/1/2012      $ 100,000      $ 1,000,000    $ 900,000     10.0%
+        {earlier}      $ 100,000      $ 1,000,000    $ 900,000     10.0%
         7/1/2014      $ 300,000      $ 1,500,000    $ 1,200,000   20.0%
 
         The actuarial assumptions included a discount rate of 4.5%.

@@ -1,5 +1,7 @@
 """Measurement dates and fiscal years."""
 
+import datetime as dt
+
 import polars as pl
 
 from pipelines.core.findings import Findings
@@ -10,6 +12,12 @@ _DATE, _YEAR = pl.col("measurement_date"), pl.col("fiscal_year")
 def year_of(date: pl.Expr) -> pl.Expr:
     """1 January belongs to the year before."""
     return date.dt.offset_by("-1d").dt.year().cast(pl.Int64)
+
+
+def newest_year_end(years: pl.Series) -> dt.date | None:
+    """How recent a release is that states no date. A mistyped year in the future must not make it the newest."""
+    newest = max((year for year in years.drop_nulls().unique() if 1900 <= year <= dt.date.today().year), default=None)
+    return newest and dt.date(newest, 12, 31)
 
 
 def infer_dates(rows: pl.DataFrame, plan: str, findings: Findings) -> pl.DataFrame:

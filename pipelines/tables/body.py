@@ -55,6 +55,14 @@ class TextTable:
         index = self.places.index(place)
         return [row.cells[index] for row in self.rows]
 
+    def known_cells(self, row: Row) -> list[str]:
+        """Of a row of the sheet, which may be short, the cells at `places`."""
+        return [row.cells[place] if place < len(row.cells) else "" for place in self.places]
+
+    def add(self, row: Row, section: str | None = None) -> None:
+        self.rows.append(row)
+        self.sections.append(section)
+
 
 class _Lookahead:
     def __init__(self, rows: Iterable[Row]) -> None:
@@ -92,7 +100,7 @@ class _Body:
         """A section's heading that has a remark beside it in a column that is not read, or is repeated across."""
         if not self._layout.sections or has_figures(row.cells):
             return None
-        texts = {tidy(row.cells[place]) for place in self.table.places if place < len(row.cells)} - {""}
+        texts = set(map(tidy, self.table.known_cells(row))) - {""}
         return row._replace(cells=[*texts]) if len(texts) == 1 and self.is_section(*texts) else None
 
     def hold(self, row: Row) -> None:
@@ -101,7 +109,7 @@ class _Body:
 
     def add(self, row: Row, *, is_last: bool) -> None:
         first = tidy(next(cell for cell in row.cells if cell and not cell.isspace()))
-        cells = [row.cells[place] if place < len(row.cells) else "" for place in self.table.places]
+        cells = self.table.known_cells(row)
         label = "" if self._label is None else tidy(cells[self._label])
         is_unlabelled = self._label is not None and not label and self._has_only_amounts(cells)
         is_total = self._layout.has_totals and bool(is_unlabelled or _TOTAL.search(label) or _TOTAL.search(first))
@@ -112,8 +120,7 @@ class _Body:
             return
         if is_total:
             self.table.totals.add(len(self.table.rows))
-        self.table.rows.append(Row(cells, row.number, row.page))
-        self.table.sections.append(self.section)
+        self.table.add(row._replace(cells=cells), self.section)
 
     def _has_only_amounts(self, cells: Sequence[str]) -> bool:
         figures = {column.name for column in self._layout.columns if column.reads_as in ("money", "rate")}
@@ -121,8 +128,7 @@ class _Body:
         return not any(cells[self.table.places.index(place)].strip() for place in others)
 
     def _is_name_part(self, row: Row) -> bool:
-        assert self._label is not None
-        is_in_place = filled(row.cells) == [self.table.places[self._label]]
+        is_in_place = self._label is not None and filled(row.cells) == [self.table.places[self._label]]
         return is_in_place and not NOTE.match(_text(row)) and not self.table.sheet.is_printed
 
     def _join_name(self, label: str) -> str:
@@ -140,8 +146,7 @@ class _Body:
         left = []
         for count, row in enumerate(self._lone):
             text = _text(row)
-            is_name_part = self._label is not None and self._is_name_part(row)
-            if count == 0 and is_name_part and self.table.rows and self._ends_last_name(row):
+            if count == 0 and self._is_name_part(row) and self.table.rows and self._ends_last_name(row):
                 assert self._label is not None
                 self.table.rows[-1].cells[self._label] += f" {text}"
             elif self.is_section(text):

@@ -5,7 +5,7 @@ import re
 from pathlib import PurePath
 
 from pipelines.core.document import Document
-from pipelines.tables.formats.by_content import aligned_sheets, sheets
+from pipelines.tables.formats.by_content import aligned_sheets, open_pdf, sheets
 from pipelines.tables.header import MAX_LINES, Header, candidates, filled
 from pipelines.tables.layout import Layout
 from pipelines.tables.mappings import known_layouts, mappings_for
@@ -17,7 +17,8 @@ _HEADINGS_SHOWN = 60
 
 def explain_unknown(document: Document, wanted: Layout | None = None) -> str:
     """Names the file, its headings and what it lacks to be `wanted`, or the nearest layout, and prints a mapping."""
-    found, mappings = (*sheets(document)[:20], *aligned_sheets(document, None)), mappings_for(document)
+    first = open_pdf(document).first_sheets() if document.is_pdf else sheets(document)[:20]
+    found, mappings = (*first, *aligned_sheets(document, None)), mappings_for(document)
     words = " ".join([document.name, *(text for sheet in found for text in _opening(sheet))])
     layouts = {
         layout.name: layout

@@ -128,6 +128,5 @@ def read_records(
     table = TextTable(header, [], Sheet(list))
     for number, fields in enumerate(records, 1):
         values = (fields.get(keys[place]) for place in table.places)
-        table.rows.append(Row(["" if value is None else str(value) for value in values], number))
-        table.sections.append(None)
+        table.add(Row(["" if value is None else str(value) for value in values], number))
     return type_table(table, layout, findings, name)

@@ -13,7 +13,7 @@ from pipelines.tables.layout import Column
 from pipelines.tables.mappings import MONEY_UNITS
 from pipelines.tables.sheet import tidy
 
-_UNIT_NAMES = {scale: name for name, scale in MONEY_UNITS.items()}
+UNIT_NAMES = {scale: name for name, scale in MONEY_UNITS.items()}
 _ADVICE = "put the unit in each heading, or under [units] in a mapping"
 _MARK = re.compile(r"[*†‡¹²³]+|\(\w\)|\[\w\]")
 # A column with no unit that is this much smaller than one in thousands is likely to be in thousands too.
@@ -72,14 +72,14 @@ class Scales:
         if scales is None:
             return None
         if len(scales) > 1:
-            units = " and in ".join(_UNIT_NAMES[scale] for scale in sorted(scales))
+            units = " and in ".join(UNIT_NAMES[scale] for scale in sorted(scales))
             raise InputError(f'{self._name}: "{heading}" is said to be both in {units}; {_ADVICE}')
         if scales is places[2]:
             self._refuse_note_on_some_rows(table.notes)
         (scale,) = scales
         if scale > 1 and table.sheet.hides_digits:
             raise InputError(
-                f'{self._name}: "{heading}" is said to be in {_UNIT_NAMES[scale]}, but the workbook has a number '
+                f'{self._name}: "{heading}" is said to be in {UNIT_NAMES[scale]}, but the workbook has a number '
                 "format that hides the last digits, so its cells may hold dollars; say which under [units] in a mapping"
             )
         return scale

@@ -1,4 +1,3 @@
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -9,8 +8,10 @@ from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.core.source import Reading, Source
 from pipelines.sources.benefit_rules.publishers import PUBLISHERS, Cells, Publisher, with_usual_grants
+from pipelines.sources.fiscal_years import newest_year_end
 from pipelines.sources.florida import plans as florida
 from pipelines.tables import find_tables, matches, type_table
+from pipelines.tables.sheet import tidy
 
 _NAMING = ("plan_id", "ppd_id", "plan_name", "other_name", "state", "fiscal_year", "row", "page")
 Statement = dict[str, Any]
@@ -36,8 +37,9 @@ def _read(document: Document) -> Reading:
         for statements in by_plan.values()
         for statement in _of_one_plan(publisher, statements)
     ]
-    years = [row["fiscal_year"] for row in rows if row["fiscal_year"] and publisher.name != "user"]
-    return Reading({STATED_COLAS: STATED_COLAS.frame(rows)}, findings, dt.date(max(years), 1, 1) if years else None)
+    frame = STATED_COLAS.frame(rows)
+    released = None if publisher.name == "user" else newest_year_end(frame["fiscal_year"])
+    return Reading({STATED_COLAS: frame}, findings, released)
 
 
 def _statements(document: Document, publisher: Publisher, findings: Findings) -> Iterator[Statement]:
@@ -66,13 +68,14 @@ def _statements(document: Document, publisher: Publisher, findings: Findings) ->
 def _rows(document: Document, publisher: Publisher, findings: Findings) -> Iterator[tuple[Statement, Cells]]:
     """Each row's typed names and year, and its cells as they are printed."""
     layout = publisher.layout
-    blank = {column.name: "" for column in layout.columns}
     for table in find_tables(document, layout, findings):
+        given = table.header.mapping.values if table.header.mapping else {}
+        for_all = {column.name: str(given.get(column.name, "")) for column in layout.columns}
         places = {name: table.places.index(found[0]) for name, found in table.header.positions.items()}
-        printed = {row.number: row.cells for row in table.rows}
+        printed = {(row.page, row.number): row.cells for row in table.rows}
         for typed in type_table(table, layout, findings, document.name).iter_rows(named=True) if printed else ():
-            cells = {name: " ".join(printed[typed["row"]][place].split()) for name, place in places.items()}
-            yield {name: typed.get(name) for name in _NAMING}, blank | cells
+            cells = {name: tidy(printed[typed["page"], typed["row"]][place]) for name, place in places.items()}
+            yield {name: typed.get(name) for name in _NAMING}, for_all | cells
 
 
 def _of_one_plan(publisher: Publisher, statements: list[Statement]) -> list[Statement]:

@@ -1,5 +1,6 @@
 """A board's table as rows that know their plan, benefit and year."""
 
+import datetime as dt
 import re
 
 import polars as pl
@@ -7,12 +8,12 @@ import polars as pl
 from models.errors import InputError
 from pipelines.core.findings import Findings
 from pipelines.sources.filings_table.headings import OPEB, stated_benefit
+from pipelines.sources.plan_rows import OPEB_SUFFIX, reduced
 from pipelines.tables import Layout, TextTable, type_table
 from pipelines.tables.cells.dates import parse_date
 from pipelines.tables.cells.numbers import Unreadable
 
 _PLAN_YEAR = re.compile(r"\b(?:(?:plan|fiscal) year|FY) ?((?:19|20)\d\d)\b(?! ?[-–/])", re.IGNORECASE)
-_AS_OF = re.compile(r"\b(?:as of|ended|ending) ([a-z]+\.? \d\d?,? \d{4}|\d+[-/]\d+[-/]\d+)", re.IGNORECASE)
 _ASSETS = ("market_assets_usd", "net_position_usd", "smoothed_assets_usd", "some_assets", "end_assets_usd")
 _SIZES = (*_ASSETS, "funding_liability_usd", "gasb_liability_usd")
 # Single plans this small exist, but no list of them does.
@@ -34,11 +35,10 @@ def named_rows(table: TextTable, layout: Layout, findings: Findings, name: str) 
         pl.col("plan_name").str.replace(r"(?:\s*\(\d(?:, ?\d)*\))+$", ""),
         benefit=stated.fill_null(pl.lit("opeb" if _is_opeb(table, rows["plan_name"]) else "pension")),
     )
-    words = pl.col("plan_name").str.to_lowercase().str.replace_all("['’]", "").str.replace_all("&", " and ")
-    key = words.str.replace_all(r"\W+", " ").str.strip_chars()
+    key = reduced(pl.col("plan_name").str.replace_all("&", " and "))
     if "prb_id" in rows.columns:
         key = pl.col("prb_id").cast(pl.String).fill_null(key)
-    return rows.with_columns(source_key=key + pl.when(benefit="opeb").then(pl.lit(" (opeb)")).otherwise(pl.lit("")))
+    return rows.with_columns(source_key=key + OPEB_SUFFIX)
 
 
 def _is_opeb(table: TextTable, names: pl.Series) -> bool:
@@ -51,6 +51,15 @@ def _is_opeb(table: TextTable, names: pl.Series) -> bool:
     return by_employer and 2 * names.str.contains("(?i)retirement|pension").sum() < len(names)
 
 
+def dates_after(words: str, text: str) -> set[dt.date]:
+    """The dates that follow these words in a title; none if one cannot be read."""
+    found = re.findall(rf"\b(?:{words}):? ([a-z]+\.? \d\d?,? \d{{4}}|\d+[-/]\d+[-/]\d+)", text, re.IGNORECASE)
+    try:
+        return set(map(parse_date, found))
+    except Unreadable:
+        return set()
+
+
 def dated_by_titles(rows: pl.DataFrame, table: TextTable, findings: Findings, name: str) -> pl.DataFrame:
     """`rows` with the date or plan year of their titles, if they have none. A report's own year is not the data's."""
     years = (
@@ -60,10 +69,7 @@ def dated_by_titles(rows: pl.DataFrame, table: TextTable, findings: Findings, na
     if any(rows[column].count() for column in ("fiscal_year", "valuation_date", "fiscal_year_end")):
         return rows
     titles = " ".join(table.titles)
-    try:
-        dates = {parse_date(text) for text in _AS_OF.findall(titles)}
-    except Unreadable:
-        dates = set()
+    dates = dates_after("as of|ended|ending", titles)
     found = set(_PLAN_YEAR.findall(titles)) or set(_PLAN_YEAR.findall(table.sheet.cover))
     if len(dates) == 1 and len(set(_PLAN_YEAR.findall(titles))) < 2:
         value, rows = str(*dates), rows.with_columns(fiscal_year_end=pl.lit(dates.pop()))
@@ -77,10 +83,3 @@ def dated_by_titles(rows: pl.DataFrame, table: TextTable, findings: Findings, na
     detail = "The table has no column of dates or years, so its title or cover dates every row."
     findings.add(rule="year_from_title", action="year inferred", detail=detail, value=value, page=table.rows[0].page)
     return rows
-
-
-def placed(found: Findings, rows: pl.DataFrame) -> Findings:
-    """`found`, about one table, with the plan and year of the row that each finding names."""
-    places = rows.select("row", "page", _key="source_key", _year="fiscal_year").unique(["row", "page"], keep="first")
-    joined = found.frame().join(places, on=["row", "page"], how="left", nulls_equal=True, maintain_order="left")
-    return Findings(joined.with_columns(source_key="_key", fiscal_year="_year"))

@@ -1,6 +1,5 @@
 """Sorts a board's columns into statements, so that no liability meets another measurement's rate or assets."""
 
-import datetime as dt
 import re
 
 import polars as pl
@@ -11,9 +10,10 @@ from models.table import Table
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.sources.boards.owners import Board, claim
-from pipelines.sources.boards.rows import dated_by_titles, named_rows, placed
+from pipelines.sources.boards.rows import dated_by_titles, named_rows
 from pipelines.sources.filings_table.triples import total_at
 from pipelines.sources.fiscal_years import year_of
+from pipelines.sources.plan_rows import placed
 from pipelines.tables import Layout, TextTable, find_tables
 
 _LIABILITY, _NET = pl.col("liability_usd"), pl.col("net_liability_usd")
@@ -60,12 +60,6 @@ def read_statements(document: Document, board: Board, layout: Layout, into: Tabl
     for problem in problems:
         findings.add(rule="unreadable_table", action="table skipped", detail=str(problem))
     return _without_side_lists(statements, findings)
-
-
-def released(statements: pl.DataFrame) -> dt.date | None:
-    """An edition is as recent as its latest year."""
-    year = statements.select(pl.col("fiscal_year").filter(pl.col("fiscal_year").is_between(1900, 2200)).max()).item()
-    return dt.date(year, 12, 31) if year else None
 
 
 def _statements(rows: pl.DataFrame, table: TextTable, findings: Findings) -> pl.DataFrame:

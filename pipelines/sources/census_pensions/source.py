@@ -1,4 +1,3 @@
-import datetime as dt
 import re
 from functools import partial
 
@@ -12,6 +11,7 @@ from pipelines.core.source import Reading, Source
 from pipelines.sources.census_pensions.addresses import downloads
 from pipelines.sources.census_pensions.units import read_units, unit_sheets
 from pipelines.sources.economy.areas import states_only
+from pipelines.sources.fiscal_years import newest_year_end
 from pipelines.tables import Column, Layout, TextTable, matches, read_table
 
 _BY_STATE = Layout(
@@ -40,8 +40,8 @@ def _read(document: Document) -> Reading:
     else:
         rows = read_table(document, _BY_STATE, findings, partial(_year, name=document.name, findings=findings))
         rows = states_only(rows, findings)
-    usual, year = rows.select(pl.col("census_assets_usd").median(), pl.col("survey_year").max().clip(1900, 2200)).row(0)
-    if usual is None or year is None:
+    usual, released = rows.select(pl.col("census_assets_usd").median()).item(), newest_year_end(rows["survey_year"])
+    if usual is None or released is None:
         raise InputError(f"{document.name}: has no figure for any state")
     if usual < _LEAST_USD:
         raise InputError(
@@ -50,7 +50,7 @@ def _read(document: Document) -> Reading:
         )
     # Sums are compared with other files' sums, not with the rows behind them.
     written = rows.select("state", "survey_year", "census_assets_usd")
-    return Reading({CENSUS_ASSETS: rows}, findings, dt.date(year, 6, 30), as_written=written)
+    return Reading({CENSUS_ASSETS: rows}, findings, released, as_written=written)
 
 
 def _year(table: TextTable, name: str, findings: Findings) -> list[pl.Expr]:

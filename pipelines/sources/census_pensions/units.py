@@ -11,7 +11,7 @@ from pipelines.sources.economy.areas import state_of, states_only
 from pipelines.tables import Column, Layout, TextTable, type_table
 from pipelines.tables.formats.by_content import sheets
 from pipelines.tables.header import Header, match_header
-from pipelines.tables.sheet import Row, Sheet, tidy
+from pipelines.tables.sheet import Sheet, tidy
 
 _LAYOUT = Layout(
     "census_units",
@@ -32,7 +32,7 @@ _ASSETS = "RZ01"
 
 
 def unit_sheets(document: Document) -> list[tuple[Sheet, Header]]:
-    return [] if document.is_pdf else [(s, header) for s in sheets(document, None) if (header := _header_of(s))]
+    return [(sheet, header) for sheet in sheets(document) if (header := _header_of(sheet))]
 
 
 def _header_of(sheet: Sheet) -> Header | None:
@@ -75,11 +75,9 @@ def _asset_rows(sheet: Sheet, header: Header, name: str) -> TextTable:
     for row in sheet.rows():
         last = row
         if any(cell.strip().upper() == _ASSETS for cell in row.cells[item:]):
-            cells = row.cells + [""] * (len(header.headings) - len(row.cells))
-            if tidy(cells[item]).upper() != _ASSETS:
+            if tidy(row.cells[item]).upper() != _ASSETS:
                 raise InputError(f"{name}, {row.place}: the cells have slipped; put the name in quotation marks")
-            table.rows.append(Row([cells[place] for place in table.places], row.number))
-            table.sections.append(None)
+            table.add(row._replace(cells=table.known_cells(row)))
     if last and sheet.ends_mid_line and last.cells[0].isdigit() and len(last.cells) < len(header.headings):
         raise InputError(f"{name}, {last.place}: the file is cut off")
     if not table.rows:

@@ -11,6 +11,7 @@ from pipelines.sources.economy.areas import state_of
 from pipelines.tables import Layout, read_records
 from pipelines.tables.formats.by_content import sheets
 from pipelines.tables.headings import stated_scales
+from pipelines.tables.scales import UNIT_NAMES
 from pipelines.tables.sheet import Sheet, tidy
 
 _TITLE = re.compile(r"state and local government finances by level of government.*?(\d{4}(?:\s?[-–]\s?\d+)?)", re.I)
@@ -22,7 +23,7 @@ def _top(sheet: Sheet) -> str:
 
 
 def census_sheets(document: Document) -> list[Sheet]:
-    return [] if document.is_pdf else [sheet for sheet in sheets(document) if _TITLE.search(_top(sheet))]
+    return [sheet for sheet in sheets(document) if _TITLE.search(_top(sheet))]
 
 
 def read_census(sheet: Sheet, layout: Layout, findings: Findings, name: str) -> pl.DataFrame:
@@ -36,7 +37,7 @@ def read_census(sheet: Sheet, layout: Layout, findings: Findings, name: str) -> 
     if not title or len(scales) != 1 or not {"description", *_ITEMS} <= set(labels):
         raise InputError(f"{name}: the Census table lacks its unit, or a row for Description, {' or '.join(_ITEMS)}")
     top = labels.index("description")
-    unit = {1: "dollars", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}[scales.pop()]
+    unit = UNIT_NAMES[scales.pop()]
     records = []
     for place, area in enumerate(grid[top]):
         column = [cells[place] if place < len(cells) else "" for cells in grid]

@@ -1,4 +1,3 @@
-import datetime as dt
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -8,10 +7,12 @@ import polars as pl
 from models.errors import InputError
 from models.tables.economy import STATE_GDP, STATE_HOUSEHOLDS, STATE_POPULATION, STATE_REVENUE
 from pipelines.core.document import Document
+from pipelines.core.downloads.links import file_name
 from pipelines.core.findings import Findings
 from pipelines.core.source import Download, Reading, Source
 from pipelines.sources.economy.areas import states_only
 from pipelines.sources.economy.census import census_sheets, read_census
+from pipelines.sources.fiscal_years import newest_year_end
 from pipelines.tables import Column, Layout, TextTable, Wide, matches, read_table
 from pipelines.tables.headings import stated_scales, units_in
 
@@ -113,8 +114,7 @@ def _read(document: Document) -> Reading:
             raise InputError(
                 f"{document.name}: {figure} is too small for dollars; put its unit in the heading, as in '(millions)'"
             )
-    last_year = rows.select(pl.col("data_year").max().clip(1900, 2200)).item()
-    return Reading(frames, findings, last_year and dt.date(last_year, 12, 31))
+    return Reading(frames, findings, newest_year_end(rows["data_year"]))
 
 
 def _count_units(table: TextTable, name: str) -> list[pl.Expr]:
@@ -158,7 +158,7 @@ def _current_dollar_gdp(document: Document, findings: Findings) -> pl.DataFrame:
 
 
 def _downloads(urls: Sequence[str] | None) -> list[Download]:
-    return [Download(url, url.rpartition("/")[2] or "economy") for url in urls or (_BEA_URL,)]
+    return [Download(url, file_name(url) or "economy") for url in urls or (_BEA_URL,)]
 
 
 SOURCE = Source(

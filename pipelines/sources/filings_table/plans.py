@@ -4,6 +4,7 @@ import polars as pl
 
 from pipelines.core.findings import Findings
 from pipelines.sources.filings_table.headings import OPEB, benefit_of_kind
+from pipelines.sources.plan_rows import OPEB_SUFFIX, STATE_AND_NAME
 
 _NAME, _CITY = pl.col("plan_name"), pl.col("city")
 
@@ -29,7 +30,7 @@ def settle_plans(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         sponsor_name="sponsor",
         plan_name=pl.when(is_shared).then(pl.concat_str(_CITY, _NAME, separator=" ")).otherwise(_NAME),
         benefit=pl.coalesce(stated, pl.when(is_named_opeb).then(pl.lit("opeb")), "table_benefit", pl.lit("pension")),
-    ).with_columns(source_key=_key())
+    ).with_columns(source_key=STATE_AND_NAME + OPEB_SUFFIX)
 
 
 def _fill_merged_names(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -43,9 +44,3 @@ def _fill_merged_names(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     filled = rows.filter("_goes_on", _NAME.is_not_null())
     findings.flag(filled, "plan_name", rule="name_from_row_above", action="name inferred", detail=detail)
     return rows
-
-
-def _key() -> pl.Expr:
-    words = _NAME.str.to_lowercase().str.replace_all("['’]", "").str.replace_all(r"\W+", " ")
-    suffix = pl.when(pl.col("benefit") == "opeb").then(pl.lit(" (opeb)")).otherwise(pl.lit(""))
-    return pl.concat_str(pl.format("{} ", "state").fill_null(""), words.str.strip_chars(), suffix)

@@ -14,6 +14,7 @@ from pipelines.sources.filings_table.headings import NET, SECTIONS, TOTAL, YEAR_
 from pipelines.sources.filings_table.plans import settle_plans
 from pipelines.sources.filings_table.triples import total_at, triple_columns
 from pipelines.sources.filings_table.years import settle_years
+from pipelines.sources.plan_rows import placed
 from pipelines.tables import Column, Layout, TextTable, read_table
 
 LAYOUT = Layout(
@@ -86,11 +87,7 @@ def read(document: Document) -> Reading:
     rows = _settle_triple(
         blank_out_of_range(_settle_asset_sign(rows, unplaced), FILINGS_TABLE_ROWS, unplaced), unplaced
     )
-    places = rows.select("row", "page", "source_key", "fiscal_year").unique(["row", "page"], keep="first")
-    placed = unplaced.frame().drop("source_key", "fiscal_year")
-    findings.extend(
-        Findings(placed.join(places, on=["row", "page"], how="left", nulls_equal=True, maintain_order="left"))
-    )
+    findings.extend(placed(unplaced, rows))
     return Reading({FILINGS_TABLE_ROWS: FILINGS_TABLE_ROWS.conform(rows)}, findings, as_written=as_written)
 
 

@@ -27,7 +27,7 @@ def _header(sheet: Sheet) -> tuple[int, list[str]] | None:
 
 
 def is_factor_file(document: Document) -> bool:
-    return not document.is_pdf and any(map(_header, sheets(document, _MEMBER)))
+    return any(map(_header, sheets(document, _MEMBER)))
 
 
 def read_returns(document: Document, findings: Findings) -> pl.DataFrame:

@@ -2,13 +2,12 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from pathlib import PurePosixPath
 from typing import cast
-from urllib.parse import urlsplit
 
 from models.errors import InputError
 from models.tables.today import INDEX_RETURNS
 from pipelines.core.document import Document
+from pipelines.core.downloads.links import file_name
 from pipelines.core.findings import Findings
 from pipelines.core.source import Download, Reading, Source
 from pipelines.sources.index_returns.french import is_factor_file, read_returns
@@ -16,7 +15,7 @@ from pipelines.sources.index_returns.tsp import LAYOUT, read_prices
 from pipelines.tables import matches
 
 _FRENCH = "https://mba.tuck.dartmouth.edu/pages/faculty/ken.french/ftp/"
-URLS = (
+_URLS = (
     "https://www.tsp.gov/data/fund-price-history.csv",
     _FRENCH + "F-F_Research_Data_Factors_CSV.zip",
     _FRENCH + "Developed_ex_US_3_Factors_CSV.zip",
@@ -25,7 +24,7 @@ URLS = (
 
 def downloads(urls: Sequence[str] | None) -> list[Download]:
     """The first address; the others are fetched only if it fails."""
-    (url, name), *others = [(url, PurePosixPath(urlsplit(url).path).name or "index_returns") for url in urls or URLS]
+    (url, name), *others = [(url, file_name(url) or "index_returns") for url in urls or _URLS]
     advice = f"For daily prices, open {url} in a browser and save {name} in the inbox."
     return [Download(url, name, fallbacks=tuple(Download(*other) for other in others), advice=advice)]
 

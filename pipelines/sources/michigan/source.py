@@ -1,4 +1,3 @@
-import datetime as dt
 import re
 from functools import lru_cache, partial
 
@@ -11,6 +10,7 @@ from pipelines.core.downloads.crawl import follow_links, probe_page
 from pipelines.core.downloads.search import SearchedSource
 from pipelines.core.findings import Findings
 from pipelines.core.source import Measurement, Reading
+from pipelines.sources.fiscal_years import newest_year_end
 from pipelines.sources.michigan.filings import michigan_filings
 from pipelines.tables import Column, Layout, TextTable, is_of_publisher, matches, read_table
 
@@ -77,8 +77,7 @@ def _read(document: Document) -> Reading:
     rows = rows.with_columns(rates.replace(0, None), source_key=key)
     if rows["sponsor_name"].count() == 0:
         raise InputError(f"{document.name}: no row names a local government")
-    year = rows.select(pl.col("report_year").max().clip(1900, 2200)).item()
-    return Reading({MICHIGAN_SYSTEMS: rows}, findings, year and dt.date(year, 12, 31))
+    return Reading({MICHIGAN_SYSTEMS: rows}, findings, newest_year_end(rows["report_year"]))
 
 
 def _described(table: TextTable, name: str, findings: Findings) -> list[pl.Expr]:

@@ -11,18 +11,16 @@ from models.tables.boards import MISSOURI_QUARTERS
 from pipelines.core.document import Document
 from pipelines.core.findings import Findings
 from pipelines.sources.boards.owners import MISSOURI
-from pipelines.sources.boards.rows import named_rows, placed
+from pipelines.sources.boards.rows import dates_after, named_rows
 from pipelines.sources.boards.vocabulary import PLAN_NAME
+from pipelines.sources.plan_rows import placed
 from pipelines.tables import Column, Layout, TextTable, find_tables
-from pipelines.tables.cells.dates import parse_date
-from pipelines.tables.cells.numbers import Unreadable
 
 _ORDINALS = ("first", "second", "third", "fourth")
 _ORDINAL = "|".join((*_ORDINALS, "[1-4](?:st|nd|rd|th)?"))
 _NUMBER = rf"(?:(?P<ordinal>{_ORDINAL}) ?(?:quarter|qtr\.?|q)|(?:quarter|q) ?(?P<digit>[1-4]))"
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _QUARTERS = [re.compile(rf"\b{a}(?:[-,/ ]*| of ){b}\b", re.IGNORECASE) for a, b in ((_YEAR, _NUMBER), (_NUMBER, _YEAR))]
-_ENDED = re.compile(r"\b(?:quarter end(?:ed|ing)?|as of):? ([a-z]+\.? \d\d?,? \d{4}|\d+[-/]\d+[-/]\d+)", re.IGNORECASE)
 _YEARS = {"return_1y": 1, "return_3y": 3, "return_5y": 5}
 # No pension fund has earned this much a year for three or five years.
 _MOST_A_YEAR = 0.3
@@ -60,17 +58,14 @@ LAYOUT = Layout(
 )
 
 
-def quarters_in(text: str) -> set[dt.date]:
+def _quarters_in(text: str) -> set[dt.date]:
     """The last days of the calendar quarters that `text` names."""
     found = set()
     for match in (match for pattern in _QUARTERS for match in pattern.finditer(text)):
         word = (match["ordinal"] or match["digit"]).casefold()
         year, month = int(match["year"]), 3 * (_ORDINALS.index(word) + 1 if word in _ORDINALS else int(word[0]))
         found.add(dt.date(year, month, calendar.monthrange(year, month)[1]))
-    try:
-        return found or {parse_date(date) for date in _ENDED.findall(text)}
-    except Unreadable:
-        return set()
+    return found or dates_after("quarter end(?:ed|ing)?|as of", text)
 
 
 def read_quarters(document: Document, findings: Findings) -> pl.DataFrame:
@@ -87,7 +82,7 @@ def read_quarters(document: Document, findings: Findings) -> pl.DataFrame:
 
 def _dated(rows: pl.DataFrame, table: TextTable, name: str) -> pl.DataFrame:
     def only_quarter(text: str) -> dt.date | None:
-        return found.pop() if len(found := quarters_in(text)) == 1 else None
+        return found.pop() if len(found := _quarters_in(text)) == 1 else None
 
     above = next(
         filter(None, map(only_quarter, (" ".join(table.titles), " ".join(table.headings), table.sheet.cover))), None

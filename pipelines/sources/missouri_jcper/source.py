@@ -12,8 +12,9 @@ from pipelines.core.findings import Findings
 from pipelines.core.source import Reading
 from pipelines.sources.boards.filings import board_filings
 from pipelines.sources.boards.owners import MISSOURI
-from pipelines.sources.boards.statements import has_statements, read_statements, released
+from pipelines.sources.boards.statements import has_statements, read_statements
 from pipelines.sources.boards.vocabulary import board_layout
+from pipelines.sources.fiscal_years import newest_year_end
 from pipelines.sources.missouri_jcper import quarters
 from pipelines.tables import matches
 
@@ -34,7 +35,8 @@ def _read(document: Document) -> Reading:
     statements = read_statements(document, MISSOURI, LAYOUT, MISSOURI_STATEMENTS, findings)
     if quarterly.is_empty() and statements.is_empty():
         raise InputError(f"{document.name}: the table has a header but no plans")
-    return Reading({MISSOURI_QUARTERS: quarterly, MISSOURI_STATEMENTS: statements}, findings, released(statements))
+    released = newest_year_end(statements["fiscal_year"])
+    return Reading({MISSOURI_QUARTERS: quarterly, MISSOURI_STATEMENTS: statements}, findings, released)
 
 
 def _filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.DataFrame:

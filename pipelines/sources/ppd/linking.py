@@ -7,19 +7,12 @@ import polars as pl
 from models.tables.ppd import PPD_PLAN_YEARS
 from pipelines.core.findings import Findings
 from pipelines.core.source import Reading
+from pipelines.sources.plan_rows import reduced
 from pipelines.sources.ppd.layout import FUNDING
 
 _AMOUNTS = ("gasb_liability_usd", "funding_liability_usd", "smoothed_assets_usd", "benefit_payments_usd", "payroll_usd")
 _FEWEST_EQUAL_AMOUNTS = 2
-_NAME = (
-    pl.col("plan_name").str.to_lowercase().str.replace_all("['’]", "").str.replace_all(r"\W+", " ").str.strip_chars()
-)
 _LIABILITY = pl.col("funding_liability_usd")
-
-
-def name_key() -> pl.Expr:
-    """The `source_key` of a plan that has no id."""
-    return pl.concat_str(pl.format("{} ", "state").fill_null(""), _NAME)
 
 
 def link(readings: list[Reading]) -> list[Reading]:
@@ -41,7 +34,9 @@ def link(readings: list[Reading]) -> list[Reading]:
 
 def _with_known_keys(rows: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     """A plan is known by its name or, if it was renamed, by amounts that no other plan has."""
-    own, others = (frame.with_columns(_name=_NAME) for frame in (rows, known.rename({"source_key": "_key"})))
+    own, others = (
+        frame.with_columns(_name=reduced(pl.col("plan_name"))) for frame in (rows, known.rename({"source_key": "_key"}))
+    )
     by_name = _pairs(own.unique("source_key"), others.unique(["_key", "_name", "state"]), ["_name"])
     by_name = by_name.unique(["source_key", "_key"]).filter(pl.col(key).is_unique() for key in ("source_key", "_key"))
     # A plan that the file lists under its known name is not also the one that was renamed.

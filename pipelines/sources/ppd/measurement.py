@@ -27,7 +27,6 @@ _USE_FUNDING = "funding valuation used"
 
 def filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.DataFrame:
     rows = tables[PPD_PLAN_YEARS].sort("source_key", "fiscal_year").with_columns(source=pl.lit("ppd"))
-    rows = _without_placeholder_assets(rows)
     for liability in ("gasb_liability_usd", "funding_liability_usd"):
         repeated = pl.col(liability).is_not_null() & ~pl.col(liability).is_first_distinct().over("source_key")
         rows = findings.blank(rows, liability, repeated, rule="repeated_liability", detail="repeats an earlier year's")
@@ -40,14 +39,6 @@ def filings(tables: Mapping[Table, pl.DataFrame], findings: Findings) -> pl.Data
 
 def _near(one: pl.Expr, other: pl.Expr, share: float, of: pl.Expr | None = None) -> pl.Expr:
     return ((one - other).abs() <= share * (other if of is None else of).abs()).fill_null(False)
-
-
-def _without_placeholder_assets(rows: pl.DataFrame) -> pl.DataFrame:
-    """Assets of 0 are real only where the whole liability is reported as unfunded."""
-    unfunded = _near(_NET, _GASB, 0.001) | _near(pl.col("funding_unfunded_usd"), _FUNDING, 0.001)
-    return rows.with_columns(
-        pl.when((column != 0) | unfunded).then(column) for column in (_POSITION, _MARKET, _SMOOTHED)
-    )
 
 
 def _settle_funding_liability(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:

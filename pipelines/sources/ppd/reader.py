@@ -1,6 +1,5 @@
 """Reads a PPD release: the CSV download, a spreadsheet made from it, or the API's JSON."""
 
-import datetime as dt
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -13,8 +12,9 @@ from pipelines.core.document import Document
 from pipelines.core.files import decode_text
 from pipelines.core.findings import Findings
 from pipelines.core.source import Reading
+from pipelines.sources.fiscal_years import newest_year_end
+from pipelines.sources.plan_rows import STATE_AND_NAME
 from pipelines.sources.ppd.layout import LAYOUT
-from pipelines.sources.ppd.linking import name_key
 from pipelines.tables import matches, read_records, read_table
 
 FIRST_YEAR = 2001
@@ -64,7 +64,7 @@ def read(document: Document) -> Reading:
         rows = read_table(document, LAYOUT, findings)
     as_written = rows
     has_ids = rows["ppd_id"].count() > 0
-    key = pl.col("ppd_id").cast(pl.String) if has_ids else name_key()
+    key = pl.col("ppd_id").cast(pl.String) if has_ids else STATE_AND_NAME
     rows = _plan_years_only(_without_placeholder_zeros(rows).with_columns(source_key=key), findings)
     rows = rows.with_columns(
         pl.col(_OUTFLOWS).abs(),
@@ -74,7 +74,8 @@ def read(document: Document) -> Reading:
         .when(pl.col("ppd_government") > 0)
         .then(pl.lit("local")),
     )
-    return Reading({PPD_PLAN_YEARS: rows}, findings, _released(rows), 0 if has_ids else -1, as_written)
+    released = newest_year_end(rows.filter(pl.any_horizontal(pl.col(LIABILITIES).is_not_null()))["fiscal_year"])
+    return Reading({PPD_PLAN_YEARS: rows}, findings, released, 0 if has_ids else -1, as_written)
 
 
 def _without_placeholder_zeros(rows: pl.DataFrame) -> pl.DataFrame:
@@ -150,10 +151,3 @@ def _plan_years_only(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         detail=pl.format(f"{{}} rows of this plan are from before {FIRST_YEAR}, where the PPD begins", "early_rows"),
     )
     return rows.filter(~detailed & ~early)
-
-
-def _released(rows: pl.DataFrame) -> dt.date | None:
-    """A release states no date, so its newest year with a liability stands in for one."""
-    years = rows.filter(pl.any_horizontal(pl.col(LIABILITIES).is_not_null()))["fiscal_year"].drop_nulls()
-    newest = max((year for year in years.unique() if year <= dt.date.today().year), default=None)
-    return newest and dt.date(newest, 12, 31)

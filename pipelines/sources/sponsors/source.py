@@ -28,8 +28,8 @@ LAYOUT = Layout(
         Column("net_pension_liability_usd", ("NPL", "pension liability"), dash_is_zero=True),
         Column("net_opeb_liability_usd", ("NOL", "OPEB liability"), dash_is_zero=True),
         # Where a list has these, its "pension liability" and "OPEB liability" are net of the surpluses.
-        Column("gross_pension", ("non net pension liability",), "integer", dash_is_zero=True),
-        Column("gross_opeb", ("non net OPEB liability",), "integer", dash_is_zero=True),
+        Column("gross_pension", ("non net pension liability",), "money", dash_is_zero=True),
+        Column("gross_opeb", ("non net OPEB liability",), "money", dash_is_zero=True),
         Column("net_pension_asset_usd", dash_is_zero=True),
         Column("net_opeb_asset_usd", dash_is_zero=True),
         Column("sponsor_total_liabilities_usd", ("total liabilities",)),
@@ -67,7 +67,7 @@ def _read(document: Document) -> Reading:
     )
     # Ids that only number the rows would be another list's too.
     numbers = pl.col("sponsor_id").cast(pl.Int64, strict=False)
-    is_linked = pl.coalesce("in_county_list", "in_municipal_list").is_not_null().any()
+    is_linked = pl.col("is_consolidated").is_not_null().any()
     is_row_number = (numbers.max() <= listed).fill_null(False) & ~is_linked
     rows = _with_own_accounts(rows, findings)
     own_id = pl.concat_str("state", name, "government_type", "geo_id", separator=" ", ignore_nulls=True)

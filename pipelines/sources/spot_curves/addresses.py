@@ -3,9 +3,8 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
-from urllib.parse import unquote, urlsplit
 
+from pipelines.core.downloads.links import file_name
 from pipelines.core.source import Download
 
 _MONTH_ENDS = "https://home.treasury.gov/system/files/226/hqmeom_{years}.xls"
@@ -28,5 +27,5 @@ def downloads(urls: Sequence[str] | None, today: dt.date | None = None) -> list[
 def _download(template: str, first: int) -> Download:
     end = dt.date(first + _YEARS_IN_A_FILE - 1, 12, 31)
     url = template.replace("{years}", f"{first % 100:02}_{end:%y}")
-    name = unquote(PurePosixPath(urlsplit(url).path).name) or "spot_curves"
+    name = file_name(url) or "spot_curves"
     return Download(url, name) if url == template else Download(url, name, end + _DELAY, reaches=end)

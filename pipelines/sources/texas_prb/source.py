@@ -9,8 +9,9 @@ from pipelines.core.findings import Findings
 from pipelines.core.source import Reading
 from pipelines.sources.boards.filings import board_filings
 from pipelines.sources.boards.owners import TEXAS
-from pipelines.sources.boards.statements import has_statements, read_statements, released
+from pipelines.sources.boards.statements import has_statements, read_statements
 from pipelines.sources.boards.vocabulary import board_layout
+from pipelines.sources.fiscal_years import newest_year_end
 from pipelines.tables import Column
 
 LAYOUT = board_layout(
@@ -33,7 +34,8 @@ def _read(document: Document) -> Reading:
     plan_class = pl.coalesce(
         pl.when(printed.str.contains(words)).then(pl.lit(name)) for name, words in _CLASSES.items()
     )
-    return Reading({TEXAS_STATEMENTS: rows.with_columns(plan_class=plan_class)}, findings, released(rows))
+    rows = rows.with_columns(plan_class=plan_class)
+    return Reading({TEXAS_STATEMENTS: rows}, findings, newest_year_end(rows["fiscal_year"]))
 
 
 SOURCE = SearchedSource(

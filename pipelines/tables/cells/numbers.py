@@ -15,7 +15,7 @@ _MISSING = re.compile(
 )
 # The Census Bureau's and BEA's marks for a withheld figure. As text, they may be a name.
 _WITHHELD = re.compile(r"\(?[xd]\)?", re.IGNORECASE)
-_DASH = re.compile(r"(?P<dollar>\$)?\s*[-‐-―−]{1,3}\s*(?P<after>[$%])?")
+_DASH = re.compile(r"\$?\s*[-‐-―−]{1,3}\s*[$%]?")
 _FOOTNOTE = re.compile(r"(?<=\S)\s*(?:[*†‡¹²³⁰-⁹]+|(?<=[\d%)])\s*\[\w\]|(?<=[\d%)])\s*\([a-z1-9]\))$")
 _NUMBER = re.compile(
     r"(?P<before>(?:[-+($ ]|us\$|usd){0,6})"

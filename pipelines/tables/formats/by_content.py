@@ -12,7 +12,7 @@ from pipelines.tables.formats.delimited import delimited_sheet, open_text
 from pipelines.tables.formats.webpages import webpage_sheets
 from pipelines.tables.formats.workbooks import check_parts, hides_digits, is_workbook, open_zip, workbook_sheets
 from pipelines.tables.printed.lines import lines_of, typed_words
-from pipelines.tables.printed.pages import FIRST_PAGES, PrintedPages
+from pipelines.tables.printed.pages import PrintedPages
 from pipelines.tables.printed.rows import page_rows
 from pipelines.tables.sheet import Row, Sheet
 
@@ -24,11 +24,9 @@ _ALIGNED_LINE = re.compile(r"[^\s,;|] {2,}[^\s,;|].*?[^\s,;|] {2,}[-($\d]")
 
 
 def sheets(document: Document, zip_member: str | None = None) -> list[Sheet]:
-    """No sheets if the file is of a kind that holds no table, such as JSON or an image. Of a PDF, its first pages."""
+    """No sheets for a PDF, nor for a file of a kind that holds no table, such as JSON or an image."""
     if document.is_pdf:
-        pdf = open_pdf(document)
-        pages = range(1, min(pdf.pages, FIRST_PAGES) + 1)
-        return [Sheet(page_rows(pdf.lines(page), page, [], None).rows.copy, is_printed=True) for page in pages]
+        return []
     found = _sheets(document, document.sha256)
     return _unzipped(document, zip_member) if zip_member and not found and document.head.startswith(_ZIP) else found
 

@@ -10,7 +10,7 @@ from pipelines.tables.printed.lines import Line, lines_of
 from pipelines.tables.printed.rows import page_rows
 from pipelines.tables.sheet import Row, Sheet, tidy
 
-FIRST_PAGES = 3
+_FIRST_PAGES = 3
 
 
 class PrintedPages:
@@ -25,6 +25,7 @@ class PrintedPages:
         except InputError as error:
             raise InputError(f"{self._name}: {error}") from None
         self.pages = self._pdf.pages
+        self._front = range(1, min(self.pages, _FIRST_PAGES) + 1)
         self._texts: dict[int, str] = {}
         self._lines: dict[int, list[Line]] = {}
 
@@ -45,7 +46,11 @@ class PrintedPages:
 
     @property
     def cover(self) -> str:
-        return " ".join(self.text(page) for page in range(1, min(self.pages, FIRST_PAGES) + 1))
+        return " ".join(map(self.text, self._front))
+
+    def first_sheets(self) -> list[Sheet]:
+        """Each of the first pages, whatever it holds."""
+        return [Sheet(page_rows(self.lines(page), page, [], None).rows.copy, is_printed=True) for page in self._front]
 
     def sheets(
         self,
@@ -59,7 +64,7 @@ class PrintedPages:
         runs: list[list[Row]] = []
         columns: list[Span] = []
         for page in range(1, self.pages + 1):
-            if page > FIRST_PAGES and not (is_publishers or runs):
+            if page > _FIRST_PAGES and not (is_publishers or runs):
                 break
             if not columns and not (_has_figures(self.text(page)) and has_words(self.text(page))):
                 continue

@@ -95,3 +95,11 @@ def test_the_population_estimates_by_year_without_regions(home, tmp_path):
 def test_the_states_populations_add_up_to_the_bureaus_national_figure(home, real_data):
     rows = table(home, "state_population", real_data / "more" / "economy" / "census-NST-EST2025-ALLDATA.csv")
     assert rows.filter(data_year=2025)["population"].sum() == 341_784_857
+
+
+def test_a_mistyped_year_does_not_keep_a_later_release_out(home, tmp_path):
+    old, new = tmp_path / "old.csv", tmp_path / "new.csv"
+    old.write_text("state,year,households\nOH,2019,4700000\nTX,2109,9900000\n")
+    new.write_text("state,year,households\nOH,2019,4750000\nOH,2020,4800000\n")
+    rows = table(home, "state_households", old, new).filter(state="OH", data_year=2019)
+    assert rows["households"].to_list() == [4_750_000]

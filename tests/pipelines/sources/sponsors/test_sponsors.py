@@ -51,3 +51,10 @@ def test_a_row_left_in_thousands_is_set_aside(home, tmp_path):
     kept = table(home, "sponsor_liabilities", write_csv(tmp_path / "a.csv", rows))
     assert sorted(kept["sponsor_name"]) == ["Ash", "Oak Township"]
     assert table(home, "sponsor_liabilities_findings").select("source_key", "rule").rows() == [("Elm", "wrong_unit")]
+
+
+def test_a_liability_before_surpluses_is_in_the_tables_unit_too(home, tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("In thousands\nstate,year,name,pension liability,non net pension liability\nOH,2023,Elm,700,900\n")
+    rows = table(home, "sponsor_listings", path)
+    assert rows.select("net_pension_liability_usd", "net_pension_asset_usd").rows() == [(900_000, 200_000)]

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,6 +49,19 @@ def write_frame(path: Path, frame: "pl.DataFrame", *, durable: bool = True) -> N
     content = io.BytesIO()
     frame.rechunk().write_parquet(content)
     write_whole(path, content.getvalue(), durable=durable)
+
+
+def stream_frame(path: Path, rows: "pl.LazyFrame") -> None:
+    """As `write_frame`, for rows that may not fit in memory. The file is not durable."""
+    from polars.exceptions import ComputeError
+
+    with replacing(path, durable=False) as scratch:
+        try:
+            rows.sink_parquet(scratch)
+        except ComputeError as error:
+            if code := re.search(r"\(os error (\d+)\)", str(error)):
+                raise OSError(int(code[1]), os.strerror(int(code[1]))) from None
+            raise
 
 
 def read_user_text(path: Path) -> str:

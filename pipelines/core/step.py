@@ -11,6 +11,7 @@ from models.table import Table
 from models.tables.provenance import DATA_ISSUES
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
+from pipelines.core.plan_digests import PlanDigests
 
 Stage = Literal["sources", "reconcile", "restate", "what_if", "warehouse"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
@@ -23,6 +24,7 @@ class StepInput:
     settings: Settings
     home: Home
     findings: Findings = field(default_factory=Findings)
+    plans: PlanDigests = field(default_factory=PlanDigests)
 
     def __getitem__(self, table: Table) -> pl.DataFrame:
         return self.frames[table]

@@ -12,8 +12,9 @@ from models.errors import PensionmarkError
 from models.table import Table
 from models.tables.provenance import ARCHIVED_FILES
 from pipelines.core import fingerprint
-from pipelines.core.files import PARTIAL, replacing, write_frame, write_whole
+from pipelines.core.files import PARTIAL, stream_frame, write_frame, write_whole
 from pipelines.core.home import Home
+from pipelines.core.plan_digests import PlanDigests
 from pipelines.core.step import Step, StepInput, Tables
 
 
@@ -44,19 +45,25 @@ class Store:
             raise SchemaViolation(f"the table {table.name} breaks its schema, and was not stored: {error}") from None
         write_frame(path or self.path(table), frame, durable=False)
 
-    def _write_batches(self, step: Step, batches: Iterator[Tables]) -> None:
+    def _write_batches(self, step: Step, batches: Iterator[Tables], plans: PlanDigests) -> None:
         self.home.tables.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".", suffix=PARTIAL, dir=self.home.tables) as folder:
             for number, batch in enumerate(batches):
                 for table in step.outputs:
                     self.write(table, batch[table], Path(folder, f"{table.name}.{number:06}.parquet"))
-            for table in step.outputs:
-                parts = sorted(Path(folder).glob(f"{table.name}.*.parquet"))
-                if len(parts) == 1:
-                    parts[0].replace(self.path(table))
-                else:
-                    with replacing(self.path(table)) as scratch:
-                        pl.scan_parquet(parts, glob=False).sink_parquet(scratch)
+            for table in () if plans.is_unchanged else step.outputs:
+                self._assemble(table, sorted(Path(folder).glob(f"{table.name}.*.parquet")), plans.kept)
+
+    def _assemble(self, table: Table, parts: list[Path], kept: pl.Series) -> None:
+        """The table from its new parts, and its stored rows of the plans that are `kept`."""
+        if len(parts) == 1 and kept.is_empty():
+            parts[0].replace(self.path(table))
+            return
+        rows = pl.scan_parquet(parts, glob=False) if parts else table.frame().lazy()
+        if not kept.is_empty():
+            stored = pl.scan_parquet(self.path(table), glob=False).filter(pl.col("plan_id").is_in(kept.implode()))
+            rows = stored.merge_sorted(rows, "plan_id")
+        stream_frame(self.path(table), rows)
 
     def write_if_changed(self, table: Table, frame: pl.DataFrame) -> None:
         with suppress(PensionmarkError, pl.exceptions.PolarsError):
@@ -66,24 +73,29 @@ class Store:
 
     def run(self, step: Step) -> bool:
         """Compute and store the step's tables, unless they are up to date. True if it did any work."""
-        basis = self._basis(step)
-        if self.has_stamp(step.name, {"basis": basis, **self._outputs(step)}):
+        last, basis, stored = self.read_stamp(step.name), self._basis(step), self._outputs(step)
+        if last == basis | stored:
             return False
-        inputs = StepInput({table: self._input(step, table) for table in step.inputs}, self.home.settings(), self.home)
+        # Stored rows can be kept if only the inputs have changed.
+        is_intact = last | {"inputs": basis["inputs"]} == basis | stored and stored["plans"]
+        plans = PlanDigests(pl.read_parquet(self._plans_path(step)) if is_intact else None)
+        frames = {table: self._input(step, table) for table in step.inputs}
+        inputs = StepInput(frames, self.home.settings(), self.home, plans=plans)
         outputs = step.compute(inputs)
-        self._write_batches(step, iter([outputs]) if isinstance(outputs, Mapping) else outputs)
+        self._write_batches(step, iter([outputs]) if isinstance(outputs, Mapping) else outputs, plans)
         self.write(step.findings_table, inputs.findings.frame())
-        self.stamp(step.name, {"basis": basis, **self._outputs(step)})
+        if plans.now is None:
+            self._plans_path(step).unlink(missing_ok=True)
+        else:
+            write_frame(self._plans_path(step), plans.now, durable=False)
+        self.stamp(step.name, basis | self._outputs(step))
         return True
 
     def is_current(self, step: Step) -> bool:
-        return self.has_stamp(step.name, {"basis": self._basis(step), **self._outputs(step)})
+        return self.read_stamp(step.name) == self._basis(step) | self._outputs(step)
 
     def stamp(self, name: str, content: Mapping[str, str]) -> None:
         write_whole(self.home.tables / f"{name}.stamp", json.dumps(content), durable=False)
-
-    def has_stamp(self, name: str, content: Mapping[str, str]) -> bool:
-        return self.read_stamp(name) == content
 
     def read_stamp(self, name: str) -> dict[str, str]:
         """Empty if there is none, or it is damaged."""
@@ -96,16 +108,21 @@ class Store:
         frame = self.read(table, step.only.get(table))
         return frame.filter(source=step.source) if step.source and table == ARCHIVED_FILES else frame
 
-    def _basis(self, step: Step) -> str:
+    def _plans_path(self, step: Step) -> Path:
+        return self.home.tables / f"{step.name}.plans"
+
+    def _basis(self, step: Step) -> dict[str, str]:
         def of_input(table: Table) -> str:
             if step.source and table == ARCHIVED_FILES and self.path(table).exists():
                 return self._input(step, table).write_json()
             return fingerprint.of_path(self.path(table))
 
         own = [self.home.settings_file, *(self.home.root / name for name in step.user_files)]
-        return fingerprint.of_texts(
-            [fingerprint.of_code(), *map(fingerprint.of_path, own), *map(of_input, step.inputs)]
-        )
+        return {
+            "rules": fingerprint.of_texts([fingerprint.of_code(), *map(fingerprint.of_path, own)]),
+            "inputs": fingerprint.of_texts(map(of_input, step.inputs)),
+        }
 
     def _outputs(self, step: Step) -> dict[str, str]:
-        return {table.name: fingerprint.of_path(self.path(table)) for table in (*step.outputs, step.findings_table)}
+        paths = {self.path(table).name: self.path(table) for table in (*step.outputs, step.findings_table)}
+        return {name: fingerprint.of_path(path) for name, path in (paths | {"plans": self._plans_path(step)}).items()}

@@ -61,7 +61,7 @@ class Market:
     def __init__(self, treasury_yields: pl.DataFrame | None = None, spot_rates: pl.DataFrame | None = None) -> None:
         yields = TREASURY_YIELDS.frame() if treasury_yields is None else treasury_yields
         spots = SPOT_RATES.frame() if spot_rates is None else spot_rates
-        self._histories = {
+        self._histories: dict[CurveName, _History] = {
             "treasury": _History(yields.filter(curve="nominal"), "par_yield"),
             "tips": _History(_real_yields(yields), "par_yield"),
             "corporate": _History(_one_file_a_day(spots), "spot_rate"),
@@ -86,9 +86,16 @@ class Market:
             self._quotes[name, day] = self._find(name, day)
         return self._quotes[name, day]
 
+    def as_quoted(self, day: dt.date) -> str:
+        """All that the curves for `day` are built from, as text. It tells cheaply whether new yields change them."""
+        days = ((history, self._quoted_on(name, day)) for name, history in self._histories.items())
+        return repr([quoted and (quoted, history.on(quoted)) for history, quoted in days])
+
+    def _quoted_on(self, name: CurveName, day: dt.date) -> dt.date | None:
+        return next(self._histories[name].candidates(day, rest_of_month=name == "corporate"), None)
+
     def _find(self, name: CurveName, day: dt.date) -> Quote:
-        history, is_spot = self._histories[name], name == "corporate"
-        quoted = next(history.candidates(day, rest_of_month=is_spot), None)
+        history, is_spot, quoted = self._histories[name], name == "corporate", self._quoted_on(name, day)
         if quoted is None:
             when = "for the month of" if is_spot else "on or up to 7 days before"
             raise InputError(

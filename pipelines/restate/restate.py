@@ -115,9 +115,17 @@ class Book:
         ready = assign_durations(ready, anchors, findings or Findings(), earlier_only=earlier_only)
         return cls(ready, rows.drop_nulls("reason"))
 
-    def by_plans(self, years: int) -> Iterator["Book"]:
-        """Books of about so many plan-years each, in the order of `plan_id`. No plan is split."""
-        counts = pl.concat(part.select("plan_id") for part in (self.rows, self.refused)).group_by("plan_id").len()
+    def facts(self, market: Market) -> list[pl.DataFrame]:
+        """All that each plan's restatements depend on, besides the bases."""
+        days = self.rows["measurement_date"].drop_nulls().unique()
+        quoted = pl.Series([market.as_quoted(day) for day in days], dtype=pl.String)
+        curves = pl.DataFrame({"measurement_date": days, "quoted": quoted.hash()})
+        return [part.drop("position") for part in (self.rows.join(curves, "measurement_date", "left"), self.refused)]
+
+    def by_plans(self, plans: pl.Series, years: int) -> Iterator["Book"]:
+        """These plans, in books of about so many plan-years each and in the order of `plan_id`. No plan is split."""
+        ids = pl.concat(part.select("plan_id") for part in (self.rows, self.refused))
+        counts = ids.filter(pl.col("plan_id").is_in(plans.implode())).group_by("plan_id").len()
         batches = counts.sort("plan_id").with_columns(batch=pl.col("len").cum_sum() // years)
         for batch in batches.partition_by("batch"):
             is_in = pl.col("plan_id").is_in(batch["plan_id"].implode())

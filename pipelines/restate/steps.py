@@ -29,7 +29,7 @@ _AMOUNTS = ("reported_liability_usd", "market_liability_usd", "assets_usd", "mar
 _FOR_STREAMS = (*_KEY, "basis", "method", "position", *_AMOUNTS)
 
 
-def _restate_plans(given: StepInput) -> Tables | Iterator[Tables]:
+def _restate_plans(given: StepInput) -> Iterator[Tables]:
     market = Market(given[TREASURY_YIELDS], given[SPOT_RATES])
     book = Book.of(
         given[PLAN_YEARS],
@@ -37,8 +37,8 @@ def _restate_plans(given: StepInput) -> Tables | Iterator[Tables]:
         opeb_discount_rate=given.settings.opeb_discount_rate,
         findings=given.findings,
     )
-    batches = (_restate(part, market, given.settings.all_bases) for part in book.by_plans(_BATCH_YEARS))
-    return batches if book.rows.height > _BATCH_YEARS else _restate(book, market, given.settings.all_bases)
+    changed = given.plans.to_redo(*book.facts(market))
+    return (_restate(part, market, given.settings.all_bases) for part in book.by_plans(changed, _BATCH_YEARS))
 
 
 def _restate(book: Book, market: Market, bases: Mapping[str, Basis]) -> Tables:

@@ -78,9 +78,12 @@ class Table:
 
         rules = [rule.fill_null(True) for field in self.fields for rule in _rules(field).values()]
         rules += [pl.col(name).is_not_null() for name in self.required]
+        if self.key:  # the rows are in key order, so a repeated key follows its twin
+            differs = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in self.key)
+            rules.append(differs.slice(1))
         holds = pl.all_horizontal(pl.lit(True), *(rule.all() for rule in rules))
         check = pa.Check(lambda data: bool(data.lazyframe.select(holds).collect().item()), name="every rule")
-        return pa.DataFrameSchema(checks=[check], name=self.name, unique=list(self.key) or None)
+        return pa.DataFrameSchema(checks=[check], name=self.name)
 
     def validate(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`frame` conformed, in key order and checked. A failure here is our fault, not the input's."""

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
 import dagster as dg
 from dagster._core.storage.event_log import SqliteEventLogStorage
@@ -53,5 +54,6 @@ def _keep_connections(events: SqliteEventLogStorage, connections: ExitStack) -> 
         with events._db_lock, kept[shard].begin():
             yield kept[shard]
 
-    events._connect = connect  # type: ignore[method-assign]
-    connections.callback(delattr, events, "_connect")
+    for name, method in (("_connect", connect), ("has_table", cache(events.has_table))):
+        setattr(events, name, method)
+        connections.callback(delattr, events, name)

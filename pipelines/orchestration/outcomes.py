@@ -8,6 +8,7 @@ from models.table import Table
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
 from pipelines.core.store import Store
+from pipelines.core.workers.lean import return_free_memory
 from pipelines.orchestration.changes import Changes, Snapshot, compare
 from pipelines.orchestration.warehouse_file import build_warehouse, unread_files
 from warehouse.reader import Warehouse
@@ -47,6 +48,7 @@ def glimpse(store: Store, table: Table) -> Glimpse:
 def compute(step_name: str, home: Home) -> Computed:
     store, step = Store(home), next(step for step in all_steps() if step.name == step_name)
     recomputed = store.run(step)
+    return_free_memory()
     findings = dict(store.read(step.findings_table)["rule"].value_counts().sort("rule").iter_rows())
     return Computed(recomputed, findings, {table.name: glimpse(store, table) for table in step.outputs})
 

@@ -21,7 +21,7 @@ from pipelines.core.workers.lean import keep_lean
 
 if TYPE_CHECKING:
     from pipelines.core.step import Step
-    from pipelines.orchestration.outcomes import Built, Computed
+    from pipelines.orchestration.outcomes import Computed
 
 # With more in the tables, two steps at once would need too much memory.
 _MOST_BYTES_FOR_TWO = 40 * 2**20
@@ -53,26 +53,21 @@ class Runner:
         return self._thread.submit(self._worker.call, function, item).result()
 
     def work_ahead(self, steps: "Sequence[Step]") -> None:
-        """Begins these steps, and then the warehouse."""
-        from pipelines.orchestration.outcomes import build, compute
+        """Begins these steps. The worker ends after the last, and leaves its memory to the warehouse."""
+        from pipelines.orchestration.outcomes import compute
 
         if self._worker:
             makers = {table: step.name for step in steps for table in (*step.outputs, step.findings_table)}
             for step in steps:
                 needs = {makers[table] for table in step.inputs if table in makers}
                 self._waiting.append(_Task(step.name, partial(compute, step.name), needs))
-            self._waiting.append(_Task("warehouse", build, {step.name for step in steps}))
-            self._thread.submit(self._work_while, lambda: bool(self._waiting), self._worker.call, lambda task: True)
+            self._thread.submit(self._work_while, lambda: bool(self._waiting), self._worker.call, lambda: True)
+            self._thread.submit(self._worker.close)
 
     def compute(self, step: "Step") -> "Computed":
         from pipelines.orchestration.outcomes import compute
 
         return self._result(step.name, partial(compute, step.name))
-
-    def build(self) -> "Built":
-        from pipelines.orchestration.outcomes import build
-
-        return self._result("warehouse", build)
 
     def close(self) -> None:
         with self._change:
@@ -87,19 +82,17 @@ class Runner:
         self._work_while(
             lambda: name in self._running or any(task.name == name for task in self._waiting),
             operator.call,
-            self._is_light,
+            self._has_room,
         )
         result: Result = self._done[name] if name in self._done else work(self.home)
         return result
 
-    def _is_light(self, task: _Task) -> bool:
+    def _has_room(self) -> bool:
         stored = sum(path.stat().st_size for path in self.home.tables.glob("[!.]*.parquet"))
-        return task.name != "warehouse" and stored < _MOST_BYTES_FOR_TWO
+        return stored < _MOST_BYTES_FOR_TWO
 
-    def _work_while(
-        self, is_open: Callable[[], bool], call: Callable[..., Any], suits: Callable[[_Task], bool]
-    ) -> None:
-        while task := self._claim(is_open, suits):
+    def _work_while(self, is_open: Callable[[], bool], call: Callable[..., Any], is_free: Callable[[], bool]) -> None:
+        while task := self._claim(is_open, is_free):
             result: Any = Failure("it was interrupted")
             try:
                 with suppress(Exception):
@@ -113,10 +106,11 @@ class Runner:
                         self._done[task.name] = result
                     self._change.notify_all()
 
-    def _claim(self, is_open: Callable[[], bool], suits: Callable[[_Task], bool]) -> _Task | None:
+    def _claim(self, is_open: Callable[[], bool], is_free: Callable[[], bool]) -> _Task | None:
         with self._change:
             while is_open():
-                if task := next((one for one in self._waiting if one.needs <= self._done.keys() and suits(one)), None):
+                task = next((one for one in self._waiting if one.needs <= self._done.keys()), None)
+                if task and is_free():
                     self._waiting.remove(task)
                     self._running.add(task.name)
                     return task

@@ -7,6 +7,7 @@ import dagster as dg
 
 from pipelines.core.graph import all_steps
 from pipelines.orchestration.changes import Changes
+from pipelines.orchestration.outcomes import build
 from pipelines.orchestration.stages import last_of
 from pipelines.orchestration.table_assets import Result
 from pipelines.orchestration.workspace import Workspace
@@ -56,7 +57,7 @@ _WARNINGS = {
 def warehouse(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Iterator[Result]:
     path = workspace.home.warehouse
     with workspace.reporting_errors():
-        rebuilt, workspace.changes, unaccounted, unread = workspace.runner.build()
+        rebuilt, workspace.changes, unaccounted, unread = build(workspace.home)
     metadata: dict[str, Any] = {
         "path": dg.MetadataValue.path(path),
         "size_bytes": path.stat().st_size,

@@ -65,8 +65,8 @@ def _contents(home: Home) -> dict[Table, Path | None]:
 
 
 def _stamp(home: Home, contents: dict[Table, Path | None]) -> dict[str, str]:
-    files = {"file": home.warehouse, "log": home.warehouse.with_name(f"{home.warehouse.name}.wal")}
-    paths = files | {table.name: path for table, path in contents.items()}
-    return {"code": fingerprint.of_code()} | {
-        name: fingerprint.of_path(path) if path else "" for name, path in paths.items()
-    }
+    return {
+        "code": fingerprint.of_code(),
+        "file": fingerprint.of_database(home.warehouse),
+        "log": fingerprint.of_path(home.warehouse.with_name(f"{home.warehouse.name}.wal")),
+    } | {table.name: fingerprint.of_path(path) if path else "" for table, path in contents.items()}

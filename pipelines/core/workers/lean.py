@@ -1,21 +1,22 @@
-"""A second less for every run, by sparing the process what only a long-lived one needs."""
+"""Spares a command's processes the time and memory that only a long-lived one should spend."""
 
 import atexit
+import ctypes
 import gc
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 
-class _WithoutPandas:
-    """pandera and DuckDB import pandas and pyarrow wherever they are installed, though no command uses them."""
+class _WithoutExtras:
+    """pandera and DuckDB import these wherever they are installed, though no command uses them."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> None:
-        if name in ("pandas", "pyarrow"):
+        if name in ("pandas", "pyarrow", "hypothesis"):
             raise ModuleNotFoundError(f"No module named {name!r}", name=name)
 
 
-_FINDER = _WithoutPandas()
+_FINDER = _WithoutExtras()
 
 
 def keep_lean() -> None:
@@ -23,6 +24,13 @@ def keep_lean() -> None:
     # Imports make millions of objects that never become garbage, and the collector would walk them again and again.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
+
+
+def return_free_memory() -> None:
+    """glibc keeps what large arrays have left, though the other process of a run may need it."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 @contextmanager

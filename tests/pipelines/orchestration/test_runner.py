@@ -8,6 +8,7 @@ from models.errors import InputError
 from pipelines.core.graph import all_steps
 from pipelines.core.store import Store
 from pipelines.core.workers.isolation import Worker
+from pipelines.orchestration.outcomes import build
 from pipelines.orchestration.refresh import refresh_archive
 from pipelines.orchestration.runner import Runner
 from pipelines.orchestration.warehouse_file import steps_due
@@ -19,7 +20,7 @@ def run(home, worker=None):
     with closing(Runner(home, worker)) as runner:
         runner.work_ahead(due)
         assert all(runner.compute(step).recomputed for step in due)
-        assert runner.build().rebuilt
+        assert build(home).rebuilt
 
 
 def differing(home, other):

@@ -1,7 +1,7 @@
 """Entry age normal values at one rate, by backward recursion. The fit and the attribution of payments need them.
 
-Each recursion runs down the ages with an inner loop over cohorts or ages at hire, which the compiler vectorises. The
-kernels allocate nothing, which halves the time that they take to compile.
+Each recursion runs down the ages with a vector of cohorts or of ages at hire, so its tables are flat and padded to
+whole vectors. The kernels allocate nothing, which halves the time that they take to compile.
 """
 
 from functools import lru_cache
@@ -15,12 +15,15 @@ from valuation.cohort.members import ACTIVE_AGES, AGES, SERVICE_YEARS, YOUNGEST_
 from valuation.cohort.mortality import Mortality
 from valuation.cohort.plan import Plan
 from valuation.curves import Floats
+from valuation.projection.vectors import WIDTH, load, spread, store
 
-_HIRE_AGES = ACTIVE_AGES - YOUNGEST_HIRE
-_RETIRE, _DEFER, _REFUND, _BALANCE, _STAY, _PAY = range(6)
+_COHORTS, _HIRES = (-(-count // WIDTH) * WIDTH for count in (AGES, ACTIVE_AGES - YOUNGEST_HIRE))
+_RETIRE, _DEFER, _REFUND, _BALANCE, _STAY, _PAY, _STEP = range(0, 7 * WIDTH, WIDTH)
 _EACH_SERVICE = np.ones(SERVICE_YEARS)
-_HIRED = np.arange(YOUNGEST_HIRE, ACTIVE_AGES)
-_CELLS = _HIRED * (SERVICE_YEARS + 1) + np.maximum(np.arange(ACTIVE_AGES + 1)[:, None] - _HIRED, 0)
+
+# Places in the kernels' room to work: two tables of annuities by [age, age now], and four vectors.
+_STARTING, _DEFERRED, _BENEFITS = (n * (ACTIVE_AGES + 1) * _COHORTS for n in range(3))
+_WAGES, _LANES, _COST_RATES, _ROOM = (_BENEFITS + n * WIDTH for n in (1, 2, 4, 5))
 
 
 class EntryAgeValues(NamedTuple):
@@ -37,6 +40,21 @@ class EntryAgeValues(NamedTuple):
     retiree_annuity: Floats
 
 
+class _Terms(NamedTuple):
+    cohorts: Ages
+    pay: Floats
+    deferred_pensions: Floats
+    employee_deaths: Floats
+    retiree_deaths: Floats
+    steps: Floats
+    employee_rate: float
+    offset: float
+    compound: bool
+    survivor_share: float
+    retiree_survivor_share: float
+    normal_age: int
+
+
 class EntryAge:
     """Values a plan at many rates and COLAs.
 
@@ -45,185 +63,167 @@ class EntryAge:
     """
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, a = plan, plan.assumptions
-        self.cohorts = (plan.members.pay @ _EACH_SERVICE).nonzero()[0]
+        a, members = plan.assumptions, plan.members
+        self.cohorts, self._cola = (members.pay @ _EACH_SERVICE).nonzero()[0], plan.cola_rate
         if plan.rate_tables:
-            self._steps, self._employee_rate = _by_age_reached(plan.careers), 1.0
+            self.careers, self.balance_scale, steps = plan.careers, 1.0, _steps(plan.careers)
         else:
-            self._steps, self._employee_rate = _scheduled_steps(CareerRules.of(a)), a.employee_rate
-        self._deaths = _by_age_and_cohort(plan.mortality)
+            (self.careers, steps), self.balance_scale = _scheduled(CareerRules.of(a)), a.employee_rate
+        people = (self.cohorts, members.pay, members.deferred_pensions, *_by_age_and_cohort(plan.mortality), steps)
+        rules = (payment_offset(a), a.cola.compound, a.survivor_share, a.retiree_survivor_share, a.normal_age)
+        self._terms = _Terms(*people, self.balance_scale, *rules)
 
     def values(self, rate: float) -> EntryAgeValues:
-        _, actives, annuities = self._sums(np.array([[rate, self._plan.cola_rate]]))
-        return EntryAgeValues(actives[0], actives[1], actives[2], annuities[4], annuities[5])
+        _, actives, annuities = self._sums([rate], [self._cola])
+        return EntryAgeValues(*actives[0], *annuities)
 
-    def totals(self, cases: Floats) -> Floats:
-        """For each row (rate, COLA): the liability to those not yet retired, the normal cost, and `retiree_annuity`."""
-        return self._sums(cases)[0]
+    def of_actives(self, rates: list[float]) -> Floats:
+        """The first three of `values`, by [rate, value, cohort, service]."""
+        return self._sums(rates, [self._cola])[1]
 
-    def _sums(self, cases: Floats) -> tuple[Floats, Floats, Floats]:
-        a, members = self._plan.assumptions, self._plan.members
-        totals, annuities = np.empty((len(cases), 2 + AGES)), np.empty((6, AGES))
-        actives, running = np.zeros((3, len(self.cohorts), SERVICE_YEARS)), np.zeros((2, _HIRE_AGES))
-        people = (self.cohorts, members.pay, members.deferred_pensions, *self._deaths, self._steps, self._employee_rate)
-        rules = (payment_offset(a), a.cola.compound, a.survivor_share, a.retiree_survivor_share, a.normal_age)
-        _each_case(
-            cases, *people, *rules, np.empty((2, ACTIVE_AGES + 1, ACTIVE_AGES)), running, annuities, actives, totals
-        )
+    def totals(self, rates: list[float], colas: list[float]) -> Floats:
+        """By [rate, COLA]: the liability to those not yet retired, the normal cost, and then `retiree_annuity`."""
+        return self._sums(rates, colas)[0]
+
+    def _sums(self, rates: list[float], colas: list[float]) -> tuple[Floats, Floats, Floats]:
+        totals, annuities = np.empty((len(rates), len(colas), 2 + AGES)), np.empty((2, AGES))
+        actives = np.zeros((len(rates), 3, len(self.cohorts), SERVICE_YEARS))
+        cases = np.array(rates, dtype=float), np.array(colas, dtype=float)
+        _each_case(*cases, self._terms, _aligned(_ROOM), annuities, actives, totals)
         return totals, actives, annuities
+
+
+def _aligned(size: int) -> Floats:
+    """An empty array that starts on a line of the processor's cache, so that no vector straddles two."""
+    room = np.empty(size + 8)
+    return room[-room.ctypes.data % 64 // 8 :][:size]
 
 
 @lru_cache(maxsize=16)
 def _by_age_and_cohort(mortality: Mortality) -> tuple[Floats, Floats]:
-    return mortality.employee.T.copy(), mortality.retiree.T.copy()
+    deaths = _aligned(2 * AGES * _COHORTS).reshape(2, AGES, _COHORTS)
+    deaths[:, :, :AGES], deaths[:, :, AGES:] = (mortality.employee.T, mortality.retiree.T), 1
+    return deaths[0].ravel(), deaths[1].ravel()
 
 
-@lru_cache(maxsize=32)
-def _scheduled_steps(rules: CareerRules) -> Floats:
-    return _by_age_reached(unit_careers(rules))
+@lru_cache(maxsize=8)
+def _scheduled(rules: CareerRules) -> tuple[Careers, Floats]:
+    return unit_careers(rules), _steps(unit_careers(rules))
 
 
-def _by_age_reached(c: Careers) -> Floats:
-    """What the year of work that ends at an age brings, by [age reached, item, age at hire from the youngest]."""
-    pay = np.roll(c.pay, 1, axis=1)
-    items = (c.retire * c.early_factor * c.pension, c.defer * c.pension, c.refund * c.balance, c.balance)
-    return np.stack([item.take(_CELLS) for item in (*items, 1 - c.retire - c.defer - c.refund, pay)], axis=1)
+def _steps(careers: Careers) -> Floats:
+    """What the year of work that ends at an age brings, by [vector of ages at hire, age reached, item, lane]."""
+    steps = _aligned(_HIRES // WIDTH * (ACTIVE_AGES + 1) * _STEP)
+    steps[:] = 0
+    _fill_steps(careers, steps)
+    return steps
+
+
+@kernel(inline="always")
+def _place(hired: int, reached: int) -> int:
+    vector, lane = (hired - YOUNGEST_HIRE) // WIDTH, (hired - YOUNGEST_HIRE) % WIDTH
+    return (vector * (ACTIVE_AGES + 1) + reached) * _STEP + lane
+
+
+@kernel
+def _fill_steps(c: Careers, steps: Floats) -> None:
+    for reached in range(YOUNGEST_HIRE + 1, ACTIVE_AGES + 1):
+        for hired in range(YOUNGEST_HIRE, reached):
+            at, n = _place(hired, reached), reached - hired
+            retire, defer, refund = c.retire[hired, n], c.defer[hired, n], c.refund[hired, n]
+            steps[at + _RETIRE] = retire * c.early_factor[hired, n] * c.pension[hired, n]
+            steps[at + _DEFER] = defer * c.pension[hired, n]
+            steps[at + _REFUND], steps[at + _BALANCE] = refund * c.balance[hired, n], c.balance[hired, n]
+            steps[at + _STAY], steps[at + _PAY] = 1 - retire - defer - refund, c.pay[hired, n - 1]
 
 
 @kernel
 def _each_case(
-    cases: Floats,
-    cohorts: Ages,
-    pay: Floats,
-    deferred_pensions: Floats,
-    employee: Floats,
-    retiree: Floats,
-    steps: Floats,
-    employee_rate: float,
-    offset: float,
-    compound: bool,
-    share: float,
-    retiree_share: float,
-    normal_age: int,
-    tables: Floats,
-    running: Floats,
-    annuities: Floats,
-    actives: Floats,
-    totals: Floats,
+    rates: Floats, colas: Floats, terms: _Terms, room: Floats, annuities: Floats, actives: Floats, totals: Floats
 ) -> None:
-    """Fills `totals`, and leaves the last case's values in `annuities` and `actives`."""
-    for case in range(len(cases)):
-        discount, cola = 1 / (1 + cases[case, 0]), cases[case, 1]
-        growth, step = (1 + cola, 0.0) if compound else (1.0, cola)
-        _annuities(
-            employee, retiree, discount, offset, growth, step, share, retiree_share, normal_age, annuities, tables
-        )
-        liability, cost = _actives(
-            cohorts, pay, steps, employee_rate, employee, tables, discount, offset, running, actives
-        )
-        for age in range(AGES):
-            liability += deferred_pensions[age] * annuities[4, age]
-            totals[case, 2 + age] = annuities[5, age]
-        totals[case, 0], totals[case, 1] = liability, cost
+    """Fills `totals`. Leaves each rate's values at the last COLA in `actives`, and the last case's in `annuities`."""
+    for r in range(len(rates)):
+        for c in range(len(colas)):
+            discount = 1 / (1 + rates[r])
+            _annuities(terms, discount, colas[c], room, annuities)
+            liability, cost = _actives(terms, discount, room, actives[r])
+            for age in range(AGES):
+                liability += terms.deferred_pensions[age] * annuities[0, age]
+                totals[r, c, 2 + age] = annuities[1, age]
+            totals[r, c, 0], totals[r, c, 1] = liability, cost
 
 
 @kernel(fastmath={"contract"})
-def _annuities(
-    employee: Floats,
-    retiree: Floats,
-    discount: float,
-    offset: float,
-    growth: float,
-    step: float,
-    share: float,
-    retiree_share: float,
-    normal_age: int,
-    running: Floats,
-    out: Floats,
-) -> None:
-    """Fills `out` with the values of a pension of 1 by [age, age now]: starting then, and deferred from then.
+def _annuities(terms: _Terms, discount: float, cola: float, room: Floats, today: Floats) -> None:
+    """Fills the tables in `room` with the values of a pension of 1: starting at an age, and deferred from it.
 
-    `running` holds four sums by age now, and then today's values of a deferred pension and of one in payment.
+    `today` gets the values by age now of a deferred pension and of one in payment.
     The k-th payment is growth^k + k · step, of which one term is always constant. A survivor of the same age is paid
     with the chance p(1 − p): a single-life annuity less a joint-life one.
     """
-    single, joint, single_rising, joint_rising = running[0], running[1], running[2], running[3]
-    early = discount**offset
-    for c in range(AGES):
-        single[c] = joint[c] = single_rising[c] = joint_rising[c] = 0.0
-    for age in range(AGES - 1, -1, -1):
+    growth, step = (1 + cola, 0.0) if terms.compound else (1.0, cola)
+    early, employee_deaths, retiree_deaths = discount**terms.offset, terms.employee_deaths, terms.retiree_deaths
+    for first in range(0, AGES, WIDTH):
+        single = joint = single_rising = joint_rising = deferred = spread(0.0)
         # Only active members look back from their age now.
-        cohorts, deaths, row = max(age + 1, ACTIVE_AGES), retiree[age], min(age, ACTIVE_AGES)
-        starting, deferred, actives = (
-            out[0, row],
-            out[1, row],
-            ACTIVE_AGES if YOUNGEST_HIRE <= age <= ACTIVE_AGES else 0,
-        )
-        for c in range(cohorts if step else 0):
-            lives = 1 - deaths[c]
-            single_rising[c] = discount * lives * (single_rising[c] + single[c])
-            joint_rising[c] = discount * lives * lives * (joint_rising[c] + joint[c])
-        for c in range(cohorts):
-            lives, paid = 1 - deaths[c], 1 - offset * deaths[c]
-            single[c] = early * paid + discount * growth * lives * single[c]
-            joint[c] = early * paid * paid + discount * growth * lives * lives * joint[c]
-        for c in range(actives):
-            life = single[c] + step * single_rising[c]
-            starting[c] = life + share * (life - joint[c] - step * joint_rising[c])
-        if age < normal_age:
-            waiting, later = employee[age], out[1, age + 1]
-            for c in range(ACTIVE_AGES):
-                deferred[c] = discount * (1 - waiting[c]) * later[c]
-        else:
-            for c in range(actives):
-                deferred[c] = starting[c]
-        life = single[age] + step * single_rising[age]
-        survivor = life - joint[age] - step * joint_rising[age]
-        running[4, age] = deferred[age] if age < normal_age else life + share * survivor
-        running[5, age] = life + retiree_share * survivor
+        youngest = min(first, YOUNGEST_HIRE) if first < ACTIVE_AGES else first
+        for age in range(AGES - 1, youngest - 1, -1):
+            at = age * _COHORTS + first
+            deaths = load(retiree_deaths, at)
+            lives, paid = 1 - deaths, 1 - terms.offset * deaths
+            if step:
+                single_rising = discount * lives * (single_rising + single)
+                joint_rising = discount * lives * lives * (joint_rising + joint)
+            single = early * paid + discount * growth * lives * single
+            joint = early * paid * paid + discount * growth * lives * lives * joint
+            if age > ACTIVE_AGES and age >= first + WIDTH:
+                continue
+            life = single + step * single_rising
+            survivor = life - joint - step * joint_rising
+            starting = life + terms.survivor_share * survivor
+            deferred = discount * (1 - load(employee_deaths, at)) * deferred if age < terms.normal_age else starting
+            if age <= ACTIVE_AGES:
+                store(room, _STARTING + at, starting)
+                store(room, _DEFERRED + at, deferred)
+            if first <= age < first + WIDTH:
+                store(room, _LANES, deferred)
+                store(room, _LANES + WIDTH, life + terms.retiree_survivor_share * survivor)
+                today[0, age], today[1, age] = room[_LANES + age - first], room[_LANES + WIDTH + age - first]
 
 
 @kernel(error_model="numpy", fastmath={"contract"})
-def _actives(
-    cohorts: Ages,
-    pay: Floats,
-    steps: Floats,
-    employee_rate: float,
-    deaths: Floats,
-    annuities: Floats,
-    discount: float,
-    offset: float,
-    running: Floats,
-    out: Floats,
-) -> tuple[float, float]:
-    """Fills `out` with the PVB, liability and normal cost, and adds up the last two.
-
-    `running` holds one cohort's values by age at hire.
-    """
-    early, total_liability, total_cost = discount**offset, 0.0, 0.0
-    benefits, wages, pvb, liability, cost = running[0], running[1], out[0], out[1], out[2]
-    for cohort, age in enumerate(cohorts):
-        hires = age + 1 - YOUNGEST_HIRE
-        for reached in range(max(LAST_WORKING_AGE, age) + 1, YOUNGEST_HIRE, -1):
-            dies, year = deaths[reached - 1, age], steps[reached]
-            lives, at_work = discount * (1 - dies), min(reached - YOUNGEST_HIRE, hires)
-            now, later = lives * annuities[0, reached, age], lives * annuities[1, reached, age]
-            on_leaving, on_death = lives * employee_rate, discount * dies * employee_rate
-            for h in range(at_work):
-                pensions = year[_RETIRE, h] * now + year[_DEFER, h] * later
-                refunds = year[_REFUND, h] * on_leaving + year[_BALANCE, h] * on_death
-                benefits[h] = pensions + refunds + lives * year[_STAY, h] * benefits[h]
-                wages[h] = early * year[_PAY, h] + lives * year[_STAY, h] * wages[h]
-            if reached == age + 1:
-                for h in range(hires):  # until the normal cost is known, `liability` holds the value of future pay
-                    service = hires - 1 - h
-                    first_pay = pay[age, service] / year[_PAY, h]
-                    pvb[cohort, service], liability[cohort, service] = first_pay * benefits[h], first_pay * wages[h]
-        for h in range(hires):
-            service, cost_rate = hires - 1 - h, benefits[h] / wages[h]
-            liability[cohort, service] = max(pvb[cohort, service] - cost_rate * liability[cohort, service], 0.0)
-            cost[cohort, service] = cost_rate * pay[age, service]
-            total_liability += liability[cohort, service]
-            total_cost += cost[cohort, service]
-            benefits[h] = wages[h] = 0.0
+def _actives(terms: _Terms, discount: float, room: Floats, out: Floats) -> tuple[float, float]:
+    """Fills `out` with the PVB, liability and normal cost by [cohort, service], and adds up the last two."""
+    early, total_liability, total_cost = discount**terms.offset, 0.0, 0.0
+    steps, deaths, pay = terms.steps, terms.employee_deaths, terms.pay
+    for youngest in range(YOUNGEST_HIRE, ACTIVE_AGES, WIDTH):
+        for cohort, age in enumerate(terms.cohorts):
+            if age < youngest:
+                continue
+            benefits = wages = spread(0.0)
+            for reached in range(max(LAST_WORKING_AGE, age) + 1, youngest, -1):
+                at, own = _place(youngest, reached), reached * _COHORTS + age
+                dies = deaths[own - _COHORTS]
+                lives = discount * (1 - dies)
+                now, later = lives * room[_STARTING + own], lives * room[_DEFERRED + own]
+                on_leaving, on_death = lives * terms.employee_rate, discount * dies * terms.employee_rate
+                pensions = load(steps, at + _RETIRE) * now + load(steps, at + _DEFER) * later
+                refunds = load(steps, at + _REFUND) * on_leaving + load(steps, at + _BALANCE) * on_death
+                stays = lives * load(steps, at + _STAY)
+                benefits, wages = pensions + refunds + stays * benefits, early * load(steps, at + _PAY) + stays * wages
+                if reached == age + 1:
+                    store(room, _BENEFITS, benefits)
+                    store(room, _WAGES, wages)
+                if reached <= youngest + WIDTH:
+                    just_hired = reached - 1 - youngest
+                    store(room, _LANES, benefits)
+                    store(room, _LANES + WIDTH, wages)
+                    room[_COST_RATES + just_hired] = room[_LANES + just_hired] / room[_LANES + WIDTH + just_hired]
+            for lane in range(min(WIDTH, age + 1 - youngest)):
+                service, cost_rate = age - youngest - lane, room[_COST_RATES + lane]
+                first_pay = pay[age, service] / steps[_place(youngest, age + 1) + _PAY + lane]
+                pvb, cost = first_pay * room[_BENEFITS + lane], cost_rate * pay[age, service]
+                liability = max(pvb - cost_rate * first_pay * room[_WAGES + lane], 0.0)
+                out[0, cohort, service], out[1, cohort, service], out[2, cohort, service] = pvb, liability, cost
+                total_liability, total_cost = total_liability + liability, total_cost + cost
     return total_liability, total_cost

@@ -37,6 +37,9 @@ _WITHOUT_COLA, _USUAL_COLA, _COLA_SPREAD = 0.27, 0.02, 0.008
 _DURATION_BIAS = 0.4
 
 _COLAS = np.linspace(0, 0.05, 11)
+_NEAR_USUAL = np.exp(-(((_COLAS[1:] - _USUAL_COLA) / _COLA_SPREAD) ** 2) / 2)
+_COLA_PRIOR = np.append(_WITHOUT_COLA, (1 - _WITHOUT_COLA) * _NEAR_USUAL / _NEAR_USUAL.sum())
+_UPPER_EDGES = np.append(0.0, _COLAS[1:] + _COLAS[1] / 2).clip(max=_COLAS[-1])
 _EXACT_COLAS = _COLAS[::5]
 _POWERS = np.arange(3)
 _TO_PARABOLA = np.linalg.inv(_EXACT_COLAS[:, None] ** _POWERS)
@@ -177,10 +180,8 @@ def _weigh(totals: Floats, retired: Floats, reported: Floats, out: Floats) -> No
 
 def _inferred_cola(likelihood: Floats) -> Floats:
     """The median, and the 5th and 95th percentiles. Plans either have no COLA, or one that is near the usual."""
-    prior = np.exp(-(((_COLAS[1:] - _USUAL_COLA) / _COLA_SPREAD) ** 2) / 2)
-    weights = likelihood * np.append(_WITHOUT_COLA, (1 - _WITHOUT_COLA) * prior / prior.sum())
-    upper_edges = np.append(0.0, _COLAS[1:] + _COLAS[1] / 2).clip(max=_COLAS[-1])
-    return np.asarray(np.interp([0.5, 0.05, 0.95], np.cumsum(weights) / weights.sum(), upper_edges))
+    below = (likelihood * _COLA_PRIOR).cumsum()
+    return np.asarray(np.interp((0.5, 0.05, 0.95), below / below[-1], _UPPER_EDGES))
 
 
 def _with_inferred_cola(assumptions: Assumptions, rate: float) -> Assumptions:
@@ -218,8 +219,7 @@ class _Parts:
         self._entry_age, self._rate = EntryAge(plan), targets.rate
         rates = [targets.rate, targets.rate - STEP, targets.rate + STEP, targets.funding_rate or targets.rate]
         distinct = list(dict.fromkeys(rates))
-        totals = self._entry_age.totals(np.array([(rate, cola) for rate in distinct for cola in colas.tolist()]))
-        self._values = totals.reshape(len(distinct), len(colas), -1)[[distinct.index(rate) for rate in rates]]
+        self._values = self._entry_age.totals(distinct, colas.tolist()).take([distinct.index(r) for r in rates], axis=0)
         if len(colas) > 1:
             self._parabolas = _TO_PARABOLA @ np.log(np.maximum(self._values, 1e-300))
 
@@ -228,7 +228,7 @@ class _Parts:
         return self._values if self._values.shape[1] == 1 else np.exp(colas[:, None] ** _POWERS @ self._parabolas)
 
     def exactly_at(self, cola: float) -> Floats:
-        return np.asarray(self._entry_age.totals(np.array([[self._rate, cola]]))[0])
+        return np.asarray(self._entry_age.totals([self._rate], [cola])[0, 0])
 
 
 def _refuse_far_fit(benefit_scale: float, pension_scale: float, unfitted_ratio: float) -> None:

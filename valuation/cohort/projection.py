@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +13,14 @@ from valuation.cohort import sums
 from valuation.cohort.careers import payment_offset
 from valuation.cohort.entry_age import EntryAge
 from valuation.cohort.indexation import START_YEARS, YEARS, cola_index, reformed_index
-from valuation.cohort.members import Ages
+from valuation.cohort.members import AGES, Ages
 from valuation.cohort.mortality import Mortality
 from valuation.cohort.plan import Plan
 from valuation.curves import Floats, ZeroCurve
 
 # The layers of a projection: the actives' liabilities in the order of COST_METHODS, their normal costs, and the others.
 _PVB, _NORMAL_COSTS, _DEFERRED, _RETIRED, _LAYERS = 3, 4, 7, 8, 9
+_PAID = np.array([*range(_NORMAL_COSTS), _DEFERRED, _RETIRED])
 _YEAR = np.arange(YEARS, dtype=np.float64)
 
 ATTRIBUTION_YEARS = 20
@@ -41,15 +42,11 @@ class Valuation:
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Expected payments before indexation, which is all that a reform changes.
-
-    Pensions are kept in groups: those of members who are `ages` old now, and which start `starts` years from now.
-    """
+    """Expected payments before indexation, which is all that a reform changes."""
 
     plan: Plan
     curve: ZeroCurve
-    ages: Ages
-    starts: Ages
+    groups: sums.Groups
     pensions: Floats
     """The expected first pension, by [group, layer]."""
     refunds: Floats
@@ -71,18 +68,18 @@ class Projection:
 
     def _layers(self, reforms: Sequence[Reform | None], cola_rate: float | None) -> Floats:
         rate = self.plan.cola_rate if cola_rate is None else cola_rate
-        layout, factors = (
-            _layout(self.curve, tuple(reforms)),
-            _discount_factors(self.curve, payment_offset(self.plan.assumptions)),
-        )
+        layout = _layout(self.curve, tuple(reforms))
+        factors = _discount_factors(self.curve, payment_offset(self.plan.assumptions))
         own = [self._index(reform, rate) for reform in layout.others]
-        indices = (np.concatenate(own), np.array([len(index) for index in own]), layout.linked, layout.lengths)
-        annuities = np.empty((len(self.ages), len(own) + len(layout.lengths)))
-        sums.annuities(*self._lives, factors, *indices, np.empty(YEARS), annuities)
-        layers = annuities.T @ self.pensions + _discount_factors(self.curve, 0.0) @ self.refunds
+        annuities = np.empty((len(own) + len(layout.lengths), len(self.pensions)))
+        sums.annuities(self.groups, factors, np.concatenate(own), np.array([len(index) for index in own]), annuities)
+        if len(layout.lengths):
+            sums.annuities(self.groups, factors, layout.linked, layout.lengths, annuities[len(own) :])
+        layers = annuities @ self.pensions + _discount_factors(self.curve, 0.0) @ self.refunds
         layers[:, _NORMAL_COSTS:_DEFERRED] /= factors[0]
-        reformed = layers[layout.places]
-        reformed[layout.actives_only, _DEFERRED:] = layers[0, _DEFERRED:]
+        reformed = layers.take(layout.places, axis=0)
+        if len(layout.actives_only):
+            reformed[layout.actives_only, _DEFERRED:] = layers[0, _DEFERRED:]
         return np.asarray(reformed)
 
     def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
@@ -96,16 +93,9 @@ class Projection:
 
     def all_payments(self, reform: Reform | None = None) -> Floats:
         """By year: to actives under each cost method, then to deferred members, and to retired ones."""
-        shown = [*range(_NORMAL_COSTS), _DEFERRED, _RETIRED]
-        paid, index = self.refunds.T[shown], self._index(reform, self.plan.cola_rate)
-        sums.pay_out(*self._lives, np.ascontiguousarray(self.pensions[:, shown]), index, np.empty(YEARS), paid)
+        paid, index = self.refunds.T.take(_PAID, axis=0), self._index(reform, self.plan.cola_rate)
+        sums.pay_out(self.groups, self.pensions.take(_PAID, axis=1), index, paid)
         return paid
-
-    @cached_property
-    def _lives(self) -> tuple[Ages, Ages, Floats, Floats, float]:
-        a = self.plan.assumptions
-        survivors = np.where(self.pensions[:, _RETIRED] > 0, a.retiree_survivor_share, a.survivor_share)
-        return self.ages, self.starts, survivors, self.plan.mortality.retiree, payment_offset(a)
 
     def _index(self, reform: Reform | None, cola_rate: float) -> Floats:
         a = self.plan.assumptions
@@ -165,32 +155,36 @@ def project(plan: Plan, curve: ZeroCurve) -> Projection:
 
 def project_on(plan: Plan, curves: Sequence[ZeroCurve]) -> list[Projection]:
     """As `project` on each curve. Members are followed once, since only entry age normal's shares depend on it."""
-    a, members, entry_age = plan.assumptions, plan.members, EntryAge(plan)
-    cohorts, shares = entry_age.cohorts, []
-    for curve in curves:
-        rate = _attribution_rate(curve)
-        values = entry_age.values(rate)
-        pvb = np.where(values.pvb > 0, values.pvb, np.inf)
-        shares += [values.liability / pvb, values.normal_cost * (1 + rate) ** -payment_offset(a) / pvb]
-    arrives = _arrivals(plan.mortality, a.normal_age)
-    parts = sums.SHARED_PARTS + len(shares)
-    new_pensions, refunds, payroll = np.zeros((len(cohorts), START_YEARS, parts)), np.zeros((YEARS, parts)), _YEAR * 0
-    rules = (plan.mortality.employee, arrives, np.stack(shares, axis=-1), a.normal_age, a.refund_interest)
-    sums.exits(cohorts, members.pay, plan.careers, *rules, new_pensions, refunds, payroll)
+    a, entry_age = plan.assumptions, EntryAge(plan)
+    rates, offset = [_attribution_rate(curve) for curve in curves], payment_offset(a)
+    arrives, parts = _arrivals(plan.mortality, a.normal_age), sums.ENTRY_AGE + 2 * len(curves)
+    new_pensions, refunds = np.zeros((len(entry_age.cohorts), START_YEARS, parts)), np.zeros((1, YEARS, parts))
+    payroll, shares = np.zeros(YEARS), np.empty(2 * len(curves))
+    actives = (entry_age.cohorts, plan.members.pay, entry_age.careers, entry_age.balance_scale)
+    rules = (plan.mortality.employee, arrives, entry_age.of_actives(rates), a.normal_age, a.refund_interest)
+    found = (shares, new_pensions, refunds, payroll)
+    sums.exits(*(actives + rules + found))
 
-    cohort, start = (new_pensions[:, :, sums.PVB] != 0).nonzero()
-    deferred, retired = np.flatnonzero(members.deferred_pensions), np.flatnonzero(members.pensions)
-    ages = np.concatenate([cohorts[cohort], deferred, retired])
-    starts = np.concatenate([start, np.maximum(a.normal_age - deferred, 0), retired * 0])
-    others = np.zeros((len(deferred) + len(retired), _LAYERS))
-    others[: len(deferred), _DEFERRED] = (members.deferred_pensions * arrives.diagonal())[deferred] * plan.benefit_scale
-    others[len(deferred) :, _RETIRED] = members.pensions[retired]
-    projections, new_pensions = [], new_pensions[cohort, start]
-    for position, curve in enumerate(curves):
-        to_layers = _layers_of_parts(plan, parts, sums.SHARED_PARTS + 2 * position)
-        pensions = np.concatenate([new_pensions @ to_layers, others])
-        projections.append(Projection(plan, curve, ages, starts, pensions, refunds @ to_layers, payroll))
+    groups = _groups(plan, entry_age.cohorts, new_pensions, plan.members.deferred_pensions * arrives.diagonal())
+    projections = []
+    for position, (curve, rate) in enumerate(zip(curves, rates, strict=True)):
+        whole, future = _layers_of_parts(parts, sums.ENTRY_AGE + 2 * position, (1 + rate) ** -offset)
+        to_layers = (whole + (plan.future_service_scale - 1) * future) * plan.benefit_scale
+        to_layers[sums.RETIRED, _RETIRED] = 1
+        projections.append(
+            Projection(plan, curve, groups, groups.pensions @ to_layers, refunds[0] @ to_layers, payroll)
+        )
     return projections
+
+
+def _groups(plan: Plan, cohorts: Ages, new_pensions: Floats, deferred: Floats) -> sums.Groups:
+    a, most = plan.assumptions, np.count_nonzero(new_pensions[:, :, sums.PVB]) + 2 * AGES
+    starts, spans = np.empty((2, most), np.int64)
+    chances, pensions = np.empty((most, YEARS)), np.zeros((most, new_pensions.shape[2]))
+    lives = (a.normal_age, plan.mortality.retiree, payment_offset(a), (a.survivor_share, a.retiree_survivor_share))
+    room = sums.Groups(starts, spans, chances, pensions)
+    count = sums.list_groups(cohorts, new_pensions, deferred, plan.members.pensions, *lives, room)
+    return sums.Groups(starts[:count], spans[:count], chances[:count], pensions[:count])
 
 
 @lru_cache(maxsize=128)
@@ -205,15 +199,17 @@ def _arrivals(mortality: Mortality, normal_age: int) -> Floats:
     return np.ascontiguousarray(np.cumprod(lives[:, ::-1], axis=1)[:, ::-1], dtype=np.float64)
 
 
-def _layers_of_parts(plan: Plan, parts: int, ean_part: int) -> Floats:
-    """By [part that `sums.exits` fills, layer].
+@lru_cache(maxsize=256)
+def _layers_of_parts(parts: int, ean_part: int, cost_discount: float) -> tuple[Floats, Floats]:
+    """By [part of a benefit, layer]: the layers that `benefit_scale` moves, and how much of them is future service.
 
     Scaling future service takes the same amount off the PVB as off its future normal costs, and one year's worth of
     that off the normal cost of every method. No liability for past service moves.
     """
-    table, change = np.zeros((parts, _LAYERS)), plan.future_service_scale - 1
-    table[[sums.ABO, sums.PUC, ean_part, sums.PVB, sums.ABO_COST, sums.PUC_COST, ean_part + 1], range(_DEFERRED)] = 1
-    table[sums.PVB, _PVB] += change
-    table[ean_part, _PVB] -= change
-    table[ean_part + 1, _NORMAL_COSTS:_DEFERRED] += change
-    return table * plan.benefit_scale
+    whole, future = np.zeros((2, parts, _LAYERS))
+    in_layers = [sums.ABO, sums.PUC, ean_part, sums.PVB, sums.ABO_COST, sums.PUC_COST, ean_part + 1, sums.DEFERRED]
+    whole[in_layers, range(_RETIRED)] = 1
+    whole[ean_part + 1] *= cost_discount
+    future[sums.PVB, _PVB], future[ean_part, _PVB] = 1, -1
+    future[ean_part + 1, _NORMAL_COSTS:_DEFERRED] = cost_discount
+    return whole, future

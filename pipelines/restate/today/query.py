@@ -23,13 +23,15 @@ if TYPE_CHECKING:
 Record = dict[str, Any]
 
 _LARGEST_SHIFT = 0.05
-# These follow `Market`: until mid-2004 the real long-term average is the real curve's long end.
+# These follow `Market`: until mid-2004 the real long-term average is the real curve's long end, and a day's spot
+# rates come from one file.
 _QUOTES = {
     "treasury": "SELECT curve_date, maturity_years, par_yield AS rate FROM treasury_yields WHERE curve = 'nominal'",
     "tips": """SELECT curve_date, maturity_years, par_yield AS rate FROM treasury_yields WHERE curve != 'nominal'
         QUALIFY curve = 'real'
             OR NOT bool_or(curve = 'real' AND maturity_years >= 20) OVER (PARTITION BY curve_date)""",
-    "corporate": "SELECT curve_date, maturity_years, spot_rate AS rate FROM spot_rates",
+    "corporate": """SELECT curve_date, maturity_years, spot_rate AS rate FROM spot_rates
+        QUALIFY file_sha256 = arg_min(file_sha256, abs(maturity_years - 10)) OVER (PARTITION BY curve_date)""",
 }
 
 

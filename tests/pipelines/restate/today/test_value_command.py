@@ -2,7 +2,12 @@ import datetime as dt
 
 import pytest
 
+from models.tables.curves import SPOT_RATES
+from pipelines.core.graph import all_tables
+from pipelines.restate.today.query import rates_from
 from tests.support.inputs import filing, query, write_csv, write_yields
+from warehouse.build import build
+from warehouse.reader import Warehouse
 
 
 @pytest.fixture(scope="module")
@@ -91,3 +96,18 @@ def test_what_cannot_be_valued_is_refused_with_its_cause(cli, unpriced_home, arg
 def test_the_headline_is_called_entry_age_and_has_the_abo_beside_it(cli, sample_home, command):
     said = " ".join(cli(*command, home=sample_home).out.split())
     assert said.count("is an entry-age one") == said.count("(the ABO), it is about $") == 1
+
+
+def test_two_spot_curves_of_one_day_are_never_mixed(tmp_path):
+    def curve(file, rate, maturities):
+        day = {"curve": "corporate", "curve_date": dt.date(2023, 6, 30), "file_sha256": file}
+        return [day | {"maturity_years": years, "spot_rate": rate} for years in maturities]
+
+    # The later file has replaced the earlier one's rates up to its own last maturity.
+    SPOT_RATES.frame(curve("later", 0.05, (1, 10, 30)) + curve("earlier", 0.02, (50, 100))).write_parquet(
+        spots := tmp_path / "spots.parquet"
+    )
+    build(tmp_path / "w.duckdb", dict.fromkeys(all_tables()) | {SPOT_RATES: spots})
+    with Warehouse(tmp_path / "w.duckdb") as warehouse:
+        ((_, found),) = rates_from(warehouse, "corporate").quotes.on("corporate", [dt.date(2023, 6, 30)]).values()
+    assert found.zero_rates(50, "semiannual") == pytest.approx(0.05)

@@ -1,6 +1,7 @@
 """The step from reconciled plan-years to restatements."""
 
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 
 import numpy as np
 import polars as pl
@@ -38,7 +39,8 @@ def _restate_plans(given: StepInput) -> Iterator[Tables]:
         findings=given.findings,
     )
     changed = given.plans.to_redo(*book.facts(market))
-    return (_restate(part, market, given.settings.all_bases) for part in book.by_plans(changed, _BATCH_YEARS))
+    # Unlike a loop, `map` lets go of a batch's streams before its tables are stored.
+    return map(_restate, book.by_plans(changed, _BATCH_YEARS), repeat(market), repeat(given.settings.all_bases))
 
 
 def _restate(book: Book, market: Market, bases: Mapping[str, Basis]) -> Tables:

@@ -225,7 +225,7 @@ def run_step(folder, *filings, settings=""):
         TREASURY_YIELDS: curves,
         SPOT_RATES: SPOT_RATES.frame(),
     }
-    outputs = step.compute(StepInput(frames, Settings.from_toml(settings, "settings.toml"), Home(folder)))
+    (outputs,) = step.compute(StepInput(frames, Settings.from_toml(settings, "settings.toml"), Home(folder)))
     return {table.name: table.validate(outputs[table]) for table in step.outputs}
 
 

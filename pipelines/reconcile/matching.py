@@ -72,6 +72,12 @@ class Identities:
             if one.facts["benefit"] != other.facts["benefit"]:
                 raise InputError(f"crosswalk.toml: of {rule.plan} and {rule.other}, one is a pension and one is OPEB")
             self._merge(one, other, rule.year_shift, "crosswalk.toml")
+            shifts = self.plan_of(one).shifts
+            if other not in shifts or shifts[other] - shifts[one] != rule.year_shift:
+                raise InputError(
+                    f"crosswalk.toml: the year_shift of {rule.plan} against {rule.other} contradicts an earlier one, "
+                    "or with it moves a source by more than a year"
+                )
         self._doubts: list[Evidence] = []
         for evidence in sorted(_all_evidence(series), key=_strongest_first):
             if not (evidence.is_match and self._accept(evidence)):

@@ -3,17 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
 import numpy as np
-import numpy.typing as npt
 
+from models.errors import InputError
 from models.overrides import Crosswalk
 from pipelines.reconcile.matching import Identities, Plan, by_state
 from pipelines.reconcile.names import Words, own_words, words
 from pipelines.reconcile.sums import find_sums
-
-_Floats = npt.NDArray[np.float64]
+from valuation.curves import Floats
 
 # A plan that carries another's name and a steady share this large cannot be a sister plan.
 _MAIN_PART_SHARE = 0.75
@@ -30,10 +30,7 @@ class Relation:
 
 
 def find_relations(identities: Identities, crosswalk: Crosswalk) -> list[Relation]:
-    found: dict[tuple[Plan, Plan], Relation] = {}
-    for rule in crosswalk.part:
-        part, whole = (identities.plan_of(identities.series(reference)) for reference in (rule.plan, rule.whole))
-        found[part, whole] = Relation(part, whole, "part", "crosswalk.toml")
+    found = _declared_parts(identities, crosswalk)
     for state, plans in by_state(identities.plans):
         if len(plans) < 2:
             continue
@@ -50,7 +47,23 @@ def find_relations(identities: Identities, crosswalk: Crosswalk) -> list[Relatio
     return list(found.values())
 
 
-def _amounts(plans: list[Plan]) -> tuple[_Floats, _Floats]:
+def _declared_parts(identities: Identities, crosswalk: Crosswalk) -> dict[tuple[Plan, Plan], Relation]:
+    found: dict[tuple[Plan, Plan], Relation] = {}
+    wholes: TopologicalSorter[Plan] = TopologicalSorter()
+    for rule in crosswalk.part:
+        part, whole = (identities.plan_of(identities.series(reference)) for reference in (rule.plan, rule.whole))
+        found[part, whole] = Relation(part, whole, "part", "crosswalk.toml")
+        wholes.add(whole, part)
+    try:
+        wholes.prepare()
+    except CycleError as error:
+        # Each would be counted within the next, and so none at all.
+        circle = " in ".join(plan.members[0].reference for plan in error.args[1])
+        raise InputError(f"crosswalk.toml: a plan is declared a part of itself: {circle}") from None
+    return found
+
+
+def _amounts(plans: list[Plan]) -> tuple[Floats, Floats]:
     """Liabilities and assets by plan and year, NaN where unknown, from each plan's best-ranked source."""
     years = sorted({year + shift for plan in plans for series, shift in plan.shifts.items() for year in series.years})
     column = {year: index for index, year in enumerate(years)}
@@ -65,7 +78,7 @@ def _amounts(plans: list[Plan]) -> tuple[_Floats, _Floats]:
     return liabilities, assets
 
 
-def _stated_parts(plans: list[Plan], liabilities: _Floats, state: str | None) -> Iterator[Relation]:
+def _stated_parts(plans: list[Plan], liabilities: Floats, state: str | None) -> Iterator[Relation]:
     """Plans whose source names their whole. Of several plans with that name, it is the largest."""
     stated = [(plan, series) for plan in plans for series in plan.members if series.part_of]
     if not stated:
@@ -81,13 +94,13 @@ def _stated_parts(plans: list[Plan], liabilities: _Floats, state: str | None) ->
             yield Relation(plan, whole, "part", f"{series.source} says so")
 
 
-def _sums(plans: list[Plan], liabilities: _Floats, assets: _Floats, state: str | None) -> Iterator[Relation]:
+def _sums(plans: list[Plan], liabilities: Floats, assets: Floats, state: str | None) -> Iterator[Relation]:
     for whole, parts, years in find_sums(plans, liabilities, assets, state):
         evidence = f"the liabilities of {len(parts)} parts add up to the whole's in {years} years"
         yield from (Relation(part, whole, "sum", evidence) for part in parts)
 
 
-def _main_parts(plans: list[Plan], liabilities: _Floats, assets: _Floats, state: str | None) -> Iterator[Relation]:
+def _main_parts(plans: list[Plan], liabilities: Floats, assets: Floats, state: str | None) -> Iterator[Relation]:
     """Plans with another's name and a word or two more, and most of its liability and assets, year after year."""
     names = [{words(name, state) for series in plan.shifts for name in series.names} for plan in plans]
     named: dict[Words, set[int]] = defaultdict(set)
@@ -109,7 +122,7 @@ def _main_parts(plans: list[Plan], liabilities: _Floats, assets: _Floats, state:
                 yield Relation(plans[part], plans[whole], "part", evidence)
 
 
-def _tiers(plans: list[Plan], liabilities: _Floats, state: str | None) -> Iterator[Relation]:
+def _tiers(plans: list[Plan], liabilities: Floats, state: str | None) -> Iterator[Relation]:
     """A system's report may list apart the plans that others sum up: "Teacher Legacy" within "State and Teachers"."""
     statewide = [index for index, plan in enumerate(plans) if plan.facts["sponsor_level"] == "state"]
     for part, plan in enumerate(plans):

@@ -125,6 +125,28 @@ def test_a_crosswalk_that_names_no_plan_is_refused(load, home):
 
 
 @pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ("part = [{plan = 'ppd:1', whole = 'ppd:2'}, {plan = 'ppd:2', whole = 'ppd:1'}]", "a part of itself: ppd:"),
+        ("part = [{plan = 'ppd:1', whole = 'ppd:1'}]", "a part of itself: ppd:1 in ppd:1"),
+        (
+            "same = [{plan = 'ppd:2', other = 'ppd:1', year_shift = 1}, "
+            "{plan = 'ppd:3', other = 'ppd:2', year_shift = 1}]",
+            "year_shift of ppd:3 against ppd:2",
+        ),
+        (
+            "same = [{plan = 'ppd:2', other = 'ppd:1', year_shift = 1}, {plan = 'ppd:2', other = 'ppd:1'}]",
+            "year_shift of ppd:2 against ppd:1",
+        ),
+    ],
+)
+def test_a_crosswalk_that_cannot_be_followed_is_refused(load, home, rules, words):
+    (home.root / "crosswalk.toml").write_text(rules)
+    with pytest.raises(InputError, match=words):
+        load([row for n in (1, 2, 3) for row in in_ppd(n, f"Plan {n}", 10 ** (4 + n))], [])
+
+
+@pytest.mark.parametrize(
     ("in_source", "used", "rule", "words"),
     [
         (0.07, 0.065, "corrected", "page 12"),

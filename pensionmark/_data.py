@@ -125,7 +125,7 @@ class Data:
         return answer.rows
 
     def project(self, name: str | None = None, **options: Any) -> "pl.DataFrame":
-        """The funding of a plan, a state or "US", year by year, under each policy.
+        """Where each policy would take the funding of a plan, a state or "US"; `analysis="years"` gives each year.
 
         Options are the flags of `pensionmark project`, as in `policy="layered:years=25"` or `mean_return="6%"`.
         """

@@ -185,7 +185,7 @@ def _its_schools(government: Government, alike: list[_Match]) -> list[Government
 def _ambiguous(text: str, plans: Sequence[Plan], governments: Sequence[Government]) -> InputError:
     counts, lines = [], []
     for noun, named in (
-        ("plan", [(plan.plan_id, f"{plan.plan_name} ({plan.state})") for plan in plans]),
+        ("plan", [(plan.plan_id, plan.plan_name + f" ({plan.state})" * bool(plan.state)) for plan in plans]),
         ("government", [(one.government_id, one.name) for one in governments]),
     ):
         if named:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pipelines.cli.output import Format, dollars, percent, print_rows, printable, rate, tell
+from pipelines.cli.output import Format, dollars, percent, print_records, printable, rate, tell
 from pipelines.cli.tables import BENEFITS, Columns, dollar_range, place, print_table, say
-from pipelines.cli.today import returns_note
+from pipelines.cli.today import returns_note, shift_words
 from pipelines.restate.governments.value import debts_on, value_government
 from warehouse.lookup import Area, Government
 from warehouse.reader import Warehouse
@@ -55,9 +55,7 @@ _COMPONENT = re.compile(r" \([^()]*, a component unit\)$")
 _YEARS_OF_PLANS, _MOST_IN_FULL, _MOST_LOADED, _MOST_NAMESAKES = 10, 3, 40, 4
 
 
-def print_government(
-    warehouse: Warehouse, government: Government, basis: str = "treasury", method: str = "cashflow"
-) -> None:
+def print_government(warehouse: Warehouse, government: Government, basis: str, method: str = "cashflow") -> None:
     debts = records(show_rows(warehouse, government, basis, method))
     years = government_years(warehouse, government, basis)
     say(government.name + ("" if basis == "treasury" else f"; market values on the basis {basis}"))
@@ -76,12 +74,10 @@ def print_government_value(
 ) -> None:
     """`choices` are those of `debts_on`."""
     if format is not Format.table:
-        rows = value_government(warehouse, government, plans=plans, **choices)
-        print_rows(list(rows[0]), (list(row.values()) for row in rows), format)
+        print_records(value_government(warehouse, government, plans=plans, **choices), format)
         return
     debts = debts_on(warehouse, government, **choices)
-    basis, shift = choices.get("basis", "treasury"), choices.get("shift")
-    rates = ("Treasury rates" if basis == "treasury" else basis) + (f" {100 * shift:+g}%" if shift else "")
+    rates = ("Treasury rates" if choices["basis"] == "treasury" else choices["basis"]) + shift_words(choices["shift"])
     filed = "" if rates == "Treasury rates" else "; the values when measured stay at Treasury rates"
     say(f"{government.name}, valued at {rates}{filed}")
     print_debts(debts)
@@ -92,7 +88,7 @@ def print_report(debts: list[Record], ties: list[Record], findings: list[Record]
     """The three parts of a `RestatedReport`."""
     findings = [finding for finding in findings if finding["action"] != "not restated"]
     if format is not Format.table:
-        print_rows(list(debts[0]), (list(debt.values()) for debt in debts), format)
+        print_records(debts, format)
         for line in _check_lines(ties, findings):
             tell(line)
         return
@@ -119,12 +115,15 @@ def print_debts(debts: Sequence[Record]) -> None:
         for is_counted, heading in ((True, "plan by plan"), (False, "not counted above")):
             if own := [debt for debt in debts if (debt["benefit"], debt["in_totals"]) == (benefit, is_counted)]:
                 print(f"\n{_capital(name)}, {heading}\n")
-                lines = [_line(debt, notes) for debt in own]
-                print_table({c: how for c, how in _DEBTS.items() if any(line[c] is not None for line in lines)}, lines)
+                _print_filled(_DEBTS, [_line(debt, notes) for debt in own])
     if notes:
         print()
     for note, number in notes.items():
         say(f"[{number}] {_capital(note)}.")
+
+
+def _print_filled(columns: Columns, lines: list[Record]) -> None:
+    print_table({name: how for name, how in columns.items() if any(line[name] is not None for line in lines)}, lines)
 
 
 def _capital(text: str) -> str:
@@ -239,18 +238,16 @@ def _print_years(years: list[Record]) -> None:
         if year["debt_source"] != "plans" or year["report_year"] > newest - _YEARS_OF_PLANS
     ]
     print("\nAs it was reported, year by year. Rows from different sources overlap.\n")
-    print_table({c: how for c, how in _YEARS.items() if any(line[c] is not None for line in lines)}, lines)
+    _print_filled(_YEARS, lines)
 
 
 def _tied(year: Record) -> str | None:
     return {True: "yes", False: "NO", None: "unchecked"}[year["tied_out"]] if year["debt_source"] == "report" else None
 
 
-def print_loaded(
-    warehouse: Warehouse, files: Sequence[str], format: Format = Format.table, basis: str = "treasury"
-) -> bool:
+def print_loaded(warehouse: Warehouse, files: Sequence[str], basis: str = "treasury") -> bool:
     """The governments of the reports with these SHA-256s: a few in full, many as a table. False if there are none."""
-    columns, rows = warehouse.rows(
+    years = warehouse.records(
         """SELECT government_name, state, government_type, government_years.*
         FROM government_years JOIN governments USING (government_id)
         WHERE debt_source = 'report' AND basis = $2 AND (government_id, report_year) IN (
@@ -259,12 +256,9 @@ def print_loaded(
         ) ORDER BY tied_out IS NOT false, state, government_name, report_year, benefit DESC""",
         [list(files), basis],
     )
-    years = records((columns, rows))
     names = ("government_id", "government_name", "state", "government_type")
     governments = list(dict.fromkeys(Government(*(year[name] for name in names)) for year in years))
-    if format is not Format.table:
-        print_rows(columns, rows, format)
-    elif len(governments) <= _MOST_IN_FULL:
+    if len(governments) <= _MOST_IN_FULL:
         for government in governments:
             print()
             print_government(warehouse, government, basis)

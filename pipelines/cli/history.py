@@ -108,7 +108,7 @@ def _plan_notes(warehouse: Warehouse, plan: Plan, years: list[Record]) -> list[s
             (year["reason"], f"not restated: {year['reason']}"),
             (year["assets_measure"] == "smoothed", "the assets are smoothed, not at market value"),
             (year["rate_assumed"], "the discount rate is assumed, not one that the filing gives"),
-            (not year["in_totals"], "left out of totals, which count these dollars under another plan"),
+            (not year["in_totals"], "left out of totals, which count these dollars under another plan, or doubt them"),
         ):
             if applies:
                 noted.setdefault(note, []).append(year["fiscal_year"])

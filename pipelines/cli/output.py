@@ -52,6 +52,12 @@ def print_rows(
         _print_table(columns, list(rows), styles or {}, [(headings or {}).get(name, name) for name in columns])
 
 
+def print_records(records: Sequence[Mapping[str, Any]], format: Format) -> None:
+    """With the columns of the first."""
+    columns = list(records[0])
+    print_rows(columns, ([record[name] for name in columns] for record in records), format)
+
+
 def tell(message: str) -> None:
     """Progress and remarks go to standard error, so that standard output holds only rows."""
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)

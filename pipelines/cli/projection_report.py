@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Mapping
 
-from pipelines.cli.output import CellStyle, Format, dollars, percent, print_rows, printable, rate, tell
+from pipelines.cli.output import CellStyle, Format, dollars, percent, print_records, print_rows, printable, rate, tell
 from pipelines.core.scenarios import examples, read_toml
 from pipelines.projections import EXAMPLES
 from pipelines.projections.analyses import ANALYSES
@@ -45,8 +45,7 @@ def print_report(found: Projected, format: Format) -> None:
             rows = ([row[name] for name in headings] for row in report.rows)
             print_rows(list(headings), rows, format, styles, headings)
     else:
-        names = list(report.rows[0])
-        print_rows(names, ([row[name] for name in names] for row in report.rows), format)
+        print_records(report.rows, format)
     for note in found.notes:
         tell(note)
 

@@ -7,17 +7,17 @@ from collections.abc import Iterator
 import polars as pl
 
 from models.reforms import Scenario
-from pipelines.cli.output import CellStyle, Format, dollars, percent, print_rows, rate, tell
+from pipelines.cli.output import Format, dollars, percent, print_rows, printable, rate, tell
+from pipelines.cli.tables import Columns, print_table
 from pipelines.reforms.answer import Answer
 from pipelines.reforms.report import Report
 
-_Columns = dict[str, tuple[str, CellStyle]]
-_AT_MARKET: _Columns = {
+_AT_MARKET: Columns = {
     "abo_change_usd": ("Liability", dollars),
     "yearly_saving_usd": ("Saves a year", dollars),
     "equivalent_employee_rate": ("Of pay", percent),
 }
-_ON_OWN_BASIS: _Columns = {
+_ON_OWN_BASIS: Columns = {
     "own_basis_change_usd": ("Liability", dollars),
     "own_basis_saving_usd": ("Saves a year", dollars),
     "own_basis_saving_rate": ("Of pay", percent),
@@ -56,12 +56,11 @@ def _print_savings(rows: pl.DataFrame, report: Report, scenario: Scenario, *, by
         (f"At market value ({report.basis})", _AT_MARKET),
         ("On the plan's own basis", _ON_OWN_BASIS),
     ):
-        if names := [name for name in columns if rows[name].count()]:
+        if filled := {name: how for name, how in columns.items() if rows[name].count()}:
+            named: Columns = {"name": (title, printable)}
             if by_plan:
-                names, columns = ["cola_rate", *names], columns | {"cola_rate": ("COLA", rate)}
-            headings = {"name": title} | {name: heading for name, (heading, _) in columns.items()}
-            styles = {name: style for name, (_, style) in columns.items()}
-            print_rows(["name", *names], rows.select("name", *names).iter_rows(), Format.table, styles, headings)
+                named["cola_rate"] = "COLA", rate
+            print_table(named | filled, rows.iter_rows(named=True))
             print(flush=True)
     terms = [
         "Liability is the change in what is owed: at market value in the ABO, and on the plan's own basis in the "

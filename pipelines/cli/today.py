@@ -1,15 +1,13 @@
 """How today's value is put into words: a headline for `run` and `show`, and the whole of `value`."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from models.states import STATES
 from pipelines.cli.output import dollars, percent, printable, rate
 from pipelines.cli.tables import Columns, print_table, say
 from warehouse.lookup import Area, Plan, has_table
 from warehouse.reader import Warehouse
-
-Record = dict[str, Any]
+from warehouse.subjects import Record
 
 # Totals that rest on less are named for the plans on file, and not for their area.
 _FEWEST_FOR_THE_NATION, _LEAST_COVERAGE = 100, 0.75
@@ -52,10 +50,10 @@ def print_headline(warehouse: Warehouse, subject: Plan | Area | None = None) -> 
 
 def print_value(warehouse: Warehouse, rows: Sequence[Record], *, as_list: bool, is_stored: bool) -> None:
     """The first row in words, with its move, and then the others; or with `as_list`, a table of plans."""
-    first = rows[0]
     if as_list:
         _print_plans(rows)
         return
+    first = rows[0]
     _print_headline(warehouse, first, is_stored=is_stored)
     if first["rate_shift"]:
         say("The shift moves only the liability. Bonds among the assets would move too.")
@@ -185,4 +183,8 @@ def _name(row: Record) -> str:
 
 def _rates(row: Record) -> str:
     basis = "at Treasury rates" if row["basis"] == "treasury" else f"on the basis {row['basis']}"
-    return basis + (f" {100 * row['rate_shift']:+g}%" if row["rate_shift"] else "")
+    return basis + shift_words(row["rate_shift"])
+
+
+def shift_words(shift: float | None) -> str:
+    return f" {100 * shift:+g}%" if shift else ""

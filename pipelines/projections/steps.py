@@ -33,7 +33,6 @@ STEPS = (
         inputs=(PLAN_YEARS,),
         outputs=(SUSTAINABILITY,),
         compute=_test_sustainability,
-        only=MAIN_RESTATEMENTS,
         job="projections",
     ),
     Step(

@@ -32,17 +32,10 @@ def required_rates(ppd: pl.DataFrame) -> pl.DataFrame:
 def with_lasting_contributions(plans: pl.DataFrame, plan_years: pl.DataFrame, ppd: pl.DataFrame) -> pl.DataFrame:
     """`plan_years` with `lasting_contributions_usd`, which differ from those paid only in a year with a lump sum.
 
-    Who pays makes no difference, and no year is judged by a later one. Rows of `ppd` are a plan's by their `plan_id`
-    if they have that column, and else by their `ppd_id`.
+    Who pays makes no difference, and no year is judged by a later one. `ppd` is from `ppd_by_plan`.
     """
     key = ["plan_id", "fiscal_year"]
-    if "plan_id" not in ppd.columns:
-        ppd = ppd.join(plans.select("plan_id", "ppd_id"), on="ppd_id", maintain_order="left")
-    rows = (
-        plan_years.join(plans, on="plan_id", how="semi")
-        .join(required_rates(ppd).unique(key, keep="first"), on=key, how="left")
-        .sort(key)
-    )
+    rows = plan_years.join(plans, on="plan_id", how="semi").join(required_rates(ppd), on=key, how="left").sort(key)
     judged = rows.filter(pl.col("payroll_usd") > 0, pl.col("contributions_usd").is_not_null())
     found = judged.select(key).with_columns(_lasting=_lasting(judged))
     return rows.join(found, on=key, how="left", maintain_order="left").select(

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from models.errors import InputError
-from pipelines.cli.output import Format, FormatOption, print_rows, printable, tell
+from pipelines.cli.output import Format, FormatOption, print_records, print_rows, printable, tell
 from pipelines.cli.rates import rate_option
 from pipelines.core.home import Home
 
@@ -47,7 +47,7 @@ def _print_one(values: Mapping[str, Any], format: Format) -> None:
     if format is Format.table:
         print_rows(["", "value"], values.items(), format, {"value": _figure})
     else:
-        print_rows(list(values), [list(values.values())], format)
+        print_records([values], format)
 
 
 def _print_columns(columns: Mapping[str, Any], format: Format) -> None:

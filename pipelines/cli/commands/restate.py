@@ -3,17 +3,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines.cli.output import CellStyle, Format, FormatOption, dollars, percent, print_rows, rate, tell
+from pipelines.cli.output import Format, FormatOption, dollars, percent, print_rows, printable, rate, tell
 from pipelines.cli.rates import rate_option
+from pipelines.cli.tables import Columns, print_table
 from pipelines.core.home import Home
 
 if TYPE_CHECKING:
     from pipelines.restate.table import RestatedTable
 
 # What fits a terminal. CSV and JSON have every column.
-_SHOWN: dict[str, tuple[str, CellStyle | None]] = {
-    "plan_name": ("plan", None),
-    "fiscal_year": ("year", None),
+_SHOWN: Columns = {
+    "plan_name": ("plan", printable),
+    "fiscal_year": ("year", str),
     "reported_rate": ("rate", rate),
     "reported_liability_usd": ("liability", dollars),
     "reported_funded_ratio": ("funded", percent),
@@ -23,7 +24,7 @@ _SHOWN: dict[str, tuple[str, CellStyle | None]] = {
     "market_liability_high_usd": ("high", dollars),
     "market_funded_ratio": ("market funded", percent),
     "duration": ("duration", "{:.1f}".format),
-    "duration_source": ("from", None),
+    "duration_source": ("from", str),
 }
 
 
@@ -71,9 +72,7 @@ def register(app: typer.Typer) -> None:
 
 def _print_table(found: "RestatedTable", format: Format) -> None:
     if format is Format.table:
-        headings = {column: heading for column, (heading, _) in _SHOWN.items()}
-        styles = {column: style for column, (_, style) in _SHOWN.items() if style}
-        print_rows(list(_SHOWN), found.rows.select(list(_SHOWN)).iter_rows(), format, styles, headings)
+        print_table(_SHOWN, found.rows.iter_rows(named=True))
     else:
         print_rows(found.rows.columns, found.rows.iter_rows(), format)
     for remark in found.remarks:

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from models.parsing import parse_date
-from pipelines.cli.output import Format, FormatOption, print_rows
+from pipelines.cli.output import Format, FormatOption, print_records
 from pipelines.cli.rates import rate_option
 from pipelines.core.home import Home
 
@@ -41,7 +41,7 @@ def value(
             return
         rows = query.value(warehouse, subject, **choices)
         if format is not Format.table:
-            print_rows(list(rows[0]), (list(row.values()) for row in rows), format)
+            print_records(rows, format)
             return
         is_stored = not (day or shift or bases)
         print_value(warehouse, rows, as_list=plans and not isinstance(subject, Plan), is_stored=is_stored)

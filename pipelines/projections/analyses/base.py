@@ -3,16 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from models.errors import InputError
 from models.parameters import Parameters
 from pipelines.core.scenarios import leaves
 from pipelines.projections.rows import Row
 from pipelines.projections.study import STANDARD_POLICIES, Run, Study
-
-if TYPE_CHECKING:
-    from valuation.projection.results import Projection
+from valuation.projection.results import Projection
 
 PLAN = ("plans", "plan", "grid")
 PATHS = ("paths", "seed", "returns")
@@ -47,7 +45,7 @@ class Report:
     rows: list[Row]
     columns: Columns
     notes: list[str] = field(default_factory=list)
-    projections: list[tuple[Run, "Projection"]] = field(default_factory=list)
+    projections: list[tuple[Run, Projection]] = field(default_factory=list)
     measures: tuple[str, ...] = ()
     """Those of `projections` that a chart shows."""
     side_by_side: bool = False

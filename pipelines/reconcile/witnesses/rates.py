@@ -16,7 +16,7 @@ from pipelines.reconcile.witnesses.paths import (
 _RATE, _RETURN, _LIABILITY = pl.col("discount_rate"), pl.col("expected_return"), pl.col("liability_usd")
 _IS_VOUCHED_FOR = pl.col("is_confirmed") | pl.col("rate_corrected")
 
-SAME_RATE, SAME_LIABILITY = 0.00005, 0.002
+_SAME_RATE, _SAME_LIABILITY = 0.00005, 0.002
 # A GASB rate may be gross of administrative costs, and the assumed return net of them.
 _EXPENSES, _FAR_ABOVE = 0.0021, 0.0031
 _LONE_MOVE = 0.0045
@@ -44,7 +44,7 @@ def check_rates(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 def seconded(measured: pl.DataFrame) -> pl.Expr:
     """True of a filing whose liability and rate another source gives too."""
     pairs = _same_liability(measured.select("_index", "_plan_year", "source", _LIABILITY, _RATE))
-    agreeing = pairs.filter((_RATE - pl.col("discount_rate_other")).abs() <= SAME_RATE)
+    agreeing = pairs.filter((_RATE - pl.col("discount_rate_other")).abs() <= _SAME_RATE)
     return pl.col("_index").is_in(agreeing["_index"].implode())
 
 
@@ -53,7 +53,7 @@ def _same_liability(filings: pl.DataFrame) -> pl.DataFrame:
     shared = filings.filter(pl.col("_plan_year").is_duplicated())
     return shared.join(shared, on="_plan_year", suffix="_other").filter(
         pl.col("source") != pl.col("source_other"),
-        (_LIABILITY / pl.col("liability_usd_other") - 1).abs() <= SAME_LIABILITY,
+        (_LIABILITY / pl.col("liability_usd_other") - 1).abs() <= _SAME_LIABILITY,
     )
 
 
@@ -68,7 +68,7 @@ def _between_sources(measured: pl.DataFrame, findings: Findings) -> pl.Series:
         triple="has_triple",
     )
     pairs = _same_liability(filings)
-    differs = (_RATE - pl.col("discount_rate_other")).abs() > SAME_RATE
+    differs = (_RATE - pl.col("discount_rate_other")).abs() > _SAME_RATE
     pairs = pairs.with_columns(
         backers=(~differs).sum().over("_index"), backers_other=(~differs).sum().over("_index_other")
     ).filter(differs)
@@ -112,7 +112,7 @@ def _against_assumed_return(measured: pl.DataFrame, findings: Findings) -> pl.Se
     gap = _RATE - _RETURN
     # The share of the gap that shows between this liability and the funding valuation's, which is at the return.
     shown = (pl.col("funding_liability_usd") / _LIABILITY).log() / (TYPICAL_DURATION * gap)
-    return_holds = (pl.col("expected_return_after") <= _RETURN + SAME_RATE).fill_null(True)
+    return_holds = (pl.col("expected_return_after") <= _RETURN + _SAME_RATE).fill_null(True)
     last_return = pl.col("expected_return_before").clip(upper_bound=_RETURN + _YEARS_CUT)
     highest = pl.max_horizontal(_RETURN + _FAR_ABOVE, last_return + _EXPENSES)
     cases = {

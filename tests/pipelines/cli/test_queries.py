@@ -8,6 +8,7 @@ import pytest
 
 from pipelines.reproduce import outcomes
 from pipelines.reproduce.figure import Figure
+from tests.support.inputs import filing, write_csv
 from warehouse.lookup import find_plan
 from warehouse.reader import Warehouse
 
@@ -57,6 +58,13 @@ def test_show_says_what_is_estimated_or_smoothed(cli, sample_home):
     printed = cli("show", "MOSERS", home=sample_home).out
     assert "estimated" in printed
     assert "2012: the assets are smoothed" in printed
+
+
+def test_show_on_plans_with_no_state_of_which_one_is_too_large(cli, tmp_path):
+    rows = [filing("Elm Police", state=""), filing("Elm Fire", liability=3 * 10**12, assets=2 * 10**12, state="")]
+    cli("run", "--input", write_csv(tmp_path / "plans.csv", rows))
+    assert "us-elm-fire  Elm Fire\n" in cli("show", "Elm").err
+    assert "or doubt them" in cli("show", "Elm Fire").out
 
 
 def test_show_of_a_state_keeps_pensions_and_opeb_apart(cli, sample_home):

@@ -11,8 +11,8 @@ def lasting(paid, payroll=100, **facts):
     years = years.with_columns(
         plan_id=pl.lit("a"), payroll_usd=pl.Series(payroll) if isinstance(payroll, list) else payroll
     )
-    ppd = PPD_PLAN_YEARS.conform(years.with_columns(ppd_id=1, **facts))
-    plans = pl.DataFrame({"plan_id": ["a"], "ppd_id": [1]})
+    ppd = PPD_PLAN_YEARS.conform(years.with_columns(**facts)).with_columns(plan_id=pl.lit("a"))
+    plans = pl.DataFrame({"plan_id": ["a"]})
     return with_lasting_contributions(plans, years, ppd)["lasting_contributions_usd"].to_list()
 
 

@@ -20,6 +20,7 @@ _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MARKUP = (b"<", b"{", b"[")
 _HTML = re.compile(r"<(?:!doctype html|html|body|table|div|h[1-3]|meta)\b", re.IGNORECASE)
+_CONTROL = re.compile("[\x00-\x08]")
 _ALIGNED_LINE = re.compile(r"[^\s,;|] {2,}[^\s,;|].*?[^\s,;|] {2,}[-($\d]")
 
 
@@ -60,13 +61,22 @@ def _sheets(document: Document, _content: str) -> list[Sheet]:
             check_parts(archive, document.name)
             is_scaled = hides_digits(archive)
         return workbook_sheets(document.data, document.name, hides_digits=is_scaled)
-    start = open_text(document.head).read().lstrip()
+    text = open_text(document.head).read()
+    start = text.lstrip()
     if not start and len(document.head) == len(document.data):
         raise InputError(f"{document.name}: the file is empty")
     if start.startswith("<") and _HTML.search(start):
         return webpage_sheets(document.data, document.name)
-    if re.match(r'<|\{\s*"|\[\s*[\[{]', start) or re.search("[\x00-\x08]", start):
+    if re.match(r'<|\{\s*"|\[\s*[\[{]', start):
         return []
+    if controls := _CONTROL.findall(start):
+        if len(controls) > len(start) / 100:
+            return []  # no text at all
+        line = text.count("\n", 0, text.index(controls[0])) + 1
+        raise InputError(
+            f"{document.name}, line {line}: holds a control character (code {ord(controls[0])}), so it may be "
+            "damaged; check the line and remove the character"
+        )
     sheet = delimited_sheet(document.data, document.name)
     return [sheet] if sheet else []
 

@@ -111,3 +111,8 @@ def test_a_starter_mapping_proposes_no_other_states_layout(document):
     )
     assert 'layout = "filings_table"' in message
     assert "missouri_jcper" not in message and "texas_prb" not in message
+
+
+def test_a_stray_control_character_is_named_with_its_line(document):
+    with pytest.raises(InputError, match=r"file.csv, line 3: holds a control character \(code 0\)"):
+        read(document(PLAIN + ROW + ROW.replace("1480", "14\x0080")))

@@ -6,12 +6,12 @@ import pytest
 
 from models.bases import BASES, METHODS, Basis
 from models.errors import InputError
-from models.settings import Settings
 from models.tables.curves import SPOT_RATES, TREASURY_YIELDS
 from models.tables.filings import FILINGS, PLAN_YEARS
+from pipelines.core.files import write_frame
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
-from pipelines.core.step import StepInput
+from pipelines.core.store import Store
 from pipelines.restate.market import Market
 from pipelines.restate.restate import restate
 from pipelines.restate.steps import STEPS
@@ -225,8 +225,12 @@ def run_step(folder, *filings, settings=""):
         TREASURY_YIELDS: curves,
         SPOT_RATES: SPOT_RATES.frame(),
     }
-    (outputs,) = step.compute(StepInput(frames, Settings.from_toml(settings, "settings.toml"), Home(folder)))
-    return {table.name: table.validate(outputs[table]) for table in step.outputs}
+    store = Store(Home(folder))
+    store.home.settings_file.write_text(settings)
+    for table, rows in frames.items():
+        write_frame(store.path(table), rows)
+    store.run(step)
+    return {table.name: store.read(table) for table in step.outputs}
 
 
 def test_the_step_accounts_for_every_plan_year_on_every_basis(tmp_path):

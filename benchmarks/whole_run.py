@@ -9,6 +9,7 @@ from pathlib import Path
 from benchmarks._commands import INBOX, TREE, Cost, first_release, pensionmark, run
 from benchmarks._race import REAL_DATA, verdict
 from pipelines.cli.output import Format, print_rows
+from warehouse.reader import Warehouse
 
 _ROUNDS = 3
 _WHOLE, _ROW = "run, on the whole inbox", "one more row"
@@ -18,6 +19,7 @@ _TARGETS = {
     _ROW: (_ROW, 0.3),
     "one more report": (_ROW, 0.3),
     "one more day of prices": (_ROW, 0.3),
+    "one more day of yields": (_ROW, 0.3),
     "nothing new": ("nothing new", None),
     "show": ("show", None),
     "value": ("show", None),
@@ -26,6 +28,13 @@ _FILING = (
     "plan_name,state,fiscal_year,discount_rate,total_liability,net_position,covered_payroll,benefit_payments\n"
     "Elm Police,OH,2023,0.07,1000000000,700000000,150000000,55000000\n"
 )
+
+
+def _next_day_of_yields(home: Path, path: Path) -> Path:
+    with Warehouse(home / "pensionmark.duckdb") as warehouse:
+        ((day,),) = warehouse.rows("SELECT max(curve_date) + 1 FROM treasury_yields")[1]
+    path.write_text(f"Date,6 Mo,1 Yr,2 Yr,5 Yr,10 Yr,20 Yr,30 Yr\n{day},4.0,4.0,4.1,4.3,4.6,5.0,5.1\n")
+    return path
 
 
 def one_round(folder: Path, tree: Path) -> dict[str, Cost]:
@@ -40,6 +49,7 @@ def one_round(folder: Path, tree: Path) -> dict[str, Cost]:
         (folder / "newer-prices.csv").write_text("\n".join([heading, newest, *earlier, ""]))
         run(home, [folder / "prices.csv"])
         costs["one more day of prices"] = run(home, [folder / "newer-prices.csv"])
+        costs["one more day of yields"] = run(home, [_next_day_of_yields(home, folder / "yields.csv")])
         costs["one more report"] = run(home, [REAL_DATA / "reports" / "pdf" / "CA_city-of-vallejo_2023.pdf"])
         costs["value"] = pensionmark(home, "value", "Texas")
     shutil.rmtree(home)

@@ -1,7 +1,7 @@
 """The OPEB estimate's errors, and the growth of the steps for governments: `python -m benchmarks.governments`.
 
 It needs a warehouse in PENSIONMARK_HOME that has the real inbox and the real reports. Both are copied under new names,
-to 300 reports among 3,100 plans and then to ten times as many.
+to 300 reports, and then to ten times as many reports and plans.
 """
 
 import sys

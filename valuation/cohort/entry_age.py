@@ -15,6 +15,7 @@ from valuation.cohort.members import ACTIVE_AGES, AGES, SERVICE_YEARS, YOUNGEST_
 from valuation.cohort.mortality import Mortality
 from valuation.cohort.plan import Plan
 from valuation.curves import Floats
+from valuation.projection.aligned import aligned_empty
 from valuation.projection.vectors import WIDTH, load, spread, store
 
 _COHORTS, _HIRES = (-(-count // WIDTH) * WIDTH for count in (AGES, ACTIVE_AGES - YOUNGEST_HIRE))
@@ -89,19 +90,13 @@ class EntryAge:
         totals, annuities = np.empty((len(rates), len(colas), 2 + AGES)), np.empty((2, AGES))
         actives = np.zeros((len(rates), 3, len(self.cohorts), SERVICE_YEARS))
         cases = np.array(rates, dtype=float), np.array(colas, dtype=float)
-        _each_case(*cases, self._terms, _aligned(_ROOM), annuities, actives, totals)
+        _each_case(*cases, self._terms, aligned_empty(_ROOM), annuities, actives, totals)
         return totals, actives, annuities
-
-
-def _aligned(size: int) -> Floats:
-    """An empty array that starts on a line of the processor's cache, so that no vector straddles two."""
-    room = np.empty(size + 8)
-    return room[-room.ctypes.data % 64 // 8 :][:size]
 
 
 @lru_cache(maxsize=16)
 def _by_age_and_cohort(mortality: Mortality) -> tuple[Floats, Floats]:
-    deaths = _aligned(2 * AGES * _COHORTS).reshape(2, AGES, _COHORTS)
+    deaths = aligned_empty(2 * AGES * _COHORTS).reshape(2, AGES, _COHORTS)
     deaths[:, :, :AGES], deaths[:, :, AGES:] = (mortality.employee.T, mortality.retiree.T), 1
     return deaths[0].ravel(), deaths[1].ravel()
 
@@ -113,7 +108,7 @@ def _scheduled(rules: CareerRules) -> tuple[Careers, Floats]:
 
 def _steps(careers: Careers) -> Floats:
     """What the year of work that ends at an age brings, by [vector of ages at hire, age reached, item, lane]."""
-    steps = _aligned(_HIRES // WIDTH * (ACTIVE_AGES + 1) * _STEP)
+    steps = aligned_empty(_HIRES // WIDTH * (ACTIVE_AGES + 1) * _STEP)
     steps[:] = 0
     _fill_steps(careers, steps)
     return steps

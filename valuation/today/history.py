@@ -1,10 +1,14 @@
 """Every plan at every month end, summed as it goes. It gives what `roll` and `widths` give one day at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from valuation._jit import kernel
 from valuation.curves import Floats
+from valuation.projection.aligned import aligned_empty
+from valuation.projection.vectors import WIDTH, fetch_next
 from valuation.stream_shape import YEARS
 from valuation.today.indices import FACTORS, YEAR, Days, Indices
 from valuation.today.ranges import Doubts, Errors, Widths
@@ -12,14 +16,30 @@ from valuation.today.roll import Positions
 
 SUMS = ("liability", "market_liability", "assets", *Widths._fields)
 
-# Plans are valued this many at a time, each in a lane, so that one instruction serves several. The lanes' numbers lie
-# in one array at fixed places: only then can the compiler see that they do not overlap.
-_LANES, _FACTORS, _SUMS = 64, len(FACTORS), len(SUMS)
-_START, _AT, _LIABILITY, _ASSETS, _LEVEL, _FORCE, _EARNING, _PAYING, _CONTRIBUTING = range(0, 9 * _LANES, _LANES)
-_EARNING_GROWTH, _PAYING_GROWTH, _CONTRIBUTING_GROWTH, _OF_DURATION, _UNPRICED = range(9 * _LANES, 14 * _LANES, _LANES)
-_OF_LIABILITY, _OF_ASSETS, _LOADINGS = 14 * _LANES, 17 * _LANES, 20 * _LANES
+# Positions of one day are valued this many at a time, each in a lane, so that one instruction serves several. The
+# lanes' numbers lie in one array at fixed places: only then can the compiler see that they do not overlap.
+_LANES, _FACTORS, _SUMS = 32, len(FACTORS), len(SUMS)
+_LIABILITY, _ASSETS, _FORCE, _EARNING, _PAYING, _CONTRIBUTING = range(0, 6 * _LANES, _LANES)
+_EARNING_GROWTH, _PAYING_GROWTH, _CONTRIBUTING_GROWTH, _OF_DURATION, _UNPRICED = range(6 * _LANES, 11 * _LANES, _LANES)
+_OF_LIABILITY, _OF_ASSETS, _LOADINGS = 11 * _LANES, 14 * _LANES, 17 * _LANES
 _RATIO = _LOADINGS + _FACTORS * _LANES
 _RESULTS = _RATIO + _LANES
+# A row of the market has the levels of `FACTORS`, and then these.
+_BILLS, _UNPRICED_SO_FAR, _DAY = range(_FACTORS, _FACTORS + 3)
+# Streams are read out of their order in memory, so each is asked for this many positions before its turn.
+_AHEAD = 4
+
+
+class _Queue(NamedTuple):
+    """Positions in order of their day, and then of their `ends`: the first month in which they are not valued."""
+
+    positions: NDArray[np.uint64]
+    owners: NDArray[np.uint64]
+    ends: NDArray[np.uint16]
+    bounds: NDArray[np.int64]
+    """Each day's positions lie between two of these."""
+    days: Days
+    first_months: NDArray[np.int64]
 
 
 def value_months(
@@ -37,93 +57,125 @@ def value_months(
 ) -> None:
     """Adds the plans to `sums`, an array of day × group × `SUMS`.
 
-    Positions are in order of owner and day. One is valued from its own day to the day before `until`. `days` are
-    successive month ends, each with a row of `discount_factors`. `groups` has a row for each of the `owners` and a
-    column a day; −1 is in no sum.
+    A position is valued from its own day to the day before `until`. `days` are successive month ends, each with a row
+    of `discount_factors`. `groups` has a row for each of the `owners` and a column a day; −1 is in no sum.
     """
-    start = indices.level(plans.loadings, plans.day)
-    state = np.array(
-        [
-            *(plans.day, plans.day, plans.liability, plans.assets, start, np.log1p(plans.rate) + plans.drift),
-            *(plans.service_cost * np.sqrt(1 + plans.rate), plans.benefits, plans.contributions),
-            *(plans.service_cost_growth, plans.benefit_growth, plans.contribution_growth),
-            *(doubts.duration, doubts.unpriced_years - indices.unpriced(plans.day)),
-            *(*doubts.liability, *doubts.assets, *plans.loadings.T),
-        ]
+    queue = _queue(plans.day, until, owners, days)
+    rows = (
+        *(plans.liability, plans.assets, np.log1p(plans.rate) + plans.drift),
+        *(plans.service_cost * np.sqrt(1 + plans.rate), plans.benefits, plans.contributions),
+        *(plans.service_cost_growth, plans.benefit_growth, plans.contribution_growth),
+        *(doubts.duration, doubts.unpriced_years, *doubts.liability, *doubts.assets),
     )
-    market = np.column_stack([indices.factors(days), indices.bill_level(days), indices.unpriced(days), days])
-    spans = np.searchsorted(days, np.array([plans.day, until]))
+    state = tuple(np.require(row, float, "CW") for row in rows)  # of one type, so that a kernel can loop over them
+    each_day = np.concatenate([days, queue.days])
+    market = np.column_stack(
+        [indices.factors(each_day), indices.bill_level(each_day), indices.unpriced(each_day), each_day]
+    )
     shared = errors.liability.shared, errors.assets.shared, errors.unpriced.walk**2, errors.unpriced.trend**2
-    bounds = np.append(np.flatnonzero(np.diff(owners, prepend=-1)), len(owners))
-    _value(state, payments, market, discount_factors, spans, bounds, owners, groups, shared, sums)
+    factors, lanes = aligned_empty(discount_factors.size).reshape(-1, YEARS), aligned_empty(_RESULTS + _SUMS * _LANES)
+    factors[:], lanes[:] = discount_factors, 0
+    ratios = np.zeros((len(days), _LANES))
+    _value(queue, state, plans.loadings, payments, market, factors, groups, shared, lanes, ratios, sums)
 
 
-@kernel(fastmath=True, error_model="numpy")
+def _queue(starts: Days, until: Days, owners: NDArray[np.int64], month_ends: Days) -> _Queue:
+    month_of_day = np.repeat(np.arange(len(month_ends) + 1, dtype=np.uint16), np.r_[1, np.diff(month_ends), 1])
+    ends = month_of_day.take(until - month_ends[0], mode="clip")
+    order = np.lexsort((ends, starts.astype(np.uint16)))  # keys this small are sorted by counting
+    starts = starts[order]
+    firsts = np.flatnonzero(np.diff(starts, prepend=starts[:1] - 1))
+    days = (np.append(firsts, len(order)), starts[firsts], np.searchsorted(month_ends, starts[firsts]))
+    return _Queue(order.astype(np.uint64), owners[order].astype(np.uint64), ends[order], *days)
+
+
+# Without counts of references, a view of an array costs nothing.
+@kernel(fastmath=True, error_model="numpy", _nrt=False)
 def _value(
-    state: Floats,
+    queue: _Queue,
+    state: tuple[Floats, ...],
+    loadings: Floats,
     payments: Floats,
     market: Floats,
     discount_factors: Floats,
-    spans: Days,
-    bounds: NDArray[np.int64],
-    owners: NDArray[np.int64],
     groups: NDArray[np.int32],
     shared: tuple[float, float, float, float],
+    lanes: Floats,
+    ratios: Floats,
     sums: Floats,
 ) -> None:
-    lanes, group_of = np.zeros(_RESULTS + _SUMS * _LANES), np.zeros(_LANES, np.int32)
-    ratios = np.zeros((len(market), _LANES))
-    for first in range(0, len(bounds) - 1, _LANES):
-        ends = bounds[first + 1 : first + 1 + _LANES]
-        positions = bounds[first : first + len(ends)].copy()
-        for month in range(spans[0, positions[0] : ends[-1]].min(), spans[1, positions[0] : ends[-1]].max()):
-            for lane in range(len(ends)):
-                p = positions[lane]
-                while p + 1 < ends[lane] and spans[1, p] <= month:
-                    p = positions[lane] = p + 1
-                if spans[0, p] == month:
-                    for row in range(_RATIO // _LANES):
-                        lanes[row * _LANES + lane] = state[row, p]
-                    _discount(payments, p, discount_factors, month, spans[1, p], ratios, lane)
-                group_of[lane] = groups[owners[p], month] if spans[0, p] <= month < spans[1, p] else -1
-                lanes[_RATIO + lane] = ratios[month, lane]
-            _roll_a_month(lanes, market[month], shared)
-            for lane in range(len(ends)):
-                if group_of[lane] >= 0:
-                    group, at = np.uint64(group_of[lane]), np.uint64(month)
-                    for column in range(_SUMS):
-                        sums[at, group, column] += lanes[_RESULTS + column * _LANES + lane]
+    """`market` has a row for each month end, and then for each of the queue's days."""
+    positions, owners, ends, bounds, _, first_months = queue
+    for day, first in enumerate(first_months):
+        start = market[len(discount_factors) + day]
+        for done in range(bounds[day], bounds[day + 1], _LANES):
+            used, ended = min(_LANES, bounds[day + 1] - done), 0
+            for row in range(len(state)):
+                values = state[row]
+                for lane in range(used):
+                    lanes[row * _LANES + lane] = values[positions[np.uint64(done + lane)]]
+            for lane in range(used):
+                for factor in range(_FACTORS):
+                    lanes[_LOADINGS + factor * _LANES + lane] = loadings[positions[done + lane], factor]
+                soon = min(done + lane + _AHEAD, len(ends) - 1)
+                for year in range(-WIDTH, YEARS - WIDTH, WIDTH):
+                    fetch_next(payments[positions[soon]], year)
+                fetch_next(groups[owners[soon]], first - WIDTH)
+                _discount(payments[positions[done + lane]], discount_factors, first, ends[done + lane], ratios, lane)
+            for month in range(first, ends[done + used - 1]):
+                for lane in range(_LANES):
+                    lanes[_RATIO + lane] = ratios[np.uint64(month), lane]
+                before = market[month - 1] if month > first else start
+                _roll_a_month(lanes, start, before, market[month], shared)
+                while ends[done + ended] <= month:
+                    ended += 1
+                _add_up(lanes[_RESULTS + ended :], owners[done + ended : done + used], groups[:, month], sums[month])
 
 
 @kernel(fastmath=True, inline="always")
-def _discount(payments: Floats, p: int, factors: Floats, first: int, end: int, ratios: Floats, lane: int) -> None:
+def _add_up(results: Floats, owners: NDArray[np.uint64], groups: NDArray[np.int32], sums: Floats) -> None:
+    """Neighbours are often in one group, and are added to one another first."""
+    a = b = c = d = e = f = g = 0.0
+    for lane in range(len(owners)):
+        group = groups[owners[lane]]
+        a, b, c = a + results[lane], b + results[lane + _LANES], c + results[lane + 2 * _LANES]
+        d, e = d + results[lane + 3 * _LANES], e + results[lane + 4 * _LANES]
+        f, g = f + results[lane + 5 * _LANES], g + results[lane + 6 * _LANES]
+        if lane + 1 == len(owners) or groups[owners[lane + 1]] != group:
+            if group >= 0:
+                for column, total in enumerate((a, b, c, d, e, f, g)):
+                    sums[np.uint64(group), column] += total
+            a = b = c = d = e = f = g = 0.0
+
+
+@kernel(fastmath=True, inline="always")
+def _discount(payments: Floats, factors: Floats, first: int, end: int, ratios: Floats, lane: int) -> None:
     """One stream on the curves of months `first` to `end`. Four at a time, so that each payment is fetched less."""
-    for a in range(first, end, 4):
-        b, c, d = min(a + 1, end - 1), min(a + 2, end - 1), min(a + 3, end - 1)
+    for month in range(first, end, 4):
+        a, b = np.uint64(month), np.uint64(min(month + 1, end - 1))
+        c, d = np.uint64(min(month + 2, end - 1)), np.uint64(min(month + 3, end - 1))
         in_a = in_b = in_c = in_d = 0.0
         for year in range(YEARS):
-            in_a += payments[p, year] * factors[a, year]
-            in_b += payments[p, year] * factors[b, year]
-            in_c += payments[p, year] * factors[c, year]
-            in_d += payments[p, year] * factors[d, year]
+            in_a += payments[year] * factors[a, year]
+            in_b += payments[year] * factors[b, year]
+            in_c += payments[year] * factors[c, year]
+            in_d += payments[year] * factors[d, year]
         ratios[a, lane], ratios[b, lane], ratios[c, lane], ratios[d, lane] = in_a, in_b, in_c, in_d
 
 
 @kernel(fastmath=True, error_model="numpy")
-def _roll_a_month(lanes: Floats, market: Floats, shared: tuple[float, float, float, float]) -> None:
-    """Idle lanes are rolled too, and never read."""
+def _roll_a_month(
+    lanes: Floats, start: Floats, before: Floats, now: Floats, shared: tuple[float, float, float, float]
+) -> None:
+    """Between two rows of the market. Idle lanes are rolled too, and never read."""
     liability_shared, assets_shared, bills_walk, bills_trend = shared
-    bills, unpriced_so_far, day = market[_FACTORS], market[_FACTORS + 1], market[_FACTORS + 2]
+    years, age = (now[_DAY] - before[_DAY]) / YEAR, (now[_DAY] - start[_DAY]) / YEAR
+    bills, unpriced_since = now[_BILLS] - before[_BILLS], now[_UNPRICED_SO_FAR] - start[_UNPRICED_SO_FAR]
     for i in range(_LANES):
-        lanes[_RESULTS + i] = bills
-    for factor in range(_FACTORS):
-        factor_level = market[factor]
-        for i in range(_LANES):
-            lanes[_RESULTS + i] += lanes[_LOADINGS + factor * _LANES + i] * factor_level
-    for i in range(_LANES):
-        years, level = (day - lanes[_AT + i]) / YEAR, lanes[_RESULTS + i]
-        interest, growth = _small_exp(lanes[_FORCE + i] * years), _small_exp((level - lanes[_LEVEL + i]) / 16) ** 16
-        lanes[_AT + i], lanes[_LEVEL + i] = day, level
+        gain = bills
+        for factor in range(_FACTORS):
+            gain += lanes[_LOADINGS + factor * _LANES + i] * (now[factor] - before[factor])
+        interest, growth = _small_exp(lanes[_FORCE + i] * years), _small_exp(gain / 16) ** 16
         lanes[_EARNING + i], earned = _flow(lanes[_EARNING + i], lanes[_EARNING_GROWTH + i], years)
         lanes[_PAYING + i], paid = _flow(lanes[_PAYING + i], lanes[_PAYING_GROWTH + i], years)
         lanes[_CONTRIBUTING + i], contributed = _flow(lanes[_CONTRIBUTING + i], lanes[_CONTRIBUTING_GROWTH + i], years)
@@ -131,10 +183,10 @@ def _roll_a_month(lanes: Floats, market: Floats, shared: tuple[float, float, flo
         assets = max(lanes[_ASSETS + i] * growth + (contributed - paid) * (1 + growth) / 2, 0.0)
         lanes[_LIABILITY + i], lanes[_ASSETS + i] = liability, assets
 
-        ratio, age = lanes[_RATIO + i], (day - lanes[_START + i]) / YEAR
+        ratio = lanes[_RATIO + i]
         of_duration = (lanes[_OF_DURATION + i] * 2 * (ratio - 1) / (ratio + 1)) ** 2
         of_liability = (_quadratic(lanes, _OF_LIABILITY + i, age) + of_duration) * (liability * ratio) ** 2
-        of_assets, unpriced = _quadratic(lanes, _OF_ASSETS + i, age), max(lanes[_UNPRICED + i] + unpriced_so_far, 0.0)
+        of_assets, unpriced = _quadratic(lanes, _OF_ASSETS + i, age), max(lanes[_UNPRICED + i] + unpriced_since, 0.0)
         of_bills = (bills_walk + bills_trend * unpriced) * unpriced
         lanes[_RESULTS + i] = liability
         lanes[_RESULTS + _LANES + i] = liability * ratio

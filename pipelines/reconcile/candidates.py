@@ -106,7 +106,8 @@ def _sharing(keys: list[list[Hashable]], group_of: _Positions, size: Floats) -> 
 
 def _near(key: _Positions, value: Floats, within: float) -> tuple[_Positions, _Positions]:
     """The pairs of positions that have one key, and values that are neighbours and at most `within` apart."""
-    order = np.lexsort((value, key))
+    # The values are logarithms of dollars, so one sum orders by both, in much less time than a sort on each.
+    order = np.argsort(128.0 * key + value, kind="stable")
     key, value = key[order], value[order]
     starts = np.arange(len(order))
     firsts, seconds = [starts[:0]], [starts[:0]]

@@ -108,10 +108,10 @@ def main() -> None:
         print("JAX is left out; install the dependency group bench to include it.\n")
 
     def last_year() -> Floats:
-        funded = np.empty((PLANS, SIMULATION.paths))
+        funded = np.empty((PLANS, runs[0].padded_paths))
         for run, row in zip(runs, funded, strict=True):
             run.run(["funded_ratio"], SIMULATION.years - 1, row)
-        return funded
+        return funded[:, : SIMULATION.paths]
 
     met = compare("Five percentiles a year", partial(fans, 1), whole_peers, 8)
     met &= compare("The recursion alone", last_year, recursion_peers, 15)

@@ -14,13 +14,13 @@ from valuation.projection.vectors import WIDTH, Vector, larger, load, smaller, s
 
 _LONGEST_PERIOD = 50
 _LONGEST_SMOOTHING = 20
-_PER_DOLLAR, _GROWTH, _LAST_PAYMENT, _INTEREST, _FLOW_INTEREST, _PAYMENT_SLOT = range(6)
-_RECOGNISED, _GAIN_EXPIRES, _GAIN_SLOT, _CORRIDOR, _LEAST = range(6, 11)
-# Gains that are not yet recognised; the recent gains; the year's payment; and the balance that it leaves.
+_GAIN_SLOT, _GAIN_EXPIRES, _RECOGNISED, _LOWEST, _HIGHEST, _FRESH_START, _INTEREST, _FLOW_INTEREST = range(8)
+_LOSS_SLOT, _PER_DOLLAR, _GROWTH, _LAST_PAYMENT, _COST_CHANGE, _LEAST_FLOW = range(8, 14)
+# Gains that are not yet recognised; the recent gains; smoothed assets; and the year's flow, before its floor.
 _State = tuple[Vector, Vector, Vector, Vector]
 
 # For a policy that builds on this one: where its own terms and its own rows of memory start.
-OWN_TERMS = 11
+OWN_TERMS = 14
 OWN_MEMORY = 4
 
 
@@ -28,23 +28,24 @@ OWN_MEMORY = 4
 def _step(
     terms: Floats, year: Year, rings: Floats, state: _State, assets: Vector, extra: Vector, gain: Vector
 ) -> tuple[Vector, _State]:
-    """Normal cost plus the payments on the unfunded liability, in dollars.
+    """Normal cost plus the payments on the unfunded liability, less benefits, in dollars.
 
-    Each year recognises an equal part of every recent gain. Those gains, and the payments and balances of all layers,
-    are carried as sums, and two rings say which gain and which layer have run out.
+    Each year recognises an equal part of every recent gain. The new layer is the loss: what smoothed assets lack of the
+    value that last year's would have reached at the discount rate. Gains and payments are carried as sums, and two
+    rings say which gain and which layer have run out.
     """
-    deferred, recent, payment, balance = state
-    gain_slot, payment_slot = int(terms[_GAIN_SLOT]), int(terms[_PAYMENT_SLOT])
+    deferred, recent, smoothed, flow = state
+    gain_slot, loss_slot = int(terms[_GAIN_SLOT]), int(terms[_LOSS_SLOT])
+    expected = (terms[_FRESH_START] + smoothed * terms[_INTEREST]) + flow * terms[_FLOW_INTEREST]
+    flow = (terms[_COST_CHANGE] + flow * terms[_GROWTH]) - load(rings, loss_slot) * terms[_LAST_PAYMENT]
     recent = (recent - load(rings, gain_slot) * terms[_GAIN_EXPIRES]) + gain
     deferred = (deferred + gain) - recent * terms[_RECOGNISED]
-    corridor = terms[_CORRIDOR]
-    unfunded = (year.liability + extra - assets) + smaller(larger(deferred, assets * -corridor), assets * corridor)
-    new = unfunded - balance
-    payment = (payment * terms[_GROWTH] - load(rings, payment_slot) * terms[_LAST_PAYMENT]) + new * terms[_PER_DOLLAR]
     store(rings, gain_slot, gain)
-    store(rings, payment_slot, new)
-    balance = unfunded * terms[_INTEREST] - payment * terms[_FLOW_INTEREST]
-    return larger(year.normal_cost + payment, terms[_LEAST]), (deferred, recent, payment, balance)
+    smoothed = smaller(larger(assets - deferred, assets * terms[_LOWEST]), assets * terms[_HIGHEST]) - extra
+    loss = expected - smoothed
+    store(rings, loss_slot, loss)
+    flow = flow + loss * terms[_PER_DOLLAR]
+    return larger(flow, terms[_LEAST_FLOW]), (deferred, recent, smoothed, flow)
 
 
 @rule
@@ -54,24 +55,24 @@ def actuarial_rate(terms: Floats, year: Year, paths: Paths) -> None:
     for i in range(0, LANES, WIDTH):
         state = load(memory[0], i), load(memory[1], i), load(memory[2], i), load(memory[3], i)
         known = load(paths.assets, i), load(paths.extra_liability, i), load(paths.gain, i)
-        paid_in, state = _step(terms, year, paths.history[i // WIDTH], state, known[0], known[1], known[2])
-        store(paths.contribution_rate, i, paid_in * per_pay)
+        flow, state = _step(terms, year, paths.history[i // WIDTH], state, known[0], known[1], known[2])
+        store(paths.contribution_rate, i, (flow + year.benefits) * per_pay)
         for row in range(OWN_MEMORY):
             store(memory[row], i, state[row])
 
 
 @rule
-def _fused(terms: Floats, years: Any, assets: float, shared: Any, record: Floats) -> None:
+def _fused(terms: Floats, years: Any, assets: float, record: Floats, shared: Any) -> None:
     zero = spread(0.0)
-    run_fused(_step, (zero, zero, zero, zero), terms, years, assets, shared, record)
+    run_fused(_step, (zero, zero, zero, zero), terms, years, assets, record, shared)
 
 
 @rule
 def smoothed_funded_ratio(terms: Floats, year: Year, paths: Paths, i: int) -> float:
     """For a policy that builds on this one, after `actuarial_rate`."""
-    corridor = terms[_CORRIDOR] * paths.assets[i]
-    assets = paths.assets[i] - min(max(paths.memory[0, i], -corridor), corridor)
-    return float(assets / (year.liability + paths.extra_liability[i]))
+    assets = paths.assets[i]
+    smoothed = min(max(assets - paths.memory[0, i], assets * terms[_LOWEST]), assets * terms[_HIGHEST])
+    return float(smoothed / (year.liability + paths.extra_liability[i]))
 
 
 @lru_cache(maxsize=32)
@@ -117,21 +118,31 @@ class Amortization(Policy):
     def terms(self, setting: Setting) -> list[float | Floats]:
         schedule, years, growth = setting.promises, setting.simulation.years, 1 + self._growth(setting)
         gain_slot, gain_expires = _ring(0, self.smoothing_years, years)
-        payment_slot, payment_expires = _ring(_LONGEST_SMOOTHING, self.years, years)
-        # Without layers, every year starts afresh.
-        kept, per_dollar = float(self.method == "layered"), self.payment_per_dollar(setting, schedule)
+        loss_slot, loss_expires = _ring(_LONGEST_SMOOTHING, self.years, years)
+        layered, per_dollar = self.method == "layered", self.payment_per_dollar(setting, schedule)
+        carried = float(layered)
+        net_cost = schedule.normal_cost - schedule.benefits
+        fresh_start, cost_change = schedule.liability[:-1].copy(), net_cost.copy()
+        # The first year's loss is the whole unfunded liability, and without layers so is every year's. With them, the
+        # schedule's liability drops out, since it rolls forward by the same interest and net cost as expected assets.
+        if layered:
+            fresh_start[1:] = 0.0
+            cost_change[1:] -= growth * net_cost[:-1]
         return [
-            per_dollar,
-            kept * growth,
-            kept * per_dollar * growth**self.years * payment_expires,
-            kept * (1 + schedule.rate),
-            kept * schedule.flow_interest,
-            payment_slot,
-            1 / self.smoothing_years,
-            gain_expires,
             gain_slot,
-            self.smoothing_corridor,
-            floor_rate(self.floor, setting) * schedule.payroll,
+            gain_expires,
+            1 / self.smoothing_years,
+            1 - self.smoothing_corridor,
+            1 + self.smoothing_corridor,
+            fresh_start,
+            carried * (1 + schedule.rate),
+            carried * schedule.flow_interest,
+            loss_slot,
+            per_dollar,
+            carried * growth,
+            carried * per_dollar * growth**self.years * loss_expires,
+            cost_change,
+            floor_rate(self.floor, setting) * schedule.payroll - schedule.benefits,
         ]
 
     def remarks(self, setting: Setting) -> list[Remark]:

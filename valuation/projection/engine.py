@@ -8,7 +8,6 @@ import inspect
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Self
 
 import numba
@@ -22,12 +21,14 @@ from valuation.projection.economy import Process, asset_growth, liability_surpri
 from valuation.projection.fused import RECORDED
 from valuation.projection.policy import HISTORY_SHAPE, LANES, MEMORY_ROWS, Policy, Setting, aligned_zeros, rule
 from valuation.projection.promises import promises
+from valuation.projection.ranks import Ranks, Room, find_ranks, rank_room
 from valuation.projection.settlement import draw_inflation, settle, settle_moving, surprise
-from valuation.projection.summary import Ranks, find_ranks, rank_room
 
 _SCHEDULED = ("payroll", "benefits", "normal_cost", "liability", "retired_liability", "rate", "flow_interest", "payout")
 _SETTLING = (
     "invested",
+    "uninvested",
+    "interest",
     "next_liability",
     "next_retired_liability",
     "growth_level",
@@ -64,8 +65,10 @@ _PATHS = np.dtype(
     align=True,
 )
 _FUNDED_RATIO = -1
+_Kernel = Callable[..., None]
 
 _workspace = threading.local()
+_pointers: dict[Any, Any] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,8 @@ class Recursion:
         surprises = liability_surprises(plan, simulation)
         years = np.empty(simulation.years, _YEAR)
         columns = {name: getattr(schedule, name) for name in (*_SCHEDULED, "invested")} | {
+            "uninvested": 1 - schedule.invested,
+            "interest": 1 + schedule.rate,
             "number": np.arange(simulation.years),
             "liability": schedule.liability[:-1],
             "next_liability": schedule.liability[1:],
@@ -111,19 +116,25 @@ class Recursion:
         return cls(policy, setting, growth, prices, surprises, years, terms)
 
     def run(self, rows: Sequence[str], first_year: int = 0, out: Floats | None = None) -> Floats:
-        """Named rows of `Paths`, the policy's reports or the funded ratio, by row, year from `first_year` and path.
+        """Distinct rows of `Paths`, the policy's reports or the funded ratio, by row, year from `first_year` and path.
 
-        The paths are padded to whole blocks. `out` is flat space to use, if it is large enough.
+        `out` is flat space to use, if it is large enough.
         """
-        shape = len(rows), len(self.years) - first_year, len(self.growth.shocks) * LANES
+        shape = len(rows), len(self.years) - first_year, self.padded_paths
         size = shape[0] * shape[1] * shape[2]
         record = aligned_zeros(shape) if out is None or out.size < size else out[:size].reshape(shape)
-        assets = float(self.setting.plan.assets_usd)
-        if fused := self._fused(rows):
-            fused(self.terms, self.years, assets, self._shared_when_fused(rows), record)
-        else:
-            _run(_pointer(type(self.policy).decide), self.terms, self.years, assets, self._shared(rows), record)
+        fused, decide, shared = self._kernel(rows)
+        arguments = self.terms, self.years, float(self.setting.plan.assets_usd), record, shared
+        if fused:
+            fused(*arguments)
+        elif decide:
+            _run(decide, *arguments)
         return record
+
+    @property
+    def padded_paths(self) -> int:
+        """The paths that are run and recorded: those asked for, and enough more to fill the last block."""
+        return len(self.growth.shocks) * LANES
 
     @property
     def kind(self) -> tuple[object, ...]:
@@ -131,35 +142,21 @@ class Recursion:
         shocks = (process and id(process.shocks) for process in (self.growth, self.prices, self.surprises))
         return type(self.policy), *shocks, self.terms.shape
 
-    @property
-    def _benefits_move(self) -> bool:
-        return self.policy.moves_benefits or self.prices is not None
-
-    def _fused(self, rows: Sequence[str]) -> Callable[..., None] | None:
-        is_fit = not self._benefits_move and all(name in RECORDED for name in rows)
-        return self.policy.fused.get(type(self.policy).decide) if is_fit else None
-
-    def _shared_when_fused(self, rows: Sequence[str]) -> tuple[Any, ...]:
-        sources = np.array([RECORDED.index(name) for name in rows], dtype=np.int64)
-        history = _own_rows().ravel()[: HISTORY_SHAPE[1]]
-        return self.growth.shocks, (self.surprises or self.growth).shocks, bool(self.surprises), history, sources
-
-    def _shared(self, rows: Sequence[str]) -> tuple[Any, ...]:
-        """The kernel's arguments that all recursions of this kind have in common."""
+    def _kernel(self, rows: Sequence[str]) -> tuple[_Kernel | None, _Kernel | None, tuple[Any, ...]]:
+        """The fused kernel or else a pointer to the rule, and the arguments that recursions of this kind share."""
+        decide, benefits_move = type(self.policy).decide, self.policy.moves_benefits or self.prices is not None
+        draws = self.growth.shocks, (self.surprises or self.growth).shocks, self.surprises is not None
+        fused, space = self.policy.fused.get(decide), _own_rows()
+        if fused and not benefits_move and all(name in RECORDED for name in rows):
+            places = tuple([rows.index(name) if name in rows else -1 for name in RECORDED])
+            return fused, None, (*draws, space.ravel()[: HISTORY_SHAPE[1]], places)
         reports = {name: len(_ROWS) + row for name, row in self.policy.reports.items()}
         sources = [
             _FUNDED_RATIO if n == "funded_ratio" else reports[n] if n in reports else _ROWS.index(n) for n in rows
         ]
-        return (
-            self.growth.shocks,
-            (self.prices or self.growth).shocks,
-            (self.surprises or self.growth).shocks,
-            self._benefits_move,
-            self.surprises is not None,
-            _own_rows().ravel().view(_PATHS).view(np.recarray),
-            _own_rows(),
-            np.array(sources, dtype=np.int64),
-        )
+        prices, block = (self.prices or self.growth).shocks, space.ravel().view(_PATHS).view(np.recarray)
+        shared = *draws, prices, benefits_move, block, space, np.array(sources, np.int64)
+        return None, _pointer(decide, self.terms[0], self.years[0], block[0]), shared
 
 
 def _own_rows() -> Floats:
@@ -175,42 +172,32 @@ def order_statistics_of(runs: Sequence[Recursion], row: str, ranks: Ranks, recor
 
     They share one call of the kernel, because threads that come back to Python after each wait for one another.
     """
-    first = runs[0]
+    first, paths = runs[0], runs[0].setting.simulation.paths
     found = np.empty((len(runs), len(first.years), len(ranks)))
     terms, years = np.array([run.terms for run in runs]), np.empty(found.shape[:2], _YEAR)
     for index, run in enumerate(runs):
         years[index] = run.years
     assets = np.array([run.setting.plan.assets_usd for run in runs], dtype=float)
-    ranking = record, ranks, rank_room(first.setting.simulation.paths), found
-    if fused := first._fused([row]):
-        shared = first._shared_when_fused([row])
-        kinds = tuple(map(numba.typeof, (terms[0], years[0], assets[0], shared, record)))
-        _run_fused_and_rank(_pointer(fused, kinds), terms, years, assets, shared, *ranking)
-    else:
-        _run_and_rank(_pointer(type(first.policy).decide), terms, years, assets, first._shared([row]), *ranking)
+    fused, decide, shared = first._kernel([row])
+    fused = fused and _pointer(fused, terms[0], years[0], assets[0], record, shared)
+    _run_and_rank(fused, decide, terms, years, assets, record, shared, ranks, rank_room(paths), found)
     return found
 
 
-@cache
-def _pointer(function: Any, kinds: tuple[Any, ...] = ()) -> Any:
-    """By default to a policy's `decide`."""
+def _pointer(function: Any, *arguments: Any) -> Any:
+    """Lets a compiled kernel call `function`, which must always be given arguments of the same types as these."""
     if inspect.isfunction(function):  # NUMBA_DISABLE_JIT
         return function
-    kinds = kinds or (numba.float64[::1], numba.from_dtype(_YEAR), numba.from_dtype(_PATHS))
-    return numba.types.CompileResultWAP(function.get_compile_result(numba.void(*kinds)))
+    if function not in _pointers:
+        compiled = function.get_compile_result(numba.void(*map(numba.typeof, arguments)))
+        _pointers[function] = numba.types.CompileResultWAP(compiled)
+    return _pointers[function]
 
 
 @rule
-def _run(
-    decide: Callable[..., None],
-    terms: Floats,
-    years: Any,
-    assets: float,
-    shared: Any,
-    record: Floats,
-) -> None:
+def _run(decide: _Kernel, terms: Floats, years: Any, assets: float, record: Floats, shared: Any) -> None:
     """`block` and `rows` are the same memory, by name and by number."""
-    return_shocks, price_shocks, liability_shocks, benefits_move, surprised, block, rows, sources = shared
+    return_shocks, liability_shocks, surprised, price_shocks, benefits_move, block, rows, sources = shared
     paths, unrecorded = block[0], len(years) - record.shape[1]
     for row in range(len(_ROWS) + MEMORY_ROWS, len(rows)):
         for i in range(LANES):
@@ -250,33 +237,21 @@ def _run(
 
 @rule
 def _run_and_rank(
-    decide: Callable[..., None],
+    fused: _Kernel | None,
+    decide: _Kernel | None,
     terms: Floats,
     years: Any,
     assets: Floats,
-    shared: Any,
     record: Floats,
+    shared: Any,
     ranks: Ranks,
-    room: Any,
+    room: Room,
     found: Floats,
 ) -> None:
+    """One of `fused` and `decide` is None, and numba compiles only the other's call."""
     for case in range(len(found)):
-        _run(decide, terms[case], years[case], assets[case], shared, record)
-        find_ranks(record[0], ranks, room, found[case])
-
-
-@rule
-def _run_fused_and_rank(
-    fused: Callable[..., None],
-    terms: Floats,
-    years: Any,
-    assets: Floats,
-    shared: Any,
-    record: Floats,
-    ranks: Ranks,
-    room: Any,
-    found: Floats,
-) -> None:
-    for case in range(len(found)):
-        fused(terms[case], years[case], assets[case], shared, record)
+        if fused is not None:
+            fused(terms[case], years[case], assets[case], record, shared)
+        if decide is not None:
+            _run(decide, terms[case], years[case], assets[case], record, shared)
         find_ranks(record[0], ranks, room, found[case])

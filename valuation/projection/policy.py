@@ -16,7 +16,7 @@ from valuation.projection.promises import Promises
 from valuation.projection.vectors import WIDTH
 
 # The paths that advance together: few enough to stay in the first-level cache, and a whole number of vectors.
-LANES = 400
+LANES = 288
 MEMORY_ROWS = 10
 HISTORY_ROWS = 70
 HISTORY_SHAPE = LANES // WIDTH, HISTORY_ROWS * WIDTH

@@ -16,7 +16,7 @@ from models.fields.projections import PERCENTILES
 from models.projections import Plan, Simulation
 from valuation.curves import Floats
 from valuation.projection.engine import Recursion, order_statistics_of
-from valuation.projection.policy import LANES, Policy, Remark, aligned_zeros
+from valuation.projection.policy import Policy, Remark, aligned_zeros
 from valuation.projection.summary import Estimate, Fan, Worst, chance_of_crossing, fan, plan_ranks
 
 Item = TypeVar("Item")
@@ -153,15 +153,23 @@ def funded_percentiles(
         runs = (Recursion.prepare(*case) for case in batch)
         for (_, paths), alike in groupby(runs, lambda run: (run.kind, run.setting.simulation.paths)):
             group, plan = list(alike), plan_ranks(paths, levels, None)
-            shape = 1, len(group[0].years), len(group[0].growth.shocks) * LANES
-            record = _space(math.prod(shape))[: math.prod(shape)].reshape(shape)
+            shape = 1, len(group[0].years), group[0].padded_paths
+            record = _space(math.prod(shape)).reshape(shape)
             found.extend(plan.interpolate(order_statistics_of(group, "funded_ratio", plan.ranks, record)))
         return found
 
-    threads = max(_thread_count(cases, threads), 1)
-    count = threads * math.ceil(len(cases) / (threads * _LARGEST_BATCH))
-    batches = [cases[len(cases) * part // count : len(cases) * (part + 1) // count] for part in range(count)]
-    return [found for batch in _in_threads(of_batch, batches, threads) for found in batch]
+    threads = _thread_count(cases, threads)
+    return [found for batch in _in_threads(of_batch, _batches(cases, threads), threads) for found in batch]
+
+
+def _batches(cases: Sequence[Case], threads: int) -> list[Sequence[Case]]:
+    """They shrink towards the end, so that the threads finish together."""
+    batches, start = [], 0
+    while start < len(cases):
+        size = min(math.ceil((len(cases) - start) / (2 * threads - 1)), _LARGEST_BATCH)
+        batches.append(cases[start : start + size])
+        start += size
+    return batches
 
 
 def run_cases(function: Callable[[Case], Result], cases: Sequence[Case], threads: int | None = None) -> list[Result]:
@@ -175,7 +183,7 @@ def _thread_count(cases: Sequence[Case], threads: int | None) -> int:
         raise InputError(f"threads must be at least 1 (found {threads})")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     largest = max((case.simulation.paths * case.simulation.years for case in cases), default=1)
-    return min(threads or cores, _WORKING_BYTES // (8 * len(MEASURES) * largest))
+    return max(min(threads or cores, _WORKING_BYTES // (8 * len(MEASURES) * largest)), 1)
 
 
 def _in_threads(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
@@ -206,7 +214,7 @@ def _measure(name: str, policy: Policy) -> _Measure:
 
 def _record(run: Recursion, measures: Sequence[str], *, reuse: bool) -> Rows:
     names = list(dict.fromkeys(row for name in measures for row in _measure(name, run.policy).rows))
-    size = len(names) * len(run.years) * len(run.growth.shocks) * LANES
+    size = len(names) * len(run.years) * run.padded_paths
     return dict(zip(names, run.run(names, out=_space(size) if reuse else None), strict=True))
 
 
@@ -214,7 +222,7 @@ def _space(size: int) -> Floats:
     """Fresh memory costs more in page faults than the recursion does, so each thread keeps its own between cases."""
     if len(getattr(_scratch, "space", ())) < size:
         _scratch.space = aligned_zeros((size,))
-    space: Floats = _scratch.space
+    space: Floats = _scratch.space[:size]
     return space
 
 

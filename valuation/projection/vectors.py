@@ -1,6 +1,7 @@
-"""Sixteen paths as one value, which a kernel can keep in the processor's registers from year to year.
+"""Several paths as one value, which a kernel can keep in the processor's registers from year to year.
 
 numba vectorises only innermost loops, whose state goes through memory. Without compilation these are NumPy arrays.
+`matches` likewise compares many keys in one step.
 """
 
 import operator
@@ -9,14 +10,21 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
-from numba import extending, types
+from numba import config, extending, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, overload, register_model
+from numpy.typing import NDArray
 
 from valuation.curves import Floats
 
-# Several registers' worth, so that one's result is ready while another's is being worked out.
-WIDTH = 16
+# Four x86 registers' worth, so that one's result is ready while another's is being worked out. numba keeps a cache for
+# each set of features, so a kernel is never loaded under another width.
+_FEATURES = vars(config)["CPU_FEATURES"]
+WIDTH = 32 if "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES) else 16
+
+# The keys that `matches` compares at once.
+KEYS = 64
 
 Vector = Floats
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -70,12 +78,23 @@ def any_negative(values: Vector) -> bool:
     return bool(np.signbit(values).any())
 
 
+def matches(keys: NDArray[np.uint16], first: int, key: int) -> int:
+    """A bit for each of the `KEYS` keys from `first`, set where it is `key`."""
+    return sum(1 << int(place) for place in np.flatnonzero(keys[first : first + KEYS] == key))
+
+
+def lowest_bit(bits: int) -> int:
+    return (bits & -bits).bit_length() - 1
+
+
+def _splat(builder: Any, value: Any, width: int) -> Any:
+    index = ir.IntType(32)
+    first = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, index(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, width)(None))
+
+
 def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind == _TYPE:
-        return value
-    number, index = context.cast(builder, value, kind, types.float64), ir.IntType(32)
-    first = builder.insert_element(_VECTOR(ir.Undefined), number, index(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(index, WIDTH)(None))
+    return value if kind == _TYPE else _splat(builder, context.cast(builder, value, kind, types.float64), WIDTH)
 
 
 def _address(context: Any, builder: Any, kinds: Any, values: Any, ahead: int = 0) -> Any:
@@ -163,6 +182,23 @@ def _any_negative(_: Any, vector: Any) -> Any:
     return types.boolean(vector), generate
 
 
+@_intrinsic
+def _matches(_: Any, keys: Any, first: Any, key: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wanted = _splat(builder, context.cast(builder, values[2], key, types.uint16), KEYS)
+        address = builder.bitcast(_address(context, builder, signature.args, values), wanted.type.as_pointer())
+        return builder.bitcast(builder.icmp_unsigned("==", builder.load(address, align=2), wanted), ir.IntType(KEYS))
+
+    return types.int64(keys, first, key), generate
+
+
+@_intrinsic
+def _lowest_bit(_: Any, bits: Any) -> Any:
+    return bits(bits), lambda context, builder, _, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+overload(matches, strict=False)(lambda keys, first, key: lambda keys, first, key: _matches(keys, first, key))
+overload(lowest_bit, strict=False)(lambda bits: lambda bits: _lowest_bit(bits))
 overload(spread, strict=False)(lambda value: lambda value: _spread(value))
 overload(load, strict=False)(lambda row, first: lambda row, first: _load(row, first))
 overload(store, strict=False)(lambda row, first, values: lambda row, first, values: _store(row, first, values))

@@ -189,11 +189,12 @@ def test_expenses_come_out_of_the_return():
     assert path(plan, policy("fixed"), "assets_usd")[0] == pytest.approx(5e9 * 1.068 + 0.27e9 - 0.38e9)
 
 
+@pytest.mark.parametrize("timing", ["start", "middle", "end"])
 @pytest.mark.parametrize("risks", [{}, RISKS])
-def test_a_fused_kernel_gives_every_measure_as_the_rule_does_unfused(risks, monkeypatch):
+def test_a_fused_kernel_gives_every_measure_as_the_rule_does_unfused(risks, timing, monkeypatch):
     """Returns are wild enough that some funds run out."""
     wild = Simulation(paths=450, returns=Returns(volatility=0.45, distribution="normal"))
-    case = Case(PLAN.model_copy(update=risks), policy("layered"), wild)
+    case = Case(PLAN.model_copy(update=risks | {"timing": timing}), policy("layered"), wild)
     fused, fans = simulate(case, list(MEASURES)), funded_percentiles([case], (5, 50))[0]
     assert (fused["assets_usd"] == 0).any()
     assert fans == pytest.approx(np.percentile(fused["funded_ratio"], (5, 50), axis=1).T)

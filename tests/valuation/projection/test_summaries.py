@@ -1,3 +1,8 @@
+import json
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +13,7 @@ from valuation.model_plans import model_plans
 from valuation.policies import policy
 from valuation.projection.economy import asset_growth, chance_of_earning, price_growth
 from valuation.projection.results import Case, funded_percentiles, project, run_cases, simulate
-from valuation.projection.summary import chance_of_crossing, fan, percentiles
+from valuation.projection.summary import chance_of_crossing, fan
 
 PLAN = model_plans()["costrell_mcgee"].plan
 LEVELS = (0, 5, 33.3, 50, 95, 100)
@@ -23,7 +28,8 @@ def test_percentiles_are_numpys(paths, seed, shape):
     x = {"floored": np.maximum(x, 0.3), "few values": x.round(), "far tails": np.exp(9 * x), "sorted": np.sort(x)}.get(
         shape, x
     )
-    np.testing.assert_allclose(percentiles(x, LEVELS), np.percentile(x, LEVELS, axis=1).T, rtol=1e-9, atol=1e-12)
+    found = fan(x, "low", LEVELS).percentiles.value
+    np.testing.assert_allclose(found, np.percentile(x, LEVELS, axis=1).T, rtol=1e-9, atol=1e-12)
 
 
 def test_means_worst_fifths_and_crossings_are_numpys():
@@ -65,3 +71,18 @@ def test_a_seed_gives_one_answer_on_any_number_of_threads():
         assert np.array_equal(funded_percentiles(cases, LEVELS, threads), alone)
         whole = run_cases(lambda case: project(case, levels=LEVELS), cases, threads)
         assert np.array_equal([one.fans["funded_ratio"].percentiles.value for one in whole], alone)
+
+
+def test_percentiles_are_the_same_without_compilation_and_on_narrower_vectors():
+    script = """
+from models.projections import Simulation
+from valuation.model_plans import model_plans
+from valuation.policies import policy
+from valuation.projection.results import Case, funded_percentiles
+plan, size = model_plans()["costrell_mcgee"].plan, Simulation(paths=300, years=24)
+print([found.tolist() for found in funded_percentiles([Case(plan, policy(n), size) for n in ("layered", "fixed")])])
+"""
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "NUMBA_CPU_FEATURES": "-avx512f"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment)
+    cases = [Case(PLAN, policy(name), Simulation(paths=300, years=24)) for name in ("layered", "fixed")]
+    np.testing.assert_allclose(json.loads(printed), funded_percentiles(cases), rtol=1e-9, atol=1e-12)

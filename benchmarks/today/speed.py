@@ -99,7 +99,8 @@ def month_end_race(frames: Frames) -> bool:
     # One stream a plan, as many as give the same number of values. It neither rolls them nor adds them up.
     streams = ours_in[1][: months[in_order].sum() // len(days)]
     works = ours, theirs, lambda: streams @ factors.T, lambda: ours_in[1] @ factors.T
-    rounds = [[timeit.timeit(work, timer=time.process_time, number=1) for work in works] for _ in range(15)]
+    # This thread's time: after a product, the other threads of BLAS spin for a while, whatever comes next.
+    rounds = [[timeit.timeit(work, timer=time.thread_time, number=1) for work in works] for _ in range(15)]
     seconds, numpy, product, whole_product = np.min(rounds, axis=0)
     is_met = numpy / seconds >= 10 or seconds / product <= 1.2
     print(f"{months[in_order].sum():,} values of plans at {len(days)} month ends, with ranges: {1000 * seconds:.1f} ms")

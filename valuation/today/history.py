@@ -114,9 +114,10 @@ def _value(
                 values = state[row]
                 for lane in range(used):
                     lanes[row * _LANES + lane] = values[positions[np.uint64(done + lane)]]
+            for factor in range(_FACTORS):
+                for lane in range(used):
+                    lanes[_LOADINGS + factor * _LANES + lane] = loadings[positions[np.uint64(done + lane)], factor]
             for lane in range(used):
-                for factor in range(_FACTORS):
-                    lanes[_LOADINGS + factor * _LANES + lane] = loadings[positions[done + lane], factor]
                 soon = min(done + lane + _AHEAD, len(ends) - 1)
                 for year in range(-WIDTH, YEARS - WIDTH, WIDTH):
                     fetch_next(payments[positions[soon]], year)

@@ -79,21 +79,23 @@ def _trs_single_rate(warehouse: Warehouse) -> float:
 
 
 @lru_cache(maxsize=1)
-def _state_plans_2010(warehouse: Warehouse) -> dict[str, dict[str, Any]]:
-    """The paper's setting, from the example scenario that users can run."""
+def _state_plans_2010(warehouse: Warehouse) -> dict[str, dict[str, Any]] | MissingData:
+    """The paper's setting, from the example scenario that users can run. An error is returned, to be cached too."""
     try:
         scenario = read_scenario(EXAMPLES / "novy-marx-rauh.toml")
         results = price_reforms(warehouse, "US", scenario, in_detail=False).results
     except PensionmarkError as error:
-        raise MissingData(str(error)) from None
+        return MissingData(str(error))
     if results["plans_with_contributions"][0] < 100:
-        raise MissingData("needs the Public Plans Database's state plans for 2010; the paper has 116")
+        return MissingData("needs the Public Plans Database's state plans for 2010; the paper has 116")
     return {row["reform"]: row for row in results.iter_rows(named=True)}
 
 
 def _nmr(reform: str, column: str, *, over_abo: bool = False) -> Callable[[Warehouse], float]:
     def compute(warehouse: Warehouse) -> float:
         rows = _state_plans_2010(warehouse)
+        if isinstance(rows, MissingData):
+            raise rows
         if rows[reform][column] is None:
             raise MissingData(f"the warehouse lacks what {column} needs")
         return float(rows[reform][column] / (rows["status_quo"]["abo_usd"] if over_abo else 1))

@@ -13,13 +13,13 @@ class PlanDigests:
         self.now: pl.DataFrame | None = None
 
     def to_redo(self, *facts: pl.DataFrame) -> pl.Series:
-        """The plans that are new, or whose rows in `facts` have changed. The step must return rows for these alone.
+        """In order, the plans that are new or whose `facts` have changed. The step returns rows for these alone.
 
         `facts` must hold all that a plan's rows depend on, in every one of the step's tables.
         """
         hashes = [rows.select("plan_id").with_columns(digest=rows.hash_rows(seed)) for seed, rows in enumerate(facts)]
         self.now = pl.concat(hashes).group_by("plan_id").sum().sort("plan_id")
-        return self.now.join(self._before, on=self.now.columns, how="anti")["plan_id"]
+        return self.now.join(self._before, on=self.now.columns, how="anti", maintain_order="left")["plan_id"]
 
     @property
     def kept(self) -> pl.Series:

@@ -1,5 +1,7 @@
 """The steps of the projections job. numba is loaded only when they run."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from models.table import Table
@@ -8,7 +10,7 @@ from models.tables.identity import PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
 from models.tables.projections import NOT_PROJECTED, PROJECTION_INPUTS, PROJECTION_RISKS, PROJECTIONS, SUSTAINABILITY
 from models.tables.restatements import MAIN_RESTATEMENTS, RESTATEMENTS
-from pipelines.core.step import Step, StepInput
+from pipelines.core.step import Step, StepInput, Tables
 
 _EVIDENCE = (PLANS, PLAN_YEARS, PLAN_SOURCES, PPD_PLAN_YEARS, RESTATEMENTS)
 
@@ -19,12 +21,12 @@ def _test_sustainability(given: StepInput) -> dict[Table, pl.DataFrame]:
     return {SUSTAINABILITY: sustainability(given[PLAN_YEARS])}
 
 
-def _project_plans(given: StepInput) -> dict[Table, pl.DataFrame]:
+def _project_plans(given: StepInput) -> Iterator[Tables]:
     from pipelines.projections.standard import standard_projections
     from pipelines.projections.starting_points import records
 
     found = records(*(given[table] for table in _EVIDENCE))
-    return standard_projections(found, given.home.cache / "projections", given.settings.dask_scheduler)
+    return standard_projections(found, given.plans, given.settings.dask_scheduler)
 
 
 STEPS = (

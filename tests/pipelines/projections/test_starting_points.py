@@ -9,10 +9,11 @@ from models.errors import InputError
 from models.tables.filings import PLAN_YEARS, PLANS
 from models.tables.identity import PLAN_SOURCES
 from models.tables.ppd import PPD_PLAN_YEARS
-from models.tables.projections import PROJECTIONS
+from models.tables.projections import NOT_PROJECTED, PROJECTIONS
 from models.tables.restatements import RESTATEMENTS
-from pipelines.projections import standard
+from pipelines.core.plan_digests import PlanDigests
 from pipelines.projections.experience import Experience
+from pipelines.projections.standard import standard_projections
 from pipelines.projections.starting_points import records, starting_point
 
 USUAL = Experience(
@@ -197,25 +198,16 @@ def test_plans_without_a_ppd_id_keep_their_own_facts_in_their_own_years():
     assert returns == [{2021: 0.1}, {2021: 0.2}, {}]
 
 
-def test_only_changed_plans_are_simulated_again(tmp_path, monkeypatch):
-    simulated, simulate = [], standard._simulate
+def test_only_changed_plans_are_simulated_again():
+    def run(plans, before=None):
+        digests = PlanDigests(before and before.now)
+        return digests, list(standard_projections(gather(plans), digests, None))
 
-    def counting(starts, scheduler):
-        simulated.append([found.plan_id for found in starts.values()])
-        return simulate(starts, scheduler)
-
-    def tables(plans, memory):
-        return standard.standard_projections(gather(plans), tmp_path / memory, None)
-
-    monkeypatch.setattr(standard, "_simulate", counting)
     plain = [{}], []
-    tables({"a": plain, "b": plain, "c": plain}, "kept")
-    later = {"a": plain, "b": ([{"assets_usd": 6_000_000}], []), "d": plain}
-    updated, again = tables(later, "kept"), tables(later, "kept")
-    assert simulated == [["a", "b", "c"], ["b", "d"]]
-    (tmp_path / "kept" / "projection_risks.parquet").write_bytes(b"PAR1 damaged")
-    for found in (updated, again, tables(later, "kept")):
-        for table, clean in tables(later, "clean").items():
-            assert found[table].equals(clean)
+    first, _ = run({"a": plain, "b": plain, "c": plain, "e": plain})
+    later = {"a": plain, "b": ([{"assets_usd": 6_000_000}], []), "d": plain, "e": ([{"assets_usd": None}], [])}
+    second, (updated,) = run(later, first)
+    assert (list(second.kept), list(updated[NOT_PROJECTED]["plan_id"])) == (["a"], ["e"])
+    assert run(later, second)[1] == []
     opening = updated[PROJECTIONS].filter(projected_year=2020, policy="fixed", projected_measure="funded_ratio")
-    assert dict(opening.select("plan_id", pl.col("p50")).iter_rows()) == {"a": 0.7, "b": 0.6, "d": 0.7}
+    assert dict(opening.select("plan_id", pl.col("p50")).iter_rows()) == {"b": 0.6, "d": 0.7}

@@ -67,7 +67,8 @@ def value_months(
         *(plans.service_cost_growth, plans.benefit_growth, plans.contribution_growth),
         *(doubts.duration, doubts.unpriced_years, *doubts.liability, *doubts.assets),
     )
-    state = tuple(np.require(row, float, "CW") for row in rows)  # of one type, so that a kernel can loop over them
+    # A kernel can loop over arrays only if they are of one type.
+    state = tuple(np.require(row, float, ["C", "W"]) for row in rows)
     each_day = np.concatenate([days, queue.days])
     market = np.column_stack(
         [indices.factors(each_day), indices.bill_level(each_day), indices.unpriced(each_day), each_day]

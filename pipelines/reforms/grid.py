@@ -1,6 +1,5 @@
 """The standard grid of reforms for every plan that has enough data. A plan is valued again only if it changed."""
 
-import datetime as dt
 import io
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,7 +9,6 @@ from pathlib import Path
 
 import polars as pl
 
-from models.errors import InputError
 from models.reforms import Scenario
 from models.table import Table
 from models.tables import reforms as tables
@@ -21,8 +19,7 @@ from pipelines.reforms.inputs import ATTEMPTS, Inputs, common_year, in_totals
 from pipelines.reforms.outcomes import area_outcomes, plan_outcomes
 
 _PLANS_AT_ONCE = 500
-# Checking payments takes many times their memory, but each batch is a file of every table.
-_PAYMENTS_AT_ONCE, _MOST_BATCHES = 100, 40
+_PAYMENTS_AT_ONCE = 500
 _CACHED = {**results.PACKED, "key": pl.String()}
 
 
@@ -52,18 +49,17 @@ def grid_in_batches(
     del stored, kept
     amounts = results.amounts(packed, scenario.reforms)
     totals = area_outcomes(amounts.filter(fiscal_year=year or 0), in_totals(inputs.rows, year), inputs.economy)
-    at_once = max(_PAYMENTS_AT_ONCE, packed.height // _MOST_BATCHES)
     detailed = packed.filter(pl.col("payments").is_not_null())
     first = {
         tables.COHORT_FITS: tables.COHORT_FITS.conform(results.fits(packed)),
         tables.COHORT_LIABILITIES: results.liabilities(packed, scenario.basis),
-        tables.COHORT_PAYMENTS: results.payments(detailed.head(at_once)),
+        tables.COHORT_PAYMENTS: results.payments(detailed.head(_PAYMENTS_AT_ONCE)),
         tables.REFORM_RESULTS: tables.REFORM_RESULTS.conform(plan_outcomes(amounts, inputs.economy)),
         tables.REFORM_TOTALS: totals,
         tables.NOT_MODELLED: results.not_modelled(packed),
     }
     yield first
-    for later in detailed.slice(at_once).iter_slices(at_once):
+    for later in detailed.slice(_PAYMENTS_AT_ONCE).iter_slices(_PAYMENTS_AT_ONCE):
         yield {table: rows.clear() for table, rows in first.items()} | {tables.COHORT_PAYMENTS: results.payments(later)}
 
 
@@ -79,22 +75,12 @@ def _rows_that_count(rows: pl.DataFrame, year: int | None) -> pl.DataFrame:
 
 def _with_keys(rows: pl.DataFrame, inputs: Inputs, scenario: Scenario) -> pl.DataFrame:
     """A plan's key stands for all that its results depend on: its rows, their curves, the scenario and the code."""
-
-    def curve_on(day: dt.date) -> str:
-        try:
-            quote = inputs.market.quote("treasury", day)
-        except InputError as error:
-            return str(error)
-        return fingerprint.of_texts([str(quote.curve_date), quote.curve.continuous_rates.tobytes().hex()])
-
     days = rows.filter(pl.col("reason").is_null())["measurement_date"].drop_nulls().unique()
-    curves = pl.DataFrame({"measurement_date": days, "curve": pl.Series([curve_on(d) for d in days], dtype=pl.String)})
+    curves = pl.DataFrame([days, pl.Series("curve", map(inputs.market.as_quoted, days), dtype=pl.String)])
     facts = rows.join(curves, on="measurement_date", how="left", maintain_order="left")
-    lines = pl.Series(facts.write_csv(include_header=False, line_terminator="\0").split("\0")[:-1], dtype=pl.String)
-    salt = fingerprint.of_texts([fingerprint.of_code(), scenario.model_dump_json()])
-    by_plan = rows.select("plan_id").with_columns(line=lines).group_by("plan_id").agg("line")
-    keys = pl.Series([fingerprint.of_texts([salt, *plan]) for plan in by_plan["line"].to_list()], dtype=pl.String)
-    return rows.join(by_plan.select("plan_id", key=keys), on="plan_id", maintain_order="left")
+    rules = fingerprint.of_texts([fingerprint.of_code(), scenario.model_dump_json()])
+    digest = pl.col("key").sum().over("plan_id")
+    return rows.with_columns(key=facts.hash_rows()).with_columns(key=pl.format("{} {}", pl.lit(rules), digest))
 
 
 def _read(cache: Path | None) -> pl.DataFrame:

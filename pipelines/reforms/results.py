@@ -32,7 +32,6 @@ PACKED = {**_FITS, "reason": pl.String(), **dict.fromkeys(("amounts", "liabiliti
 `Projection.all_payments` gives them. A row with a `reason` has none of them."""
 
 _NAMING = ("plan_id", "fiscal_year", "uses_default_profile")
-_PLANS_AT_ONCE = 1000
 
 
 def pack(dollars: Floats) -> bytes:
@@ -69,12 +68,7 @@ def liabilities(packed: pl.DataFrame, basis: str) -> pl.DataFrame:
 
 
 def payments(packed: pl.DataFrame) -> pl.DataFrame:
-    rows = packed.select(*_NAMING, "payments")
-    parts = (_payments(part.drop_nulls("payments")) for part in rows.iter_slices(_PLANS_AT_ONCE))
-    return pl.concat([COHORT_PAYMENTS.frame(), *parts], rechunk=False)
-
-
-def _payments(packed: pl.DataFrame) -> pl.DataFrame:
+    packed = packed.select(*_NAMING, "payments").drop_nulls("payments")
     if packed.is_empty():
         return COHORT_PAYMENTS.frame()
     paid = _unpack(packed["payments"]).reshape(packed.height, len(COST_METHODS) + 2, -1).astype(np.int64)

@@ -22,7 +22,7 @@ def _price_reforms(given: StepInput) -> Iterator[Tables]:
     """The grid is priced on the Treasury curves of the measurement dates, which are few of the days quoted."""
     measured = given[PLAN_YEARS]["measurement_date"].unique()
     days = pl.concat(measured - dt.timedelta(days=back) for back in range(LOOK_BACK.days + 1))
-    yields = given[TREASURY_YIELDS].filter(pl.col("curve_date").is_in(days.implode()))
+    yields = given[TREASURY_YIELDS].filter(pl.col("curve_date").is_in(days.implode()), curve="nominal")
     inputs = Inputs.of({**given.frames, TREASURY_YIELDS: yields, SPOT_RATES: SPOT_RATES.frame()})
     return grid_in_batches(inputs, given.home.cache / "reform_grid.parquet")
 

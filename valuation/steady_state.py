@@ -24,21 +24,6 @@ def break_even_return(benefit_rate: Number, contribution_rate: Number, assets: N
     return g + (benefit_rate - contribution_rate) / assets
 
 
-def steady_liability(benefit_rate: float, normal_cost_rate: float, d: float, g: float) -> float:
-    """λ* = (cᵖ − cⁿ) / (d − g) (equation 3*)."""
-    if (benefit_rate - normal_cost_rate) * (d - g) <= 0:
-        raise InputError("there is no steady liability unless benefits exceed normal cost just when d exceeds g")
-    return (benefit_rate - normal_cost_rate) / (d - g)
-
-
-def steady_rate_for_target(
-    funded_ratio: float, benefit_rate: float, normal_cost_rate: float, r: float, g: float, d: float | None = None
-) -> float:
-    """Equation 4′. With one rate it is (1 − f)·cᵖ + f·cⁿ (equation 4)."""
-    liability = steady_liability(benefit_rate, normal_cost_rate, r if d is None else d, g)
-    return steady_rate(benefit_rate, funded_ratio * liability, r, g)
-
-
 def critical_funded_ratio(r: float, d: float, g: float) -> float:
     """(d − g) / (r − g) (equation 4″): with a higher target, steady contributions are below the normal cost."""
     if r <= g:

@@ -103,9 +103,7 @@ def test_the_two_gap_regimes_are_those_of_the_rules_eigenvalues(gamma, regime):
     assert project(Case(STEADY, policy("two_gap", gamma=gamma), CERTAIN)).diverges == ("divergence" in regime)
 
 
-def test_steady_rates_with_one_rate_and_with_two():
-    assert steady_state.steady_rate_for_target(0.6, 0.38, 0.1, 0.07, 0.03) == pytest.approx(0.4 * 0.38 + 0.6 * 0.1)
-    assert steady_state.steady_rate_for_target(0.25, 0.38, 0.2, 0.07, 0.03, d=0.04) == pytest.approx(0.2)
+def test_the_trade_off_between_cost_and_risk():
     found = steady_state.trade_off(
         0.5, assets=5, liability=18, normal_cost_rate=0.2, r=0.07, d=0.04, g=0.03, volatility=0.1
     )

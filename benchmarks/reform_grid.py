@@ -71,7 +71,7 @@ def _against_first_release() -> Iterator[Line]:
         return float(subprocess.check_output(command, cwd=tree, env=os.environ | {"PYTHONPATH": str(tree)}))
 
     runs = ((first_release(), "stored"), (TREE, "stored"), (TREE, "infer"))
-    before, stored, inferred = np.min([[seconds(*run) for run in runs] for _ in range(2)], axis=0)
+    before, stored, inferred = np.min([[seconds(*run) for run in runs] for _ in range(3)], axis=0)
     for name, now, target in (("The grid of a run", stored, 5), ("With unknown COLAs inferred too", inferred, 4)):
         yield name, f"{now:.2f} s, {before / now:.1f}x the first release's speed", f"{target}x", before / now >= target
 

@@ -22,9 +22,10 @@ _COHORTS, _HIRES = (-(-count // WIDTH) * WIDTH for count in (AGES, ACTIVE_AGES -
 _RETIRE, _DEFER, _REFUND, _BALANCE, _STAY, _PAY, _STEP = range(0, 7 * WIDTH, WIDTH)
 _EACH_SERVICE = np.ones(SERVICE_YEARS)
 
-# Places in the kernels' room to work: two tables of annuities by [age, age now], and four vectors.
-_STARTING, _DEFERRED, _BENEFITS = (n * (ACTIVE_AGES + 1) * _COHORTS for n in range(3))
-_WAGES, _LANES, _COST_RATES, _ROOM = (_BENEFITS + n * WIDTH for n in (1, 2, 4, 5))
+# Places in the kernels' room to work: two tables of annuities by [age, age now], two vectors, and five for each cohort.
+_STARTING, _DEFERRED, _LANES = (n * (ACTIVE_AGES + 1) * _COHORTS for n in range(3))
+_OF_COHORTS = _LANES + 2 * WIDTH
+_BENEFITS, _WAGES, _BENEFITS_NOW, _WAGES_NOW, _COST_RATES, _OF_ONE = range(0, 6 * WIDTH, WIDTH)
 
 
 class EntryAgeValues(NamedTuple):
@@ -73,6 +74,7 @@ class EntryAge:
         people = (self.cohorts, members.pay, members.deferred_pensions, *_by_age_and_cohort(plan.mortality), steps)
         rules = (payment_offset(a), a.cola.compound, a.survivor_share, a.retiree_survivor_share, a.normal_age)
         self._terms = _Terms(*people, self.balance_scale, *rules)
+        self._room = aligned_empty(_OF_COHORTS + len(self.cohorts) * _OF_ONE)
 
     def values(self, rate: float) -> EntryAgeValues:
         _, actives, annuities = self._sums([rate], [self._cola])
@@ -90,7 +92,7 @@ class EntryAge:
         totals, annuities = np.empty((len(rates), len(colas), 2 + AGES)), np.empty((2, AGES))
         actives = np.zeros((len(rates), 3, len(self.cohorts), SERVICE_YEARS))
         cases = np.array(rates, dtype=float), np.array(colas, dtype=float)
-        _each_case(*cases, self._terms, aligned_empty(_ROOM), annuities, actives, totals)
+        _each_case(*cases, self._terms, self._room, annuities, actives, totals)
         return totals, actives, annuities
 
 
@@ -186,39 +188,57 @@ def _annuities(terms: _Terms, discount: float, cola: float, room: Floats, today:
                 today[0, age], today[1, age] = room[_LANES + age - first], room[_LANES + WIDTH + age - first]
 
 
-@kernel(error_model="numpy", fastmath={"contract"})
+@kernel(error_model="numpy", fastmath={"contract"}, _nrt=False)
 def _actives(terms: _Terms, discount: float, room: Floats, out: Floats) -> tuple[float, float]:
     """Fills `out` with the PVB, liability and normal cost by [cohort, service], and adds up the last two."""
-    early, total_liability, total_cost = discount**terms.offset, 0.0, 0.0
-    steps, deaths, pay = terms.steps, terms.employee_deaths, terms.pay
-    for youngest in range(YOUNGEST_HIRE, ACTIVE_AGES, WIDTH):
-        for cohort, age in enumerate(terms.cohorts):
-            if age < youngest:
-                continue
-            benefits = wages = spread(0.0)
-            for reached in range(max(LAST_WORKING_AGE, age) + 1, youngest, -1):
-                at, own = _place(youngest, reached), reached * _COHORTS + age
-                dies = deaths[own - _COHORTS]
-                lives = discount * (1 - dies)
-                now, later = lives * room[_STARTING + own], lives * room[_DEFERRED + own]
-                on_leaving, on_death = lives * terms.employee_rate, discount * dies * terms.employee_rate
-                pensions = load(steps, at + _RETIRE) * now + load(steps, at + _DEFER) * later
-                refunds = load(steps, at + _REFUND) * on_leaving + load(steps, at + _BALANCE) * on_death
-                stays = lives * load(steps, at + _STAY)
-                benefits, wages = pensions + refunds + stays * benefits, early * load(steps, at + _PAY) + stays * wages
-                if reached == age + 1:
-                    store(room, _BENEFITS, benefits)
-                    store(room, _WAGES, wages)
-                if reached <= youngest + WIDTH:
-                    just_hired = reached - 1 - youngest
-                    store(room, _LANES, benefits)
-                    store(room, _LANES + WIDTH, wages)
-                    room[_COST_RATES + just_hired] = room[_LANES + just_hired] / room[_LANES + WIDTH + just_hired]
+    cohorts, pay, total_liability, total_cost = terms.cohorts, terms.pay, 0.0, 0.0
+    for youngest in range(YOUNGEST_HIRE, cohorts[-1] + 1 if len(cohorts) else 0, WIDTH):
+        _back_to_hire(terms, youngest, discount, room)
+        for cohort, age in enumerate(cohorts):
+            own, first_pays = room[_OF_COHORTS + cohort * _OF_ONE :], terms.steps[_place(youngest, age + 1) + _PAY :]
             for lane in range(min(WIDTH, age + 1 - youngest)):
-                service, cost_rate = age - youngest - lane, room[_COST_RATES + lane]
-                first_pay = pay[age, service] / steps[_place(youngest, age + 1) + _PAY + lane]
-                pvb, cost = first_pay * room[_BENEFITS + lane], cost_rate * pay[age, service]
-                liability = max(pvb - cost_rate * first_pay * room[_WAGES + lane], 0.0)
+                service, cost_rate = np.uint64(age - youngest - lane), own[_COST_RATES + lane]
+                members = pay[age, service] / first_pays[lane]
+                pvb, cost = members * own[_BENEFITS_NOW + lane], cost_rate * pay[age, service]
+                liability = max(pvb - cost_rate * members * own[_WAGES_NOW + lane], 0.0)
                 out[0, cohort, service], out[1, cohort, service], out[2, cohort, service] = pvb, liability, cost
                 total_liability, total_cost = total_liability + liability, total_cost + cost
     return total_liability, total_cost
+
+
+@kernel(error_model="numpy", fastmath={"contract"}, _nrt=False)
+def _back_to_hire(terms: _Terms, youngest: int, discount: float, room: Floats) -> None:
+    """For each cohort and a vector of ages at hire: the values today of benefits and pay, and their ratio at hire."""
+    early, cohorts, steps, deaths = discount**terms.offset, terms.cohorts, terms.steps, terms.employee_deaths
+    first = 0
+    while cohorts[first] < youngest:
+        first += 1
+    for cohort in range(first, len(cohorts)):
+        store(room, _OF_COHORTS + cohort * _OF_ONE + _BENEFITS, spread(0.0))
+        store(room, _OF_COHORTS + cohort * _OF_ONE + _WAGES, spread(0.0))
+    for reached in range(max(LAST_WORKING_AGE, cohorts[-1]) + 1, youngest, -1):
+        at, just_hired = _place(youngest, reached), reached - 1 - youngest
+        retire, defer, refund = load(steps, at + _RETIRE), load(steps, at + _DEFER), load(steps, at + _REFUND)
+        balance, stay, earned = load(steps, at + _BALANCE), load(steps, at + _STAY), early * load(steps, at + _PAY)
+        for cohort in range(first, len(cohorts)):
+            age, own = cohorts[np.uint64(cohort)], _OF_COHORTS + cohort * _OF_ONE
+            cell = reached * _COHORTS + age
+            dies = deaths[np.uint64(cell - _COHORTS)]
+            lives = discount * (1 - dies)
+            now, later = lives * room[np.uint64(_STARTING + cell)], lives * room[np.uint64(_DEFERRED + cell)]
+            on_leaving, on_death, stays = (
+                lives * terms.employee_rate,
+                discount * dies * terms.employee_rate,
+                lives * stay,
+            )
+            benefits = retire * now + defer * later + refund * on_leaving + balance * on_death
+            benefits, wages = benefits + stays * load(room, own + _BENEFITS), earned + stays * load(room, own + _WAGES)
+            store(room, own + _BENEFITS, benefits)
+            store(room, own + _WAGES, wages)
+            if reached == age + 1:
+                store(room, own + _BENEFITS_NOW, benefits)
+                store(room, own + _WAGES_NOW, wages)
+        if just_hired < WIDTH:
+            for cohort in range(first, len(cohorts)):
+                lane = room[_OF_COHORTS + cohort * _OF_ONE + just_hired :]
+                lane[_COST_RATES] = lane[_BENEFITS] / lane[_WAGES]

@@ -1,9 +1,9 @@
 """Yearly benefit payments by cost method, and their value on a curve under any indexation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -47,12 +47,14 @@ class Projection:
     plan: Plan
     curve: ZeroCurve
     groups: sums.Groups
-    pensions: Floats
-    """The expected first pension, by [group, layer]."""
     refunds: Floats
-    """By [year, layer]; paid as the year begins."""
+    """By [year, part]; paid as the year begins."""
+    to_layers: Floats
+    """By [part, layer]."""
     payroll: Floats
     """Of today's actives, by year."""
+    _linked: dict["_Layout", Floats] = field(default_factory=dict, init=False, repr=False)
+    """The annuities of pensions linked to returns, which are the same at any COLA."""
 
     @property
     def times(self) -> Floats:
@@ -71,16 +73,23 @@ class Projection:
         layout = _layout(self.curve, tuple(reforms))
         factors = _discount_factors(self.curve, payment_offset(self.plan.assumptions))
         own = [self._index(reform, rate) for reform in layout.others]
-        annuities = np.empty((len(own) + len(layout.lengths), len(self.pensions)))
-        sums.annuities(self.groups, factors, np.concatenate(own), np.array([len(index) for index in own]), annuities)
+        annuities = self._annuities(factors, np.concatenate(own), np.array([len(index) for index in own]))
         if len(layout.lengths):
-            sums.annuities(self.groups, factors, layout.linked, layout.lengths, annuities[len(own) :])
-        layers = annuities @ self.pensions + _discount_factors(self.curve, 0.0) @ self.refunds
+            if layout not in self._linked:
+                self._linked[layout] = self._annuities(factors, layout.linked, layout.lengths)
+            annuities = np.concatenate([annuities, self._linked[layout]])
+        parts = annuities.dot(self.groups.pensions) + _discount_factors(self.curve, 0.0).dot(self.refunds)
+        layers = parts.dot(self.to_layers)
         layers[:, _NORMAL_COSTS:_DEFERRED] /= factors[0]
         reformed = layers.take(layout.places, axis=0)
         if len(layout.actives_only):
             reformed[layout.actives_only, _DEFERRED:] = layers[0, _DEFERRED:]
         return np.asarray(reformed)
+
+    def _annuities(self, factors: Floats, indices: Floats, lengths: Ages) -> Floats:
+        annuities = np.empty((len(lengths), len(self.groups.starts)))
+        sums.annuities(self.groups, factors, indices, lengths, annuities)
+        return annuities
 
     def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
         """By [status, year]. Risky pensions are shown as the certain ones of equal value.
@@ -93,9 +102,10 @@ class Projection:
 
     def all_payments(self, reform: Reform | None = None) -> Floats:
         """By year: to actives under each cost method, then to deferred members, and to retired ones."""
-        paid, index = self.refunds.T.take(_PAID, axis=0), self._index(reform, self.plan.cola_rate)
-        sums.pay_out(self.groups, self.pensions.take(_PAID, axis=1), index, paid)
-        return paid
+        to_paid = self.to_layers.take(_PAID, axis=1)
+        paid, index = to_paid.T.dot(self.refunds.T), self._index(reform, self.plan.cola_rate)
+        sums.pay_out(self.groups, self.groups.pensions.dot(to_paid), index, paid)
+        return np.asarray(paid)
 
     def _index(self, reform: Reform | None, cola_rate: float) -> Floats:
         a = self.plan.assumptions
@@ -104,7 +114,8 @@ class Projection:
         return reformed_index(reform, cola_rate, a.cola.compound, curve=self.curve, inflation=a.inflation)
 
 
-class _Layout(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Layout:
     """Pensions linked to returns are large tables that no plan's rules change, so they are stacked once for a curve."""
 
     others: list[Reform | None]
@@ -171,9 +182,7 @@ def project_on(plan: Plan, curves: Sequence[ZeroCurve]) -> list[Projection]:
         whole, future = _layers_of_parts(parts, sums.ENTRY_AGE + 2 * position, (1 + rate) ** -offset)
         to_layers = (whole + (plan.future_service_scale - 1) * future) * plan.benefit_scale
         to_layers[sums.RETIRED, _RETIRED] = 1
-        projections.append(
-            Projection(plan, curve, groups, groups.pensions @ to_layers, refunds[0] @ to_layers, payroll)
-        )
+        projections.append(Projection(plan, curve, groups, refunds[0], to_layers, payroll))
     return projections
 
 

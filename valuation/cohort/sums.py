@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from valuation._jit import kernel
 from valuation.cohort.careers import Careers
 from valuation.cohort.members import AGES, Ages
@@ -26,7 +28,7 @@ class Groups(NamedTuple):
     """The expected first pension, by [group, part]."""
 
 
-@kernel(error_model="numpy", fastmath={"contract"})
+@kernel(error_model="numpy", fastmath={"contract"}, _nrt=False)
 def exits(
     cohorts: Ages,
     pay: Floats,
@@ -54,7 +56,7 @@ def exits(
             for i in range(len(shares)):
                 pvb = entry_age[i // 2, 0, cohort, s]
                 shares[i] = entry_age[i // 2, 1 + i % 2, cohort, s] / pvb if pvb > 0 else 0.0
-            hired, year, grown = age - s, 0, 1.0
+            hired, year, grown = np.uint64(age - s), 0, 1.0  # unsigned indices are not checked for wrapping
             at_work = members = pay[age, s] / c.pay[hired, s]
             pension, next_pension = c.pension[hired, s], c.pension[hired, s + 1]
             balance, next_balance = c.balance[hired, s], c.balance[hired, s + 1] / (1 + interest)
@@ -62,7 +64,7 @@ def exits(
                 payroll[year] += at_work * c.pay[hired, s + year]
                 dies = deaths[age, age + year]
                 year, grown, alive = year + 1, grown * (1 + interest), at_work * (1 - dies)
-                n = s + year
+                n = np.uint64(s + year)
                 retire, defer, refund = c.retire[hired, n], c.defer[hired, n], c.refund[hired, n]
                 if retire:
                     retiring = alive * retire * c.early_factor[hired, n]
@@ -76,7 +78,7 @@ def exits(
                 at_work *= (1 - dies) * (1 - retire - defer - refund)
 
 
-@kernel(error_model="numpy", fastmath={"contract"}, forceinline=True)
+@kernel(error_model="numpy", fastmath={"contract"}, _nrt=False, forceinline=True)
 def _add(
     parts: Floats,
     row: int,
@@ -86,22 +88,22 @@ def _add(
     next_year: float,
     final: float,
     service: int,
-    final_service: int,
+    final_service: np.uint64,
     shares: Floats,
 ) -> None:
     """Adds the parts of a benefit that is `earned` so far, and will be `final`."""
-    whole = members * final
-    parts[row, year, ABO] += members * earned
-    parts[row, year, PUC] += whole / final_service * service
-    parts[row, year, PVB] += whole
-    parts[row, year, ABO_COST] += members * (next_year - earned)
-    parts[row, year, PUC_COST] += whole / final_service
-    for i in range(0, len(shares), 2):
-        parts[row, year, ENTRY_AGE + i] += whole * shares[i]
-        parts[row, year, ENTRY_AGE + i + 1] += whole * shares[i + 1]
+    whole, own = members * final, parts[row, np.uint64(year)]
+    for_a_year = whole / final_service
+    own[ABO] += members * earned
+    own[PUC] += for_a_year * service
+    own[PVB] += whole
+    own[ABO_COST] += members * (next_year - earned)
+    own[PUC_COST] += for_a_year
+    for i in range(len(shares)):
+        own[ENTRY_AGE + i] += whole * shares[i]
 
 
-@kernel(fastmath={"contract"})
+@kernel(fastmath={"contract"}, _nrt=False)
 def list_groups(
     cohorts: Ages,
     new_pensions: Floats,
@@ -131,7 +133,7 @@ def list_groups(
     return count
 
 
-@kernel(fastmath={"contract"})
+@kernel(fastmath={"contract"}, _nrt=False)
 def _follow(age: int, start: int, deaths: Floats, offset: float, survivor_share: float, out: Groups, group: int) -> int:
     """Fills in a group's chances, and returns the next group. A survivor is paid with the chance p(1 − p)."""
     dying, chances, alive = deaths[age, age + start :], out.chances[group], 1.0
@@ -146,7 +148,7 @@ def _follow(age: int, start: int, deaths: Floats, offset: float, survivor_share:
     return group + 1
 
 
-@kernel(fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"}, _nrt=False)
 def annuities(groups: Groups, factors: Floats, indices: Floats, lengths: Ages, out: Floats) -> None:
     """Today's value of a first pension of 1, by [index, group].
 
@@ -164,7 +166,7 @@ def annuities(groups: Groups, factors: Floats, indices: Floats, lengths: Ages, o
             first_row += lengths[i]
 
 
-@kernel(fastmath={"contract"})
+@kernel(fastmath={"contract"}, _nrt=False)
 def pay_out(groups: Groups, pensions: Floats, index: Floats, out: Floats) -> None:
     """Adds the payments of `pensions`, by [group, layer], to `out`, by [layer, year]."""
     chances = groups.chances

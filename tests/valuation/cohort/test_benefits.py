@@ -1,5 +1,9 @@
 """The cohort model against hand calculations, and against members who are followed one by one."""
 
+from importlib.util import find_spec
+from pathlib import Path
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 
@@ -101,6 +105,13 @@ def test_published_tables_are_read_as_the_society_prints_them():
     assert (men.retiree[0, 65], women.retiree[0, 65]) == pytest.approx((0.012737, 0.009706))
 
 
+@pytest.mark.parametrize(("age", "year"), [(20, 2011), (65, 2021), (110, 2036)])
+def test_death_rates_fall_by_the_published_scale(age, year):
+    scale = ElementTree.parse(Path(find_spec("pymort").origin).parent / "table_xml" / "t3609.xml")
+    before, after = (published_mortality("pub2010_general", when, 1.0).retiree[age, age] for when in (year - 1, year))
+    assert 1 - after / before == pytest.approx(float(scale.findtext(f".//Axis[@t='{age}']//Y[@t='{year}']")))
+
+
 def test_the_projection_agrees_with_members_followed_one_by_one():
     a = PROFILES["general"].assumptions.changed(payment_timing="start", cola=Cola(rate=0.02))
     mortality, c, count = published_mortality("pub2010_general", 2020), careers(a), 200_000
@@ -137,6 +148,19 @@ def default_plan(name="teacher", **changes):
 @pytest.mark.parametrize("name", PROFILES)
 def test_backward_recursion_and_forward_projection_agree(name):
     plan = default_plan(name)
+    backward, forward = EntryAge(plan).values(0.07), project(plan, ZeroCurve.flat(0.07)).value()
+    assert backward.pvb.sum() == pytest.approx(forward.active["pvb"], rel=1e-9)
+    assert plan.members.pensions @ backward.retiree_annuity == pytest.approx(forward.retired, rel=1e-9)
+    assert plan.members.deferred_pensions @ backward.deferred_annuity == pytest.approx(forward.deferred, rel=1e-9)
+
+
+@pytest.mark.parametrize("compound", [True, False])
+def test_they_agree_at_every_age_at_hire_and_at_the_oldest_ages(compound):
+    groups = [Group("active", age, years, 1, 100) for age in (14, 45, 46, 80, 89) for years in range(age - 13)]
+    groups += [Group("deferred", age, 0, 1, 10) for age in range(14, 90)]
+    groups += [Group("retired", age, 0, 1, 10) for age in range(121)]
+    a = PROFILES["safety"].assumptions.changed(cola=Cola(rate=0.02, compound=compound))
+    plan = Plan(Members.of(groups), a, published_mortality(a.mortality, 2020))
     backward, forward = EntryAge(plan).values(0.07), project(plan, ZeroCurve.flat(0.07)).value()
     assert backward.pvb.sum() == pytest.approx(forward.active["pvb"], rel=1e-9)
     assert plan.members.pensions @ backward.retiree_annuity == pytest.approx(forward.retired, rel=1e-9)

@@ -19,7 +19,7 @@ from pipelines.reforms.inputs import ATTEMPTS, Inputs, common_year, in_totals
 from pipelines.reforms.outcomes import area_outcomes, plan_outcomes
 
 _PLANS_AT_ONCE = 500
-_PAYMENTS_AT_ONCE = 500
+_PAYMENTS_AT_ONCE = 1000
 _CACHED = {**results.PACKED, "key": pl.String()}
 
 
@@ -37,7 +37,7 @@ def reform_grid(
 def grid_in_batches(
     inputs: Inputs, cache: Path | None = None, scenario: Scenario | None = None
 ) -> Iterator[dict[Table, pl.DataFrame]]:
-    """The first batch has all but the later plans' payments, which are hundreds of rows each."""
+    """Each plan-year unpacks into hundreds of rows of payments. The first batch has the totals."""
     scenario, year = scenario or Scenario(), common_year(inputs.rows)
     wanted = _with_keys(_rows_that_count(inputs.rows, year), inputs, scenario)
     stored = _read(cache)
@@ -47,20 +47,20 @@ def grid_in_batches(
     if cache and (missing.height or kept.height < stored.height):
         _write(cache, packed)
     del stored, kept
-    amounts = results.amounts(packed, scenario.reforms)
-    totals = area_outcomes(amounts.filter(fiscal_year=year or 0), in_totals(inputs.rows, year), inputs.economy)
-    detailed = packed.filter(pl.col("payments").is_not_null())
-    first = {
-        tables.COHORT_FITS: tables.COHORT_FITS.conform(results.fits(packed)),
-        tables.COHORT_LIABILITIES: results.liabilities(packed, scenario.basis),
-        tables.COHORT_PAYMENTS: results.payments(detailed.head(_PAYMENTS_AT_ONCE)),
-        tables.REFORM_RESULTS: tables.REFORM_RESULTS.conform(plan_outcomes(amounts, inputs.economy)),
-        tables.REFORM_TOTALS: totals,
-        tables.NOT_MODELLED: results.not_modelled(packed),
-    }
-    yield first
-    for later in detailed.slice(_PAYMENTS_AT_ONCE).iter_slices(_PAYMENTS_AT_ONCE):
-        yield {table: rows.clear() for table, rows in first.items()} | {tables.COHORT_PAYMENTS: results.payments(later)}
+    counted = results.amounts(packed.filter("in_totals", fiscal_year=year or 0), scenario.reforms)
+    totals = area_outcomes(counted, in_totals(inputs.rows, year), inputs.economy)
+    del counted
+    for first in range(0, max(packed.height, 1), _PAYMENTS_AT_ONCE):
+        part = packed.slice(first, _PAYMENTS_AT_ONCE)
+        outcomes = plan_outcomes(results.amounts(part, scenario.reforms), inputs.economy)
+        yield {
+            tables.COHORT_FITS: tables.COHORT_FITS.conform(results.fits(part)),
+            tables.COHORT_LIABILITIES: results.liabilities(part, scenario.basis),
+            tables.COHORT_PAYMENTS: results.payments(part),
+            tables.REFORM_RESULTS: tables.REFORM_RESULTS.conform(outcomes),
+            tables.REFORM_TOTALS: totals.clear() if first else totals,
+            tables.NOT_MODELLED: results.not_modelled(part),
+        }
 
 
 def _rows_that_count(rows: pl.DataFrame, year: int | None) -> pl.DataFrame:
@@ -93,7 +93,7 @@ def _read(cache: Path | None) -> pl.DataFrame:
 
 def _write(cache: Path, packed: pl.DataFrame) -> None:
     content = io.BytesIO()
-    packed.write_parquet(content, compression="lz4", statistics=False)
+    packed.write_parquet(content, compression="lz4", statistics=False, row_group_size=_PAYMENTS_AT_ONCE)
     write_whole(cache, content.getvalue())
 
 

@@ -83,7 +83,7 @@ def catalogue(warehouse: Warehouse) -> list[Table]:
 
 
 def write_public_warehouse(warehouse: Warehouse, data: Path) -> Path:
-    """The warehouse as it may be handed out. All else in a release is made from this copy, and so can tell no more."""
+    """Closes `warehouse`, having copied what may be handed out. All else is made from the copy, and can tell no more."""
     (data / "parquet").mkdir(parents=True)
     derived = {INFO.name, *(view.name for view in views())}
     tables = catalogue(warehouse)
@@ -97,6 +97,7 @@ def write_public_warehouse(warehouse: Warehouse, data: Path) -> Path:
             files[table] = data / _path(table, "parquet")
             columns = (f"{_WITHHELD.get((table.name, name), quoted(name))} AS {quoted(name)}" for name in table.columns)
             _copy(warehouse, f"SELECT {', '.join(columns)} FROM {quoted(table.name)}", files[table])
+    warehouse.connection.close()  # or it would keep what it has read
     build(data / DUCKDB, files)
     return data / DUCKDB
 

@@ -74,9 +74,7 @@ def publish(
                 "url": last.get("url") if url is None else url or None,
                 "gzip": last.get("gzip") is True if gzip is None else gzip,
             }
-            copy = write_public_warehouse(own, data)
-            own.connection.close()
-            with _opened(copy) as public:
+            with _opened(write_public_warehouse(own, data)) as public:
                 store_views(public, data)
                 facts = _facts(public, settings) | choices
                 edition = _edition(public, facts, settings)

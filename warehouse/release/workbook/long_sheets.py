@@ -20,6 +20,7 @@ MOST_ROWS = 1_048_575
 
 _FIRST_DAY = dt.date(1900, 3, 1)  # Excel miscounts earlier ones
 _CELLS_AT_ONCE = 200_000
+_CELLS_WORTH_SQUEEZING = 2_000_000  # beyond them, a slightly smaller file costs too much time
 _MOST_MARKUP = 80  # bytes a cell
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"} | {
     chr(code): f"_x{code:04X}_" for code in (*range(9), *range(11, 32), 0xFFFE, 0xFFFF)
@@ -57,7 +58,11 @@ class LongSheets:
 
     def fill(self, empty: Path, filled: Path) -> None:
         """Copy the closed workbook, with the rows in it."""
-        with zipfile.ZipFile(empty) as parts, zipfile.ZipFile(filled, "w", zipfile.ZIP_DEFLATED) as copy:
+        is_large = sum(frame.height * frame.width for frame in self._frames.values()) > _CELLS_WORTH_SQUEEZING
+        with (
+            zipfile.ZipFile(empty) as parts,
+            zipfile.ZipFile(filled, "w", zipfile.ZIP_DEFLATED, compresslevel=3 if is_large else 6) as copy,
+        ):
             for name in parts.namelist():
                 frame = self._frames.pop(name, None)
                 if frame is None:

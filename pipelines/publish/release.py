@@ -54,7 +54,7 @@ def publish_home(
 @contextmanager
 def _reproducing(warehouse: Path) -> Iterator[Iterator[dict[str, Any]]]:
     """In another process meanwhile, which gives its memory back: one figure prices the reforms of every state plan."""
-    with ThreadPoolExecutor(1) as thread, closing(Worker()) as worker:
+    with ThreadPoolExecutor(1) as thread, closing(Worker(is_quiet=True)) as worker:
         call = thread.submit(worker.call, partial(_leanly, outcomes), warehouse)
         call.add_done_callback(lambda _: worker.close())
 

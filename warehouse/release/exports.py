@@ -83,7 +83,7 @@ def catalogue(warehouse: Warehouse) -> list[Table]:
 
 
 def write_public_warehouse(warehouse: Warehouse, data: Path) -> Path:
-    """Closes `warehouse`, having copied what may be handed out. All else is made from the copy, and can tell no more."""
+    """Closes `warehouse`, having copied what may be handed out. The rest is made from the copy, so tells no more."""
     (data / "parquet").mkdir(parents=True)
     derived = {INFO.name, *(view.name for view in views())}
     tables = catalogue(warehouse)

@@ -41,9 +41,10 @@ def cola_rate(cola: Cola, inflation: float) -> float:
 @lru_cache(maxsize=64)
 def cola_index(rate: float, compound: bool = True, frozen_years: int = 0) -> Floats:
     """The first `frozen_years` rises from now are skipped, and never made up."""
-    levels = (1 + rate) ** _YEAR if compound else 1 + rate * _YEAR
+    if not frozen_years:
+        return np.asarray((1 + rate) ** _YEAR if compound else 1 + rate * _YEAR, dtype=float)[None]
     skipped = frozen_years - np.arange(min(frozen_years + 1, START_YEARS))[:, None]
-    return np.asarray(levels[np.maximum(_YEAR - skipped, 0)], dtype=float)
+    return cola_index(rate, compound).take(_YEAR - skipped, mode="clip")
 
 
 @lru_cache(maxsize=512)
@@ -95,7 +96,7 @@ def reformed_index(reform: Reform, rate: float, compound: bool, *, curve: ZeroCu
     if reform.kind == "cola_cut":
         return cola_index(max(rate - reform.cut, 0), compound)
     if reform.kind == "cola_freeze":
-        return cola_index(rate, compound, reform.years) if reform.years else cola_index(0.0)
+        return cola_index(rate, compound, reform.years) if rate and reform.years else cola_index(0.0, compound)
     if reform.cola:
         return cola_index(cola_rate(reform.cola, inflation), reform.cola.compound)
     if reform.kind == "conditional_indexation":

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,8 +53,8 @@ class Projection:
     """By [part, layer]."""
     payroll: Floats
     """Of today's actives, by year."""
-    _linked: dict["_Layout", Floats] = field(default_factory=dict, init=False, repr=False)
-    """The annuities of pensions linked to returns, which are the same at any COLA."""
+    _priced: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, init=False, repr=False)
+    """Indices by their identity, with their values by [index, part]. Most are the same at any COLA."""
 
     @property
     def times(self) -> Floats:
@@ -72,24 +72,24 @@ class Projection:
         rate = self.plan.cola_rate if cola_rate is None else cola_rate
         layout = _layout(self.curve, tuple(reforms))
         factors = _discount_factors(self.curve, payment_offset(self.plan.assumptions))
-        own = [self._index(reform, rate) for reform in layout.others]
-        annuities = self._annuities(factors, np.concatenate(own), np.array([len(index) for index in own]))
+        parts = [self._price(self._index(reform, rate), factors) for reform in layout.others]
         if len(layout.lengths):
-            if layout not in self._linked:
-                self._linked[layout] = self._annuities(factors, layout.linked, layout.lengths)
-            annuities = np.concatenate([annuities, self._linked[layout]])
-        parts = annuities.dot(self.groups.pensions) + _discount_factors(self.curve, 0.0).dot(self.refunds)
-        layers = parts.dot(self.to_layers)
+            parts.append(self._price(layout.linked, factors, layout.lengths))
+        layers = (np.concatenate(parts) + _discount_factors(self.curve, 0.0).dot(self.refunds)).dot(self.to_layers)
         layers[:, _NORMAL_COSTS:_DEFERRED] /= factors[0]
         reformed = layers.take(layout.places, axis=0)
         if len(layout.actives_only):
             reformed[layout.actives_only, _DEFERRED:] = layers[0, _DEFERRED:]
         return np.asarray(reformed)
 
-    def _annuities(self, factors: Floats, indices: Floats, lengths: Ages) -> Floats:
-        annuities = np.empty((len(lengths), len(self.groups.starts)))
-        sums.annuities(self.groups, factors, indices, lengths, annuities)
-        return annuities
+    def _price(self, indices: Floats, factors: Floats, lengths: Ages | None = None) -> Floats:
+        """One index, or several of these `lengths` one below another."""
+        if id(indices) not in self._priced:
+            lengths = np.array([len(indices)]) if lengths is None else lengths
+            annuities = np.empty((len(lengths), len(self.groups.starts)))
+            sums.annuities(self.groups, factors, indices, lengths, annuities)
+            self._priced[id(indices)] = indices, annuities.dot(self.groups.pensions)
+        return self._priced[id(indices)][1]
 
     def payments(self, method: CostMethod, reform: Reform | None = None) -> Floats:
         """By [status, year]. Risky pensions are shown as the certain ones of equal value.
@@ -114,8 +114,7 @@ class Projection:
         return reformed_index(reform, cola_rate, a.cola.compound, curve=self.curve, inflation=a.inflation)
 
 
-@dataclass(frozen=True, eq=False)
-class _Layout:
+class _Layout(NamedTuple):
     """Pensions linked to returns are large tables that no plan's rules change, so they are stacked once for a curve."""
 
     others: list[Reform | None]

@@ -4,7 +4,8 @@ import os
 import resource
 import sys
 import time
-from collections.abc import Callable, Mapping
+import timeit
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,12 @@ def best_seconds(work: Callable[[], object]) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def best_in_turns(works: Sequence[Callable[[], object]], rounds: int) -> Floats:
+    """Each one's least CPU time. They take turns, so that a slow spell of a shared host falls on all alike."""
+    times = [[timeit.timeit(work, timer=time.process_time, number=1) for work in works] for _ in range(rounds)]
+    return np.min(times, axis=0)
 
 
 def peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:

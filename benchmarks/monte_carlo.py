@@ -6,14 +6,13 @@ busy machine nor a peer's own threads distort. Only the ratio of two threads to 
 
 import importlib.util
 import sys
-import time
 from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 
 from benchmarks._peers.monte_carlo import POLICY, Book, jax_work, numpy_last_year, numpy_percentiles
-from benchmarks._race import best_seconds, peak_megabytes, verdict
+from benchmarks._race import best_in_turns, best_seconds, peak_megabytes, verdict
 from models.projections import Plan, Simulation
 from pipelines.cli.output import Format, print_rows
 from valuation.curves import Floats
@@ -25,6 +24,7 @@ PLANS = 228
 SIMULATION = Simulation(years=30, paths=10_000)
 # JAX sorts so slowly on a CPU that it is given only some of the plans, and its time is scaled up.
 JAX_SORTED_PLANS = 12
+_ROUNDS = 10
 
 
 def cases() -> list[Case]:
@@ -47,21 +47,12 @@ def cases() -> list[Case]:
     return [Case(plan, POLICY, SIMULATION) for plan in plans]
 
 
-def cpu_seconds(work: Callable[[], Floats], runs: int) -> tuple[float, Floats]:
-    best = np.inf
-    for _ in range(runs):
-        start = time.process_time()
-        answer = work()
-        best = min(best, time.process_time() - start)
-    return best, answer
-
-
 def compare(task: str, ours: Callable[[], Floats], peers: Mapping[str, Callable[[], Floats]], target: float) -> bool:
     """Whether we beat every arrangement of NumPy by `target`."""
-    seconds, answer = cpu_seconds(ours, 10)
+    answer, answers = ours(), [work() for work in peers.values()]
+    seconds, *others = best_in_turns([ours, *peers.values()], _ROUNDS)
     rows, met = [["pensionmark, one thread", f"{1000 * seconds:,.0f} ms", "", "", ""]], True
-    for name, work in peers.items():
-        theirs, found = cpu_seconds(work, 2)
+    for name, theirs, found in zip(peers, others, answers, strict=True):
         difference = np.abs(found - answer[: len(found)]).max()
         if not difference < 1e-9:
             sys.exit(f"{name} gives another answer: funded ratios differ by {difference:.1e}")
@@ -86,7 +77,7 @@ def main() -> None:
     speed_up = one / two
     whole = best_seconds(lambda: run_cases(partial(project, measures=HEADLINE), every, 1))
     risky = [case._replace(plan=case.plan.model_copy(update={"liability_volatility": 0.03})) for case in every]
-    with_risk, _ = cpu_seconds(lambda: np.array(funded_percentiles(risky, threads=1)), 3)
+    with_risk = best_seconds(lambda: funded_percentiles(risky, threads=1))
     # Before the peers run, since theirs is far larger.
     megabytes = peak_megabytes()
 

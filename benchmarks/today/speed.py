@@ -7,13 +7,12 @@ one more day of prices repeats. Then it values 31,000 plans, made by copying tho
 import statistics
 import sys
 import time
-import timeit
 
 import numpy as np
 import polars as pl
 
 from benchmarks._commands import pensionmark
-from benchmarks._race import peak_megabytes, verdict
+from benchmarks._race import best_in_turns, peak_megabytes, verdict
 from models.table import Table
 from models.tables.today import INDEX_RETURNS, MARKET_INDICES, PLAN_POSITIONS
 from pipelines.core.graph import all_steps
@@ -98,10 +97,9 @@ def month_end_race(frames: Frames) -> bool:
         sys.exit("NumPy gives another answer")
     # One stream a plan, as many as give the same number of values. It neither rolls them nor adds them up.
     streams = ours_in[1][: months[in_order].sum() // len(days)]
-    works = ours, theirs, lambda: streams @ factors.T, lambda: ours_in[1] @ factors.T
-    # This thread's time: after a product, the other threads of BLAS spin for a while, whatever comes next.
-    rounds = [[timeit.timeit(work, timer=time.thread_time, number=1) for work in works] for _ in range(15)]
-    seconds, numpy, product, whole_product = np.min(rounds, axis=0)
+    seconds, numpy = best_in_turns([ours, theirs], 150)
+    # These come last, since BLAS's threads spin for a while after a product and slow whatever follows.
+    product, whole_product = best_in_turns([lambda: streams @ factors.T, lambda: ours_in[1] @ factors.T], 15)
     is_met = numpy / seconds >= 10 or seconds / product <= 1.2
     print(f"{months[in_order].sum():,} values of plans at {len(days)} month ends, with ranges: {1000 * seconds:.1f} ms")
     print(f"  batched NumPy takes {numpy / seconds:.1f} times as long; the target is 10: {verdict(is_met)}")

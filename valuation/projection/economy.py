@@ -9,7 +9,8 @@ import numpy as np
 from models.errors import InputError
 from models.projections import DRIFT_YEARS, Inflation, Plan, Returns, Simulation
 from valuation.curves import Floats
-from valuation.projection.policy import LANES, aligned_zeros
+from valuation.projection.aligned import aligned_zeros
+from valuation.projection.policy import LANES
 
 
 def normal_draws(seed: int, stream: int, years: int, paths: int) -> Floats:

@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 
 from models.projections import Plan, Simulation
 from valuation.curves import Floats
+from valuation.projection.aligned import aligned_zeros
 from valuation.projection.economy import Process, asset_growth, liability_surprises, mean_return, price_growth
 from valuation.projection.fused import RECORDED
-from valuation.projection.policy import HISTORY_SHAPE, LANES, MEMORY_ROWS, Policy, Setting, aligned_zeros, rule
+from valuation.projection.policy import HISTORY_SHAPE, LANES, MEMORY_ROWS, Policy, Setting, rule
 from valuation.projection.promises import promises
 from valuation.projection.ranks import Ranks, Room, find_ranks, rank_room
 from valuation.projection.settlement import draw_inflation, settle, settle_moving, surprise

@@ -1,12 +1,8 @@
 """What a funding policy is: typed parameters, and a rule that sets one year's contributions on a block of paths."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Protocol
-
-import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
 from models.parameters import Parameters
 from models.projections import Plan, Simulation
@@ -123,11 +119,3 @@ def floor_rate(floor: Floor, setting: Setting) -> float | Floats:
     if floor == "normal_cost":
         return setting.promises.normal_cost / setting.promises.payroll
     return {"member_rate": setting.plan.member_rate, "zero": 0.0, "none": -UNBOUNDED}[floor]
-
-
-def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:
-    """Zeros that start on a cache line, so that no vector load or store straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    space = np.zeros(size + 64, np.uint8)
-    start = -space.ctypes.data % 64
-    return space[start : start + size].view(dtype).reshape(shape)

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.curves import Floats
-from valuation.projection.policy import aligned_zeros, rule
+from valuation.projection.aligned import aligned_zeros
+from valuation.projection.policy import rule
 from valuation.projection.vectors import KEYS, lowest_bit, matches
 
 Ranks = NDArray[np.int64]

@@ -15,8 +15,9 @@ from models.errors import InputError
 from models.fields.projections import PERCENTILES
 from models.projections import Plan, Simulation
 from valuation.curves import Floats
+from valuation.projection.aligned import aligned_zeros
 from valuation.projection.engine import Recursion, order_statistics_of
-from valuation.projection.policy import Policy, Remark, aligned_zeros
+from valuation.projection.policy import Policy, Remark
 from valuation.projection.summary import Estimate, Fan, Worst, chance_of_crossing, fan, plan_ranks
 
 Item = TypeVar("Item")

@@ -26,7 +26,7 @@ from pipelines.restate.today.ledger import Ledger
 from pipelines.restate.today.steps import STEPS
 from pipelines.restate.today.totals import Groups
 from valuation.curves import Floats
-from valuation.today.history import SUMS, value_months
+from valuation.today.history import SUMS, value_months, valuing_order
 from valuation.today.indices import YEAR, Days, month_ends
 from valuation.today.ranges import Doubts, widths
 from valuation.today.roll import Positions, accumulate
@@ -79,8 +79,10 @@ def month_end_race(frames: Frames) -> bool:
     days = month_ends(*np.array(["2001-01-01", quotes.dates("treasury")[-1]], "datetime64[D]").astype(np.int64))
     factors, until = month_end_factors(quotes, days), spans(ledger, days)
     months = np.searchsorted(days, until) - np.searchsorted(days, ledger.days["position_date"])
-    in_order = np.flatnonzero(months > 0)
-    by_length = in_order[np.argsort(-months[in_order], kind="stable")]
+    # Each side is handed the positions in the order that suits it.
+    live = np.flatnonzero(months > 0)
+    by_length = live[np.argsort(-months[live], kind="stable")]
+    in_order = live[valuing_order(ledger.days["position_date"][live], until[live], groups.of_plan[ledger.owners[live]])]
     ours_in, theirs_in = ((ledger.state(r), ledger.payments(r), ledger.doubts(r)) for r in (in_order, by_length))
     of_plan = np.repeat(groups.of_plan[:, None], len(days), axis=1).astype(np.int32)
 

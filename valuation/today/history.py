@@ -1,7 +1,5 @@
 """Every plan at every month end, summed as it goes. It gives what `roll` and `widths` give one day at a time."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,20 +24,15 @@ _RATIO = _LOADINGS + _FACTORS * _LANES
 _RESULTS = _RATIO + _LANES
 # A row of the market has the levels of `FACTORS`, and then these.
 _BILLS, _UNPRICED_SO_FAR, _DAY = range(_FACTORS, _FACTORS + 3)
-# Streams are read out of their order in memory, so each is asked for this many positions before its turn.
+# Streams come from main memory, so each is asked for this many positions before its turn.
 _AHEAD = 4
+# Half the lanes are often idle, and are then not rolled.
+_ROLLED = _LANES // 2
 
 
-class _Queue(NamedTuple):
-    """Positions in order of their day, and then of their `ends`: the first month in which they are not valued."""
-
-    positions: NDArray[np.uint64]
-    owners: NDArray[np.uint64]
-    ends: NDArray[np.uint16]
-    bounds: NDArray[np.int64]
-    """Each day's positions lie between two of these."""
-    days: Days
-    first_months: NDArray[np.int64]
+def valuing_order(starts: Days, until: Days, groups: NDArray[np.integer]) -> NDArray[np.int64]:
+    """The order that `value_months` needs: by day, and then by end. Neighbours of one group are added up faster."""
+    return np.lexsort((groups, until, starts))
 
 
 def value_months(
@@ -55,12 +48,17 @@ def value_months(
     groups: NDArray[np.int32],
     sums: Floats,
 ) -> None:
-    """Adds the plans to `sums`, an array of day × group × `SUMS`.
+    """Adds the plans, given in `valuing_order`, to `sums`, an array of day × group × `SUMS`.
 
     A position is valued from its own day to the day before `until`. `days` are successive month ends, each with a row
     of `discount_factors`. `groups` has a row for each of the `owners` and a column a day; −1 is in no sum.
     """
-    queue = _queue(plans.day, until, owners, days)
+    steps = np.diff(plans.day, prepend=plans.day[:1] - 1)
+    if (steps < 0).any() or (np.diff(until)[steps[1:] == 0] < 0).any():
+        raise ValueError("the positions are not in `valuing_order`")
+    firsts = np.flatnonzero(steps)
+    starts, bounds = plans.day[firsts], np.append(firsts, len(steps))
+    queue = owners.astype(np.uint64), np.searchsorted(days, until), bounds, np.searchsorted(days, starts)
     rows = (
         *(plans.liability, plans.assets, np.log1p(plans.rate) + plans.drift),
         *(plans.service_cost * np.sqrt(1 + plans.rate), plans.benefits, plans.contributions),
@@ -69,7 +67,7 @@ def value_months(
     )
     # A kernel can loop over arrays only if they are of one type.
     state = tuple(np.require(row, float, ["C", "W"]) for row in rows)
-    each_day = np.concatenate([days, queue.days])
+    each_day = np.concatenate([days, starts])
     market = np.column_stack(
         [indices.factors(each_day), indices.bill_level(each_day), indices.unpriced(each_day), each_day]
     )
@@ -80,20 +78,10 @@ def value_months(
     _value(queue, state, plans.loadings, payments, market, factors, groups, shared, lanes, ratios, sums)
 
 
-def _queue(starts: Days, until: Days, owners: NDArray[np.int64], month_ends: Days) -> _Queue:
-    month_of_day = np.repeat(np.arange(len(month_ends) + 1, dtype=np.uint16), np.r_[1, np.diff(month_ends), 1])
-    ends = month_of_day.take(until - month_ends[0], mode="clip")
-    order = np.lexsort((ends, starts.astype(np.uint16)))  # keys this small are sorted by counting
-    starts = starts[order]
-    firsts = np.flatnonzero(np.diff(starts, prepend=starts[:1] - 1))
-    days = (np.append(firsts, len(order)), starts[firsts], np.searchsorted(month_ends, starts[firsts]))
-    return _Queue(order.astype(np.uint64), owners[order].astype(np.uint64), ends[order], *days)
-
-
 # Without counts of references, a view of an array costs nothing.
 @kernel(fastmath=True, error_model="numpy", _nrt=False)
 def _value(
-    queue: _Queue,
+    queue: tuple[NDArray[np.uint64], Days, Days, Days],
     state: tuple[Floats, ...],
     loadings: Floats,
     payments: Floats,
@@ -105,32 +93,36 @@ def _value(
     ratios: Floats,
     sums: Floats,
 ) -> None:
-    """`market` has a row for each month end, and then for each of the queue's days."""
-    positions, owners, ends, bounds, _, first_months = queue
+    """`market` has a row for each month end, and then for each day on which positions start.
+
+    `queue` has each position's owner and the first month in which it is not valued; then the bounds of each day's
+    positions, and their first month.
+    """
+    owners, ends, bounds, first_months = queue
     for day, first in enumerate(first_months):
         start = market[len(discount_factors) + day]
         for done in range(bounds[day], bounds[day + 1], _LANES):
             used, ended = min(_LANES, bounds[day + 1] - done), 0
             for row in range(len(state)):
-                values = state[row]
+                values = state[row][done:]
                 for lane in range(used):
-                    lanes[row * _LANES + lane] = values[positions[np.uint64(done + lane)]]
-            for factor in range(_FACTORS):
-                for lane in range(used):
-                    lanes[_LOADINGS + factor * _LANES + lane] = loadings[positions[np.uint64(done + lane)], factor]
+                    lanes[row * _LANES + lane] = values[lane]
             for lane in range(used):
+                for factor in range(_FACTORS):
+                    lanes[_LOADINGS + factor * _LANES + lane] = loadings[done + lane, factor]
                 soon = min(done + lane + _AHEAD, len(ends) - 1)
                 for year in range(-WIDTH, YEARS - WIDTH, WIDTH):
-                    fetch_next(payments[positions[soon]], year)
+                    fetch_next(payments[soon], year)
                 fetch_next(groups[owners[soon]], first - WIDTH)
-                _discount(payments[positions[done + lane]], discount_factors, first, ends[done + lane], ratios, lane)
+                _discount(payments[done + lane], discount_factors, first, ends[done + lane], ratios, lane)
             for month in range(first, ends[done + used - 1]):
                 for lane in range(_LANES):
                     lanes[_RATIO + lane] = ratios[np.uint64(month), lane]
                 before = market[month - 1] if month > first else start
-                _roll_a_month(lanes, start, before, market[month], shared)
                 while ends[done + ended] <= month:
                     ended += 1
+                for lane in range(ended - ended % _ROLLED, used, _ROLLED):
+                    _roll_a_month(lanes[lane:], start, before, market[month], shared)
                 _add_up(lanes[_RESULTS + ended :], owners[done + ended : done + used], groups[:, month], sums[month])
 
 
@@ -152,20 +144,22 @@ def _add_up(results: Floats, owners: NDArray[np.uint64], groups: NDArray[np.int3
 
 @kernel(fastmath=True, inline="always")
 def _discount(payments: Floats, factors: Floats, first: int, end: int, ratios: Floats, lane: int) -> None:
-    """One stream on the curves of months `first` to `end`. Four at a time, so that each payment is fetched less."""
-    for month in range(first, end, 4):
-        a, b = np.uint64(month), np.uint64(min(month + 1, end - 1))
-        c, d = np.uint64(min(month + 2, end - 1)), np.uint64(min(month + 3, end - 1))
-        in_a = in_b = in_c = in_d = 0.0
+    """One stream on the curves of months `first` to `end`. Six at a time, so that each payment is fetched less."""
+    last = end - 1
+    for month in range(first, end, 6):
+        a, b, c = np.uint64(month), np.uint64(min(month + 1, last)), np.uint64(min(month + 2, last))
+        d, e, f = np.uint64(min(month + 3, last)), np.uint64(min(month + 4, last)), np.uint64(min(month + 5, last))
+        in_a = in_b = in_c = in_d = in_e = in_f = 0.0
         for year in range(YEARS):
-            in_a += payments[year] * factors[a, year]
-            in_b += payments[year] * factors[b, year]
-            in_c += payments[year] * factors[c, year]
-            in_d += payments[year] * factors[d, year]
-        ratios[a, lane], ratios[b, lane], ratios[c, lane], ratios[d, lane] = in_a, in_b, in_c, in_d
+            paid = payments[year]
+            in_a, in_b = in_a + paid * factors[a, year], in_b + paid * factors[b, year]
+            in_c, in_d = in_c + paid * factors[c, year], in_d + paid * factors[d, year]
+            in_e, in_f = in_e + paid * factors[e, year], in_f + paid * factors[f, year]
+        ratios[a, lane], ratios[b, lane], ratios[c, lane] = in_a, in_b, in_c
+        ratios[d, lane], ratios[e, lane], ratios[f, lane] = in_d, in_e, in_f
 
 
-@kernel(fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy", _nrt=False)
 def _roll_a_month(
     lanes: Floats, start: Floats, before: Floats, now: Floats, shared: tuple[float, float, float, float]
 ) -> None:
@@ -173,7 +167,7 @@ def _roll_a_month(
     liability_shared, assets_shared, bills_walk, bills_trend = shared
     years, age = (now[_DAY] - before[_DAY]) / YEAR, (now[_DAY] - start[_DAY]) / YEAR
     bills, unpriced_since = now[_BILLS] - before[_BILLS], now[_UNPRICED_SO_FAR] - start[_UNPRICED_SO_FAR]
-    for i in range(_LANES):
+    for i in range(_ROLLED):
         gain = bills
         for factor in range(_FACTORS):
             gain += lanes[_LOADINGS + factor * _LANES + i] * (now[factor] - before[factor])

@@ -13,7 +13,7 @@ from pipelines.restate.today.rates import Quotes
 from pipelines.restate.today.totals import Groups, coverage, ranges
 from valuation.curves import Floats
 from valuation.stream_shape import TIMES
-from valuation.today.history import SUMS, value_months
+from valuation.today.history import SUMS, value_months, valuing_order
 from valuation.today.indices import Days, month_ends
 from valuation.today.ranges import Widths
 
@@ -79,6 +79,7 @@ def _month_sums(ledger: Ledger, days: Days, factors: Floats, groups: np.typing.N
     """`value_months` for the ledger, as `count` groups × day × `SUMS`."""
     start, owners, until = ledger.days["position_date"], ledger.owners, spans(ledger, days)
     needed = np.flatnonzero((start < until) & (groups.max(axis=1) >= 0)[owners])
+    needed = needed[valuing_order(start[needed], until[needed], groups.max(axis=1)[owners[needed]])]
     sums = np.zeros((len(days), count, len(SUMS)))
     for rows in np.split(needed, range(STREAMS_AT_A_TIME, len(needed), STREAMS_AT_A_TIME)):
         plans = ledger.state(rows), ledger.payments(rows), ledger.doubts(rows)

@@ -56,15 +56,15 @@ def assert_next_run_finishes(home, cli, years, *arguments):
 
 
 def test_a_run_killed_at_random_points(good_home, year_file, cli):
-    status, errors = finish(start("run", "--input", year_file(2012)))
+    status, errors = finish(start("run", "--input", year_file(2012), killed_at="never"))
     assert status == 0
     writes, chance = int(errors.rsplit("writes: ", 1)[1]), random.Random(1)
     # One point among the archive's first writes, and one in each third of the rest. A later run writes a little less.
     points = [chance.randint(2, 8), *(int(writes * 0.8 * (third + chance.random()) / 3) for third in range(3))]
-    for year, point in enumerate(points, 2013):
+    for year, point in enumerate([*points, "steps"], 2013):
         assert finish(start("run", "--input", year_file(year), killed_at=point))[0] == -signal.SIGKILL
         assert_whole(good_home)
-    assert_next_run_finishes(good_home, cli, range(2011, 2017), "--input", year_file(2013))
+    assert_next_run_finishes(good_home, cli, range(2011, 2018), "--input", year_file(2013))
     with dg.DagsterInstance.from_config(str(good_home.dagster)) as history:
         assert not history.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED]))
 

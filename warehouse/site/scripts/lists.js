@@ -85,7 +85,7 @@ all("form.plans").forEach((form) =>
     const rows = figures
       .filter((row) => wanted.has(row.path) && (row.reported_liability_usd ?? 0) >= Number(size))
       .map((row) => ({ ...wanted.get(row.path), ...withDebts(row) }));
-    const remark = (row) => [row.state, row.benefit === "opeb" && "retiree health", row.in_totals === false && "counted under another plan"].filter(Boolean).join(" · ");
+    const remark = (row) => [row.state, row.benefit === "opeb" && "retiree health", row.in_totals === false && "not in totals"].filter(Boolean).join(" · ");
     const year = { heading: when === "today" ? "Last filing" : "Year", key: "fiscal_year" };
     const summary = `${counted(rows.length, "plan")}, ${form.elements.when.selectedOptions[0].textContent}`;
     return { columns: [namedColumn("Plan", remark), ...debtColumns(when === "today"), year], rows, summary };

@@ -28,6 +28,11 @@ _TYPES: dict[FieldType, str] = {
     "flag": "BOOLEAN",
 }
 
+# A build that breaks off is thrown away, so it needs no log.
+_SCRATCH_OPTIONS = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE 'no_wal_writes'"
+# Trying these takes a fifth of a refill's time, and saves a fiftieth of the file.
+_SLOW_COMPRESSIONS = "fsst,alprd"
+
 INFO = Table(
     "warehouse_info",
     "One row: what built this file.",
@@ -49,14 +54,17 @@ def build(path: Path, contents: Mapping[Table, Path | None], changed: Collection
             flusher.submit(_flush, scratch.open("rb+"))  # the disk can take the copy while DuckDB works on it
         config: dict[str, Any] = {"autoinstall_known_extensions": False, "memory_limit": MEMORY_LIMIT}
         with duckdb.connect(config=config | {"temp_directory": f"{scratch}.tmp"}) as connection:
-            connection.execute("SET enable_progress_bar = false")
-            connection.execute(f"ATTACH {literal(scratch)} AS {quoted(path.stem)} (STORAGE_VERSION 'v1.0.0')")
+            connection.execute("SET enable_progress_bar = false; SET checkpoint_threshold = '1TB'")
+            connection.execute(f"ATTACH {literal(scratch)} AS {quoted(path.stem)} ({_SCRATCH_OPTIONS})")
             connection.execute(f"USE {quoted(path.stem)}")
-            connection.execute("BEGIN")
             if changed is None:
                 _define(connection, contents)
-            managed = _fill(connection, contents, contents if changed is None else changed)
-            connection.execute("COMMIT")
+            else:
+                connection.execute(f"SET disabled_compression_methods = '{_SLOW_COMPRESSIONS}'")
+            _fill(
+                connection, path.stem, {table: contents[table] for table in (contents if changed is None else changed)}
+            )
+            managed = _describe_file(connection, contents)
             if changed is None and path.exists():
                 carry_over(connection, path, managed)
             connection.execute("CHECKPOINT")
@@ -77,6 +85,7 @@ def _flush(file: BinaryIO) -> None:
 
 
 def _define(connection: duckdb.DuckDBPyConnection, tables: Collection[Table]) -> None:
+    connection.execute("BEGIN")
     for table in (*tables, INFO):
         columns = ", ".join(f"{quoted(field.name)} {_TYPES[field.type]}" for field in table.fields)
         connection.execute(f"CREATE TABLE {quoted(table.name)} ({columns})")
@@ -87,17 +96,28 @@ def _define(connection: duckdb.DuckDBPyConnection, tables: Collection[Table]) ->
         connection.execute(f"CREATE VIEW {quoted(view.name)} AS\n{view.query}")
         names = [name for name, *_ in connection.execute(f"DESCRIBE {quoted(view.name)}").fetchall()]
         _comment(connection, "VIEW", view.name, view.description, names)
+    connection.execute("COMMIT")
 
 
-def _fill(
-    connection: duckdb.DuckDBPyConnection, contents: Mapping[Table, Path | None], tables: Iterable[Table]
-) -> list[str]:
+def _fill(connection: duckdb.DuckDBPyConnection, database: str, contents: Mapping[Table, Path | None]) -> None:
+    """Two tables at a time, the largest first: DuckDB gives a small table only one core."""
+
+    def fill(table: Table) -> None:
+        name = f"{quoted(database)}.main.{quoted(table.name)}"
+        with connection.cursor() as cursor:
+            cursor.execute(f"SET enable_progress_bar = false; TRUNCATE {name}")
+            if parquet := contents[table]:
+                cursor.execute(f"INSERT INTO {name} SELECT * FROM read_parquet({literal(parquet)})")
+
+    sizes = {table: parquet.stat().st_size if parquet else 0 for table, parquet in contents.items()}
+    with ThreadPoolExecutor(2) as fillers:
+        list(fillers.map(fill, sorted(sizes, key=sizes.__getitem__, reverse=True)))
+
+
+def _describe_file(connection: duckdb.DuckDBPyConnection, tables: Iterable[Table]) -> list[str]:
     """Returns the names of all our tables and views."""
-    for table in (*tables, INFO):
-        connection.execute(f"TRUNCATE {quoted(table.name)}")
-        if parquet := contents.get(table):
-            connection.execute(f"INSERT INTO {quoted(table.name)} SELECT * FROM read_parquet({literal(parquet)})")
-    managed = sorted({INFO.name, *(table.name for table in contents), *(view.name for view in views())})
+    managed = sorted({INFO.name, *(table.name for table in tables), *(view.name for view in views())})
+    connection.execute("TRUNCATE warehouse_info")
     connection.execute(
         f"INSERT INTO warehouse_info SELECT {FORMAT_VERSION}, {literal(version('pensionmark'))}, "
         f"EXISTS (FROM filings WHERE source = 'published'), {literal(' '.join(managed))}"

@@ -1,12 +1,10 @@
 """What a run changed in the warehouse: plans added, revised and lost, the totals, and new findings."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 
 import polars as pl
 
-from models.errors import PensionmarkError
 from warehouse.reader import Warehouse
 
 _KEY = ("plan_id", "fiscal_year")
@@ -47,15 +45,8 @@ class Snapshot:
     findings: pl.DataFrame
 
     @classmethod
-    def of(cls, path: Path) -> Self | None:
-        """None if there is nothing to compare with: no usable warehouse, or only the sample."""
-        try:
-            with Warehouse(path) as warehouse:
-                return (
-                    None if warehouse.is_sample else cls(*map(warehouse.frame, (_PLAN_YEARS, _REPRESENTED, _FINDINGS)))
-                )
-        except PensionmarkError:
-            return None
+    def of(cls, warehouse: Warehouse) -> Self:
+        return cls(*map(warehouse.frame, (_PLAN_YEARS, _REPRESENTED, _FINDINGS)))
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """The work behind each asset, and what Dagster records of it. Nothing here imports Dagster."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import polars as pl
 
+from models.errors import PensionmarkError
 from models.table import Table
 from pipelines.core.graph import all_steps
 from pipelines.core.home import Home
@@ -54,8 +56,10 @@ def compute(step_name: str, home: Home) -> Computed:
 
 
 def build(home: Home) -> Built:
-    before = Snapshot.of(home.warehouse)
+    before = None
+    with suppress(PensionmarkError), Warehouse(home.warehouse) as last:  # there may be none that can be used
+        before = None if last.is_sample else Snapshot.of(last)
     rebuilt = build_warehouse(home)
-    changes = compare(before, after) if rebuilt and before and (after := Snapshot.of(home.warehouse)) else None
     with Warehouse(home.warehouse) as built:
+        changes = compare(before, Snapshot.of(built)) if rebuilt and before and not built.is_sample else None
         return Built(rebuilt, changes, built.rows(_UNACCOUNTED)[1][0][0], unread_files(built))

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pipelines.core.home import Home
 from pipelines.core.workers.cluster import cores
 from pipelines.core.workers.isolation import Failure, Item, Result, Worker
-from pipelines.core.workers.lean import keep_lean
+from pipelines.core.workers.lean import collecting_late, keep_lean
 
 if TYPE_CHECKING:
     from pipelines.core.step import Step
@@ -61,6 +61,7 @@ class Runner:
             for step in steps:
                 needs = {makers[table] for table in step.inputs if table in makers}
                 self._waiting.append(_Task(step.name, partial(compute, step.name), needs))
+            self._waiting = _longest_chain_first(self._waiting)
             self._thread.submit(self._work_while, lambda: bool(self._waiting), self._worker.call, lambda: True)
             self._thread.submit(self._worker.close)
 
@@ -118,6 +119,14 @@ class Runner:
         return None
 
 
+def _longest_chain_first(tasks: list[_Task]) -> list[_Task]:
+    """So that the last tasks need not wait for each other. They come with each after those that it needs."""
+    length: dict[str, int] = {}
+    for task in reversed(tasks):
+        length[task.name] = 1 + max((length[later.name] for later in tasks if task.name in later.needs), default=0)
+    return sorted(tasks, key=lambda task: -length[task.name])
+
+
 def runner_with_worker(home: Home) -> Runner:
     """Call it before any slow import: the worker has the same ones to make."""
     return Runner(home, Worker() if cores() > 1 and "dagster" not in sys.modules else None)
@@ -125,6 +134,7 @@ def runner_with_worker(home: Home) -> Runner:
 
 def _warm_up(_: None) -> None:
     keep_lean()
-    for module in ("pipelines.orchestration.outcomes", "pandera.polars"):
-        import_module(module)
-    import_module("pipelines.core.graph").all_steps()
+    with collecting_late():
+        for module in ("pipelines.orchestration.outcomes", "pandera.polars"):
+            import_module(module)
+        import_module("pipelines.core.graph").all_steps()

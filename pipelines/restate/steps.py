@@ -24,7 +24,7 @@ from valuation.discounting import KEY_RATE_YEARS, PlanCurves, key_rate_durations
 from valuation.streams import YEARS
 
 # Each plan-year becomes some 25 rows and six streams of payments.
-_BATCH_YEARS = 20_000
+_BATCH_YEARS = 4_000
 _KEY = ("plan_id", "fiscal_year")
 _AMOUNTS = ("reported_liability_usd", "market_liability_usd", "assets_usd", "market_unfunded_usd")
 _FOR_STREAMS = (*_KEY, "basis", "method", "position", *_AMOUNTS)

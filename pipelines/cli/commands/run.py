@@ -7,6 +7,7 @@ import typer
 from models.errors import InputError
 from pipelines.cli.output import Format, FormatOption, tell
 from pipelines.core.home import Home
+from pipelines.core.workers.lean import collecting_late
 
 if TYPE_CHECKING:
     from pipelines.orchestration.runner import Runner
@@ -35,7 +36,7 @@ def run(
 
     if reports and not fetch:
         raise InputError("--reports downloads, and so needs --fetch")
-    with closing(runner_with_worker(Home.from_environment())) as runner:
+    with collecting_late(), closing(runner_with_worker(Home.from_environment())) as runner:
         _run(runner, inputs or [], fetch, reports, projections, format)
 
 

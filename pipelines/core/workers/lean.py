@@ -3,6 +3,7 @@
 import atexit
 import ctypes
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,9 +22,31 @@ _FINDER = _WithoutExtras()
 
 def keep_lean() -> None:
     sys.meta_path.insert(0, _FINDER)
-    # Imports make millions of objects that never become garbage, and the collector would walk them again and again.
+    # Read when polars is imported. Its allocator would keep freed pages apart for each thread, and for seconds.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,muzzy_decay_ms:0")
+    # Imports make many objects that never become garbage, and the collector would walk them again and again.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def collecting_late() -> Iterator[None]:
+    """Puts off the first collection until well after the imports, so that a short run needs none."""
+    thresholds = gc.get_threshold()
+
+    def resume(*_: object) -> None:
+        gc.set_threshold(*thresholds)
+
+    gc.set_threshold(1_000_000)
+    gc.callbacks.append(resume)
+    try:
+        yield
+    finally:
+        gc.callbacks.remove(resume)
+        # This makes every object old without looking at it.
+        gc.freeze()
+        gc.unfreeze()
+        resume()
 
 
 def return_free_memory() -> None:

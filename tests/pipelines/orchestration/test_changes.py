@@ -4,6 +4,7 @@ import duckdb
 import pytest
 
 from pipelines.orchestration.changes import Snapshot, compare
+from warehouse.reader import Warehouse
 
 RELATIONS = "('old', 'teachers', 'sum'), ('new', 'teachers', 'sum'), ('tier', 'new', 'part')"
 
@@ -24,7 +25,8 @@ def snapshot(path, counted, unpriced=()):
             CREATE TABLE data_issues
                 (rule TEXT, source TEXT, plan_id TEXT, source_key TEXT, fiscal_year INT, field TEXT)"""
         )
-    return Snapshot.of(path)
+    with Warehouse(path) as warehouse:
+        return Snapshot.of(warehouse)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 """Merges all archived releases of a source: a newer one revises an older one, but never takes a value away."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
+import numpy as np
 import polars as pl
 
 from models.errors import InputError
@@ -14,6 +15,7 @@ from pipelines.core.findings import Findings
 from pipelines.core.merging.curves import choose_curves
 from pipelines.core.merging.extracts import without_extracts
 from pipelines.core.merging.measurements import RANK, merge_rows
+from pipelines.core.merging.packing import packed
 from pipelines.core.readings import Readings
 from pipelines.core.sample import SAMPLE_FILES, SAMPLE_ORIGIN
 from pipelines.core.source import Reading, Source
@@ -37,23 +39,32 @@ def _oldest_first(source: Source, inputs: StepInput) -> list[Reading]:
         Document(SAMPLE_FILES[source.name], note.file) if note.origin == SAMPLE_ORIGIN else archive.document(note): note
         for note in notes
     }
-    ordered = []
-    for document, reading in Readings(inputs.home).of(source, list(documents)):
-        note = documents[document]
-        if isinstance(reading, InputError):
-            # A stricter release, or a lost mapping. The run goes on without the file, and fails at its end.
-            inputs.findings.add(
-                rule=UNREAD,
-                action="file ignored",
-                detail=f"an archived file can no longer be read: {reading}. Restore any mapping that it needs, or "
-                f"`pensionmark withdraw {note.file_sha256[:12]}`",
-                source=source.name,
-                file=note.file,
-                file_sha256=note.file_sha256,
-            )
-            continue
-        ordered.append(((reading.released or dt.date.min, note.received_at, note.file, note.file_sha256), reading))
-    return [reading for _, reading in sorted(ordered, key=lambda pair: pair[0])]
+    ages = []
+
+    def readable() -> Iterator[Reading]:
+        for document, reading in Readings(inputs.home).of(source, list(documents)):
+            note = documents[document]
+            if isinstance(reading, InputError):
+                _report_unread(note, reading, inputs.findings)
+            else:
+                ages.append((reading.released or dt.date.min, note.received_at, note.file, note.file_sha256))
+                yield reading
+
+    readings = list(packed(readable()))
+    return [readings[index] for index in sorted(range(len(ages)), key=ages.__getitem__)]
+
+
+def _report_unread(note: Note, error: InputError, findings: Findings) -> None:
+    """A stricter release, or a lost mapping. The run goes on without the file, and fails at its end."""
+    findings.add(
+        rule=UNREAD,
+        action="file ignored",
+        detail=f"an archived file can no longer be read: {error}. Restore any mapping that it needs, or "
+        f"`pensionmark withdraw {note.file_sha256[:12]}`",
+        source=note.source,
+        file=note.file,
+        file_sha256=note.file_sha256,
+    )
 
 
 def merge_releases(source: Source, readings: list[Reading], findings: Findings) -> dict[Table, pl.DataFrame]:
@@ -65,8 +76,7 @@ def merge_releases(source: Source, readings: list[Reading], findings: Findings) 
     readings = source.link(readings) if source.link else readings
     found = pl.concat([DATA_ISSUES.frame(), *(reading.findings.frame() for reading in readings)])
     for table in source.tables:
-        frames = [reading.frames[table] for reading in readings] or [table.frame()]
-        rows = pl.concat(frame.with_columns(pl.lit(rank).alias(RANK)) for rank, frame in enumerate(frames))
+        rows = _ranked([reading.frames[table] for reading in readings] or [table.frame()])
         if len(readings) > 1 and table.key:
             key = source.curve_key or table.key
             is_contested = pl.col(RANK).min().over(key) != pl.col(RANK).max().over(key)
@@ -81,6 +91,11 @@ def merge_releases(source: Source, readings: list[Reading], findings: Findings) 
         merged[table] = rows.drop(RANK)
     findings.extend(Findings(found, conflicts.frame().with_columns(source=pl.lit(source.name))))
     return merged
+
+
+def _ranked(frames: list[pl.DataFrame]) -> pl.DataFrame:
+    ranks = np.repeat(np.arange(len(frames)), [frame.height for frame in frames])
+    return pl.concat(frames, rechunk=True).with_columns(pl.Series(RANK, ranks, pl.Int32))
 
 
 def _without_superseded(

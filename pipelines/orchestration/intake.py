@@ -106,12 +106,12 @@ def _examine(home: Home, document: Document) -> str | InputError:
     document = replace(document)  # this copy will hold the bytes, so that a batch is never in memory at once
     try:
         source = recognise(document)
+        if not source.read_batch:
+            ((_, reading),) = Readings(home).of(source, [document])
+            if isinstance(reading, InputError):
+                return InputError(str(reading))
     except InputError as error:
-        return error
-    if not source.read_batch:
-        ((_, reading),) = Readings(home).of(source, [document])
-        if isinstance(reading, InputError):
-            return reading
+        return InputError(str(error))  # without its traceback, which holds the bytes too
     return source.name
 
 

@@ -136,9 +136,9 @@ def first_to_recognise(document: Document, candidates: Sequence[Source]) -> Sour
                 if source.recognise(document):
                     return source
         except InputError as error:
-            problems.append(error)
+            problems.append(str(error))  # the error itself would keep the file's bytes in memory
     if problems:
-        raise problems[0]
+        raise InputError(problems[0])
     return None
 
 

@@ -12,6 +12,7 @@ from pipelines.core.findings import Findings
 from pipelines.core.source import Reading
 
 _PLACE = {*PROVENANCE, "section"}
+_Ranges = dict[str, tuple[pl.DataType, Any, Any]]
 _recorded: ContextVar[list[pl.DataFrame] | None] = ContextVar("recorded", default=None)
 
 
@@ -38,12 +39,15 @@ def without_extracts(readings: list[Reading], findings: Findings) -> list[Readin
     """
     if len(readings) < 2:
         return readings
-    contents = [_Content(reading) for reading in readings]
-    kept: list[int] = []
-    for index in sorted(range(len(readings)), key=lambda index: (-readings[index].standing, -contents[index].size)):
-        whole = next((other for other in kept if contents[other].holds(contents[index])), None)
+    kept: dict[int, _Ranges] = {}
+    for index in sorted(range(len(readings)), key=lambda index: (-readings[index].standing, -_size(readings[index]))):
+        rows = _content(readings[index])
+        ranges = {column.name: (column.dtype, column.min(), column.max()) for column in rows}
+        # Most pairs of files are told apart by their ranges, which cost far less than a join.
+        wider = (other for other, own in kept.items() if _spans(own, ranges))
+        whole = next((other for other in wider if _holds(_content(readings[other]), rows)), None)
         if whole is None:
-            kept.append(index)
+            kept[index] = ranges
         else:
             _report(readings[index], readings[whole], findings)
     return [readings[index] for index in sorted(kept)]
@@ -59,25 +63,29 @@ def _report(part: Reading, whole: Reading, findings: Findings) -> None:
         findings.add(rule="repeated_file", action="file not used", detail=detail, **own)
 
 
-class _Content:
+def _frames(reading: Reading) -> list[pl.DataFrame]:
+    if reading.as_written is not None:
+        return [reading.as_written]
+    return [rows.with_columns(_table=pl.lit(table.name)) for table, rows in reading.frames.items() if rows.height]
+
+
+def _size(reading: Reading) -> int:
+    return sum(column.count() for rows in _frames(reading) for column in rows if column.name not in _PLACE)
+
+
+def _content(reading: Reading) -> pl.DataFrame:
     """A file's rows, in the columns that hold anything."""
+    rows = pl.concat(_frames(reading) or [pl.DataFrame()], how="diagonal_relaxed")
+    return pl.DataFrame([column for column in rows if column.name not in _PLACE and column.count()])
 
-    def __init__(self, reading: Reading) -> None:
-        rows = reading.as_written
-        if rows is None:
-            frames = (frame.with_columns(_table=pl.lit(table.name)) for table, frame in reading.frames.items())
-            rows = pl.concat(frames, how="diagonal_relaxed")
-        self._rows = rows.select(column.name for column in rows if column.name not in _PLACE and column.count())
-        self.size = sum(column.count() for column in self._rows)
-        self._ranges: dict[str, tuple[pl.DataType, Any, Any]] = {
-            column.name: (column.dtype, column.min(), column.max()) for column in self._rows
-        }
 
-    def holds(self, part: "_Content") -> bool:
-        # Most pairs of files are told apart by their ranges, which cost far less than a join.
-        for name, (dtype, low, high) in part._ranges.items():
-            own = self._ranges.get(name)
-            if own is None or own[0] != dtype or low < own[1] or high > own[2]:
-                return False
-        on = part._rows.columns
-        return bool(on) and part._rows.join(self._rows, on=on, how="anti", nulls_equal=True).is_empty()
+def _spans(whole: _Ranges, part: _Ranges) -> bool:
+    for name, (dtype, low, high) in part.items():
+        own = whole.get(name)
+        if own is None or own[0] != dtype or low < own[1] or high > own[2]:
+            return False
+    return bool(part)
+
+
+def _holds(whole: pl.DataFrame, part: pl.DataFrame) -> bool:
+    return part.join(whole, on=part.columns, how="anti", nulls_equal=True).is_empty()

@@ -8,10 +8,13 @@ import pytest
 
 from models.errors import InputError
 from models.table import PROVENANCE
+from models.tables.filings import PLAN_YEARS
 from pipelines.core.findings import Findings
 from pipelines.core.home import Home
+from pipelines.core.merging.packing import packed
 from pipelines.core.readings import Readings
 from pipelines.core.releases import merge_releases
+from pipelines.core.source import Reading
 from pipelines.orchestration.intake import recognise
 from tests.support.inputs import document, filing, ppd_row, query, write_csv, write_yields
 
@@ -229,3 +232,11 @@ def test_an_extract_is_reported_as_not_used(home, tmp_path):
     source, findings = recognise(document(paths[0])), Findings()
     merge_releases(source, [reading for _, reading in Readings(home).of(source, list(map(document, paths)))], findings)
     assert findings.frame().select("rule", "file").rows() == [("repeated_file", "part.csv")]
+
+
+def test_many_files_are_kept_in_few_frames_and_each_still_has_its_own_rows():
+    own = [PLAN_YEARS.frame({"fiscal_year": 1000 + file} for _ in range(file % 4)) for file in range(250)]
+    readings = list(packed(Reading({PLAN_YEARS: rows}, standing=-file) for file, rows in enumerate(own)))
+    assert [reading.standing for reading in readings] == [-file for file in range(250)]
+    assert all(reading.frames[PLAN_YEARS].equals(rows) for reading, rows in zip(readings, own, strict=True))
+    assert sum(reading.frames[PLAN_YEARS] is rows for reading, rows in zip(readings, own, strict=True)) == 50

@@ -39,9 +39,11 @@ def best_seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def best_in_turns(works: Sequence[Callable[[], object]], rounds: int) -> Floats:
-    """Each one's least CPU time. They take turns, so that a slow spell of a shared host falls on all alike."""
-    times = [[timeit.timeit(work, timer=time.process_time, number=1) for work in works] for _ in range(rounds)]
+def best_in_turns(
+    works: Sequence[Callable[[], object]], rounds: int, clock: Callable[[], float] = time.process_time
+) -> Floats:
+    """Each one's least time. They take turns, so that a slow spell of a shared host falls on all alike."""
+    times = [[timeit.timeit(work, timer=clock, number=1) for work in works] for _ in range(rounds)]
     return np.min(times, axis=0)
 
 

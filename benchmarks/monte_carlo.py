@@ -6,6 +6,7 @@ busy machine nor a peer's own threads distort. Only the ratio of two threads to 
 
 import importlib.util
 import sys
+import time
 from collections.abc import Callable, Mapping
 from functools import partial
 
@@ -25,6 +26,8 @@ SIMULATION = Simulation(years=30, paths=10_000)
 # JAX sorts so slowly on a CPU that it is given only some of the plans, and its time is scaled up.
 JAX_SORTED_PLANS = 12
 _ROUNDS = 10
+# For seconds on end, a shared host may run both threads on one physical core.
+_THREAD_ROUNDS = 200
 
 
 def cases() -> list[Case]:
@@ -73,7 +76,7 @@ def main() -> None:
 
     if not np.array_equal(fans(1), fans(2)):
         sys.exit("one thread and two give different answers")
-    one, two = np.min([[best_seconds(partial(fans, threads)) for threads in (1, 2)] for _ in range(5)], axis=0)
+    one, two = best_in_turns([partial(fans, 1), partial(fans, 2)], _THREAD_ROUNDS, time.perf_counter)
     speed_up = one / two
     whole = best_seconds(lambda: run_cases(partial(project, measures=HEADLINE), every, 1))
     risky = [case._replace(plan=case.plan.model_copy(update={"liability_volatility": 0.03})) for case in every]

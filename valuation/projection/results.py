@@ -164,10 +164,10 @@ def funded_percentiles(
 
 
 def _batches(cases: Sequence[Case], threads: int) -> list[Sequence[Case]]:
-    """They shrink towards the end, so that the threads finish together."""
+    """They are small at first, so that each thread soon has work, and at last, so that all finish together."""
     batches, start = [], 0
     while start < len(cases):
-        size = min(math.ceil((len(cases) - start) / (2 * threads - 1)), _LARGEST_BATCH)
+        size = min(math.ceil((len(cases) - start) / (2 * threads - 1)), start + 1, _LARGEST_BATCH)
         batches.append(cases[start : start + size])
         start += size
     return batches

@@ -74,6 +74,10 @@ def smaller(one: Vector | float, other: Vector | float) -> Vector:
     return np.asarray(np.minimum(one, other))
 
 
+def total(values: Vector) -> float:
+    return float(values.sum())
+
+
 def any_negative(values: Vector) -> bool:
     return bool(np.signbit(values).any())
 
@@ -172,6 +176,16 @@ def _align_stack(_: Any) -> Any:
 
 
 @_intrinsic
+def _total(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR.element, [_VECTOR.element, _VECTOR])
+        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fadd.v{WIDTH}f64")
+        return builder.call(add, [_VECTOR.element(-0.0), values[0]], fastmath=("reassoc", "nsz"))
+
+    return types.float64(vector), generate
+
+
+@_intrinsic
 def _any_negative(_: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = ir.VectorType(ir.IntType(64), WIDTH)
@@ -203,5 +217,6 @@ overload(spread, strict=False)(lambda value: lambda value: _spread(value))
 overload(load, strict=False)(lambda row, first: lambda row, first: _load(row, first))
 overload(store, strict=False)(lambda row, first, values: lambda row, first, values: _store(row, first, values))
 overload(fetch_next, strict=False)(lambda row, first: lambda row, first: _fetch_next(row, first))
+overload(total, strict=False)(lambda values: lambda values: _total(values))
 overload(any_negative, strict=False)(lambda values: lambda values: _any_negative(values))
 overload(align_stack, strict=False)(lambda: lambda: _align_stack())

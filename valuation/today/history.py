@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from valuation._jit import kernel
 from valuation.curves import Floats
-from valuation.projection.aligned import aligned_empty
-from valuation.projection.vectors import WIDTH, fetch_next
+from valuation.projection.aligned import aligned_zeros
+from valuation.projection.vectors import WIDTH, fetch_next, load, total
 from valuation.stream_shape import YEARS
 from valuation.today.indices import FACTORS, YEAR, Days, Indices
 from valuation.today.ranges import Doubts, Errors, Widths
@@ -25,7 +25,9 @@ _RESULTS = _RATIO + _LANES
 # A row of the market has the levels of `FACTORS`, and then these.
 _BILLS, _UNPRICED_SO_FAR, _DAY = range(_FACTORS, _FACTORS + 3)
 # Streams come from main memory, so each is asked for this many positions before its turn.
-_AHEAD = 4
+_AHEAD = 12
+# A stream's last vector overlaps the one before it, and meets factors of 0 there.
+_PADDED, _LAST_VECTOR = YEARS + -YEARS % WIDTH, YEARS - WIDTH
 # Half the lanes are often idle, and are then not rolled.
 _ROLLED = _LANES // 2
 
@@ -72,8 +74,9 @@ def value_months(
         [indices.factors(each_day), indices.bill_level(each_day), indices.unpriced(each_day), each_day]
     )
     shared = errors.liability.shared, errors.assets.shared, errors.unpriced.walk**2, errors.unpriced.trend**2
-    factors, lanes = aligned_empty(discount_factors.size).reshape(-1, YEARS), aligned_empty(_RESULTS + _SUMS * _LANES)
-    factors[:], lanes[:] = discount_factors, 0
+    factors, lanes = aligned_zeros((len(days), _PADDED)), aligned_zeros((_RESULTS + _SUMS * _LANES,))
+    whole, rest = _PADDED - WIDTH, YEARS % WIDTH
+    factors[:, :whole], factors[:, -rest:] = discount_factors[:, :whole], discount_factors[:, whole:]
     ratios = np.zeros((len(days), _LANES))
     _value(queue, state, plans.loadings, payments, market, factors, groups, shared, lanes, ratios, sums)
 
@@ -129,34 +132,32 @@ def _value(
 @kernel(fastmath=True, inline="always")
 def _add_up(results: Floats, owners: NDArray[np.uint64], groups: NDArray[np.int32], sums: Floats) -> None:
     """Neighbours are often in one group, and are added to one another first."""
-    a = b = c = d = e = f = g = 0.0
-    for lane in range(len(owners)):
+    lane = 0
+    while lane < len(owners):
         group = groups[owners[lane]]
-        a, b, c = a + results[lane], b + results[lane + _LANES], c + results[lane + 2 * _LANES]
-        d, e = d + results[lane + 3 * _LANES], e + results[lane + 4 * _LANES]
-        f, g = f + results[lane + 5 * _LANES], g + results[lane + 6 * _LANES]
-        if lane + 1 == len(owners) or groups[owners[lane + 1]] != group:
-            if group >= 0:
-                for column, total in enumerate((a, b, c, d, e, f, g)):
-                    sums[np.uint64(group), column] += total
-            a = b = c = d = e = f = g = 0.0
+        a = b = c = d = e = f = g = 0.0
+        while lane < len(owners) and groups[owners[lane]] == group:
+            own = results[np.uint64(lane) :]
+            a, b, c, d = a + own[0], b + own[_LANES], c + own[2 * _LANES], d + own[3 * _LANES]
+            e, f, g = e + own[4 * _LANES], f + own[5 * _LANES], g + own[6 * _LANES]
+            lane += 1
+        if group >= 0:
+            for column, amount in enumerate((a, b, c, d, e, f, g)):
+                sums[np.uint64(group), np.uint64(column)] += amount
 
 
 @kernel(fastmath=True, inline="always")
 def _discount(payments: Floats, factors: Floats, first: int, end: int, ratios: Floats, lane: int) -> None:
-    """One stream on the curves of months `first` to `end`. Six at a time, so that each payment is fetched less."""
-    last = end - 1
-    for month in range(first, end, 6):
-        a, b, c = np.uint64(month), np.uint64(min(month + 1, last)), np.uint64(min(month + 2, last))
-        d, e, f = np.uint64(min(month + 3, last)), np.uint64(min(month + 4, last)), np.uint64(min(month + 5, last))
-        in_a = in_b = in_c = in_d = in_e = in_f = 0.0
-        for year in range(YEARS):
-            paid = payments[year]
-            in_a, in_b = in_a + paid * factors[a, year], in_b + paid * factors[b, year]
-            in_c, in_d = in_c + paid * factors[c, year], in_d + paid * factors[d, year]
-            in_e, in_f = in_e + paid * factors[e, year], in_f + paid * factors[f, year]
-        ratios[a, lane], ratios[b, lane], ratios[c, lane] = in_a, in_b, in_c
-        ratios[d, lane], ratios[e, lane], ratios[f, lane] = in_d, in_e, in_f
+    """One stream on the curves of months `first` to `end`. Four vectors of its payments stay in registers."""
+    for part in range(0, _PADDED, 4 * WIDTH):
+        a, b, c = load(payments, part), load(payments, part + WIDTH), load(payments, part + 2 * WIDTH)
+        d = load(payments, min(part + 3 * WIDTH, _LAST_VECTOR))
+        for month in range(first, end):
+            curve = factors[np.uint64(month), part:]
+            value = (
+                a * load(curve, 0) + b * load(curve, WIDTH) + c * load(curve, 2 * WIDTH) + d * load(curve, 3 * WIDTH)
+            )
+            ratios[np.uint64(month), lane] = total(value) + (ratios[np.uint64(month), lane] if part else 0.0)
 
 
 @kernel(fastmath=True, error_model="numpy", _nrt=False)

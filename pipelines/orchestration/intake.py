@@ -17,7 +17,7 @@ from pipelines.core.downloads.collector import first_to_recognise
 from pipelines.core.home import Home
 from pipelines.core.readings import Readings
 from pipelines.core.source import Source
-from pipelines.core.workers.cluster import Failure, map_sharing
+from pipelines.core.workers.cluster import Failure, map_sharing, when_idle
 from pipelines.orchestration.runner import Runner
 from pipelines.tables import explain_unknown
 
@@ -77,14 +77,15 @@ def take_in(home: Home, paths: Iterable[Path], runner: Runner | None = None) -> 
         else:
             new[found].append(document)
     readings = Readings(home)
-    for source in sources():
-        for document, reading in readings.of(source, new[source.name]):
-            try:
-                if isinstance(reading, InputError):
-                    raise reading
-                intake.added.append(archive.add(document, source.name, printable(document.path), received_at))
-            except InputError as error:
-                intake.refused.append(str(error))
+    with when_idle(_load_the_pipeline):
+        for source in sources():
+            for document, reading in readings.of(source, new[source.name]):
+                try:
+                    if isinstance(reading, InputError):
+                        raise reading
+                    intake.added.append(archive.add(document, source.name, printable(document.path), received_at))
+                except InputError as error:
+                    intake.refused.append(str(error))
     return intake
 
 

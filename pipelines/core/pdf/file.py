@@ -1,10 +1,12 @@
 """A PDF file: its text, the positions of its words, and its pages as images."""
 
+import atexit
 import math
 import re
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -21,6 +23,14 @@ _MAX_PIXELS = 25e6
 # PDFium keeps every object that it has parsed, scans included, until the file is closed.
 _PAGES_PER_OPENING = 400
 _IMAGES_PER_OPENING = 10
+_opened: "WeakSet[Pdf]" = WeakSet()
+
+
+@atexit.register
+def _close_all() -> None:
+    """PDFium complains of files still open when its own exit handler runs, which is after this one."""
+    for pdf in list(_opened):
+        pdf.close()
 
 
 class Pdf:
@@ -29,6 +39,7 @@ class Pdf:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._document = _open(path)
+        _opened.add(self)
         self._images = 0
         self.pages = len(self._document)
         self.damaged: list[int] = []

@@ -9,6 +9,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -16,13 +18,24 @@ from typing import Any
 from models.errors import PensionmarkError
 from pipelines.core.workers.isolation import Failure, Item, Result, Worker
 
-__all__ = ["Failure", "cores", "map_in_order", "map_sharing", "map_unordered"]
+__all__ = ["Failure", "cores", "map_in_order", "map_sharing", "map_unordered", "when_idle"]
 
 CONNECT_SECONDS = 10.0
 NO_WORKER_SECONDS = 60.0
 _MOST_SHARING = 3
 
 _thread = threading.local()
+_chores: ContextVar[list[Callable[[], object]] | None] = ContextVar("chores", default=None)
+
+
+@contextmanager
+def when_idle(chore: Callable[[], object]) -> Iterator[None]:
+    """Has `chore` done the first time that `map_unordered` would wait for this machine's workers, if it ever would."""
+    token = _chores.set([chore])
+    try:
+        yield
+    finally:
+        _chores.reset(token)
 
 
 def map_unordered(
@@ -125,6 +138,8 @@ def _locally(
                 running[pool.submit(_call, function, item, seconds)] = position
             if not running:
                 return
+            if chores := _chores.get():
+                chores.pop()()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
     finally:

@@ -18,12 +18,14 @@ class _WithoutExtras:
 
 
 _FINDER = _WithoutExtras()
+_ALLOCATOR = "narenas:1,muzzy_decay_ms:0"
 
 
 def keep_lean() -> None:
     sys.meta_path.insert(0, _FINDER)
     # Read when polars is imported. Its allocator would keep freed pages apart for each thread, and for seconds.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,muzzy_decay_ms:0")
+    if not (inherited := os.environ.get("_RJEM_MALLOC_CONF", "")).endswith(_ALLOCATOR):
+        os.environ["_RJEM_MALLOC_CONF"] = f"{inherited},{_ALLOCATOR}".lstrip(",")
     # Imports make many objects that never become garbage, and the collector would walk them again and again.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)

@@ -1,7 +1,5 @@
 """From a file's bytes to its sheets. The format is told by content, and each file is decoded once."""
 
-import atexit
-import gc
 import re
 from functools import lru_cache
 
@@ -38,16 +36,7 @@ def open_pdf(document: Document) -> PrintedPages:
 
 @lru_cache(maxsize=2)
 def _pdf(document: Document, _content: str) -> PrintedPages:
-    pdf = PrintedPages(document)
-    # PDFium complains of files still open when its own exit handler runs, and the last one registered runs first.
-    atexit.unregister(_close_pdfs)
-    atexit.register(_close_pdfs)
-    return pdf
-
-
-def _close_pdfs() -> None:
-    _pdf.cache_clear()
-    gc.collect()
+    return PrintedPages(document)
 
 
 @lru_cache(maxsize=2)

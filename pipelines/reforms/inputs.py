@@ -70,13 +70,13 @@ class Inputs:
         return cls(_gather(frames), Market(frames[TREASURY_YIELDS], frames[SPOT_RATES]), frames[STATE_ECONOMY])
 
     @classmethod
-    def from_warehouse(cls, warehouse: Warehouse | None) -> Self:
+    def from_warehouse(cls, warehouse: Warehouse | None, plan_id: str | None = None) -> Self:
+        """Of every plan, or only of `plan_id`: no plan's facts depend on another's."""
         if warehouse is None:
             return cls.of({table: table.frame() for table in INPUT_TABLES})
-        only = {RESTATEMENTS: " WHERE method = 'cashflow' AND basis IN ('fixed_4pct', 'treasury')"}
         # A warehouse that an earlier release built has no COLAs until the next run.
         stored = set(warehouse.frame("SELECT table_name FROM information_schema.tables").to_series())
-        frames = {t: warehouse.frame(f"FROM {t.name}{only.get(t, '')}") for t in INPUT_TABLES if t.name in stored}
+        frames = {t: _needed_rows(warehouse, t, plan_id) for t in INPUT_TABLES if t.name in stored}
         return cls.of({table: table.conform(frames.get(table, table.frame())) for table in INPUT_TABLES})
 
     def gdp_growth(self, state: str | None, year: int) -> float:
@@ -85,6 +85,16 @@ class Inputs:
         if not (gdp.get(year) and gdp.get(year - 10)):
             raise InputError(f"payroll_growth = state_gdp needs the GDP of {state} in {year - 10} and {year}")
         return float((gdp[year] / gdp[year - 10]) ** 0.1 - 1)
+
+
+def _needed_rows(warehouse: Warehouse, table: Table, plan_id: str | None) -> pl.DataFrame:
+    wanted = "method = 'cashflow' AND basis IN ('fixed_4pct', 'treasury')" if table == RESTATEMENTS else "true"
+    if plan_id and "plan_id" in table.columns:
+        return warehouse.frame(f"FROM {table.name} WHERE {wanted} AND plan_id = ?", [plan_id])
+    if plan_id and table == PPD_PLAN_YEARS:
+        keys = "SELECT source_key FROM plan_sources WHERE plan_id = ?"
+        return warehouse.frame(f"FROM {table.name} WHERE source_key IN ({keys})", [plan_id])
+    return warehouse.frame(f"FROM {table.name} WHERE {wanted}")
 
 
 def lacking(facts: Facts) -> str | None:

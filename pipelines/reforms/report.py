@@ -54,8 +54,9 @@ def price_reforms(
         with Warehouse(Path(warehouse)) as opened:
             return price_reforms(opened, subject, scenario, bases, in_detail=in_detail)
     scenario = read_scenario(scenario) if isinstance(scenario, str | Path) else scenario
-    study = Study(Inputs.from_warehouse(warehouse), scenario or Scenario(), bases)
-    found, inputs = find(warehouse, subject) if warehouse and subject is not None else None, study.inputs
+    found = find(warehouse, subject) if warehouse and subject is not None else None
+    inputs = Inputs.from_warehouse(warehouse, found.plan_id if isinstance(found, Plan) else None)
+    study = Study(inputs, scenario or Scenario(), bases)
     if isinstance(found, Area):
         name, (valued, candidates) = found.name, _value_area(study, found, in_detail)
     else:

@@ -62,8 +62,9 @@ def closed_group_flows(
     Contributions stay at `contribution_rate`, by default today's, of a payroll that grows with wages. Of those made on
     the pay of future members, only the excess over their normal cost counts. Unknown contributions are NaN.
     """
-    study = Study(Inputs.from_warehouse(warehouse), scenario.model_copy(update={"rate": 0.0}))
-    model = model_plan(value_plan(study, find_plan(warehouse, plan))[1], scenario)
+    found = find_plan(warehouse, plan)
+    study = Study(Inputs.from_warehouse(warehouse, found.plan_id), scenario.model_copy(update={"rate": 0.0}))
+    model = model_plan(value_plan(study, found)[1], scenario)
     facts = model.facts
     projection = project(model.plan, ZeroCurve.flat(facts["expected_return"] or facts["discount_rate"]))
     present = projection.payroll

@@ -10,7 +10,7 @@ from pipelines.core.store import Store
 from pipelines.core.workers.isolation import Worker
 from pipelines.orchestration.outcomes import build
 from pipelines.orchestration.refresh import refresh_archive
-from pipelines.orchestration.runner import Runner
+from pipelines.orchestration.runner import Runner, _longest_chain_first, _Task
 from pipelines.orchestration.warehouse_file import steps_due
 
 
@@ -31,6 +31,12 @@ def differing(home, other):
 def test_a_worker_makes_the_same_tables(home, sample_home):
     run(home, Worker())
     assert differing(home, sample_home) == []
+
+
+def test_the_step_with_the_longest_chain_behind_it_is_taken_first():
+    needs = {"alone": set(), "short": set(), "long": set(), "middle": {"long"}, "end": {"middle", "short"}}
+    tasks = _longest_chain_first([_Task(name, print, own) for name, own in needs.items()])
+    assert [task.name for task in tasks] == ["long", "short", "middle", "alone", "end"]
 
 
 def test_batches_make_the_same_tables(home, sample_home, monkeypatch):

@@ -167,3 +167,10 @@ def test_the_abo_beside_the_headline_is_the_models_and_todays_adds_up(ohio):
     )
     total = query(ohio, "SELECT market_abo_usd FROM current_accrued_totals WHERE area = 'US'")
     assert total == [(sum(abo for abo, _ in today),)]
+
+
+def test_a_plan_read_alone_has_the_facts_that_it_has_among_all(warehouse):
+    every = Inputs.from_warehouse(warehouse).rows.partition_by("plan_id", as_dict=True)
+    assert len(every) == 5
+    for (plan_id,), rows in every.items():
+        assert Inputs.from_warehouse(warehouse, plan_id).rows.equals(rows)

@@ -9,7 +9,7 @@ import pytest
 
 from models.errors import PensionmarkError
 from pipelines.core.workers import cluster
-from pipelines.core.workers.cluster import Failure, map_in_order, map_unordered
+from pipelines.core.workers.cluster import Failure, map_in_order, map_unordered, when_idle
 
 
 def test_results_come_back_in_order():
@@ -33,6 +33,14 @@ def test_a_crashed_worker_is_replaced():
 
 def test_what_a_function_prints_does_not_corrupt_its_result():
     assert map_in_order(print, ["noise"]) == [None]
+
+
+def test_a_chore_is_done_once_and_only_if_there_is_a_wait():
+    done = []
+    with when_idle(lambda: done.append("chore")):
+        assert (map_in_order(abs, []), done) == ([], [])
+        assert map_in_order(abs, [-1, -2, -3], workers=1) == [1, 2, 3]
+    assert done == ["chore"]
 
 
 def test_items_are_drawn_only_as_needed():

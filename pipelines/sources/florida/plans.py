@@ -18,6 +18,7 @@ CLASSES = {
 _WORDS = {"G": "general", "P": "police", "F": "fire", "S": "sanitation", "ERP": "early ret", "CO": "correction"}
 # "TEQUESTA [PF]" is one trust for police and firefighters.
 _TRUST = re.compile(r" ?\[(.*)\]")
+_TYPED = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("‘’", "'"))
 _CAPITALS = frozenset("ATU COLA EMS FCD FIPO GESE PF PM".split())
 
 
@@ -34,7 +35,8 @@ def joint_code(codes: Iterable[str]) -> str:
 
 
 def key_of(city: str, code: str) -> str:
-    return f"{' '.join(city.split()).upper().rstrip('.')}|{code}"
+    """A word processor's dashes and apostrophes make no new plan."""
+    return f"{' '.join(city.translate(_TYPED).split()).upper().rstrip('.')}|{code}"
 
 
 def place_of(key: str) -> str:

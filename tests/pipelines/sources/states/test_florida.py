@@ -60,6 +60,11 @@ def test_a_trust_listed_under_each_class_is_one_plan_under_any_years_name(tmp_pa
     assert rules == ["counted_twice"]
 
 
+def test_a_word_processors_dash_makes_no_new_plan(tmp_path):
+    years = [[H, disclosed(f"MIAMI {dash} GESE", "GS", f"{year}-10-01")] for year, dash in ((2016, "-"), (2017, "–"))]
+    assert filings(tmp_path, *years)[0].select("source_key", "ppd_id").rows() == [("MIAMI - GESE|GS", 226)] * 2
+
+
 def test_classes_with_their_own_figures_stay_apart(tmp_path):
     grid = [H, disclosed("OAK [PF]", "Police", "2016-10-01"), disclosed("OAK [PF]", "Fire", owed=9_000_000)]
     assert filings(tmp_path, grid)[0]["plan_name"].sort().to_list() == ["Oak Fire", "Oak Police"]

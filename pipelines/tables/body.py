@@ -103,6 +103,14 @@ class _Body:
         texts = set(map(tidy, self.table.known_cells(row))) - {""}
         return row._replace(cells=[*texts]) if len(texts) == 1 and self.is_section(*texts) else None
 
+    def is_note(self, row: Row) -> bool:
+        """In a table of words, a row that fills the columns is data, even if it begins as a footnote does."""
+        if has_figures(row.cells) or not NOTE.match(_text(row)):
+            return False
+        is_of_words = not any(column.reads_as in ("money", "rate") for column in self._layout.columns)
+        is_full = len(set(filter(None, map(tidy, self.table.known_cells(row))))) >= max(3, len(self.table.places) - 1)
+        return self.table.sheet.is_printed or not (is_of_words and is_full)
+
     def hold(self, row: Row) -> None:
         """Keep a row of one cell until the next row shows what it is."""
         self._lone.append(row)
@@ -269,7 +277,7 @@ def tables_in(
         if body is None:
             titles = [*(titles[-20:] if row.page == title_page else []), _text(row)]
             title_page = row.page
-        elif len(places) == 1 or (not has_figures(row.cells) and NOTE.match(_text(row))):
+        elif len(places) == 1 or body.is_note(row):
             if len(ahead) == 1 and sheet.ends_mid_line and has_figures(row.cells):
                 raise InputError(f"{name}, {row.place}: the file is cut off: its last row has only one cell")
             body.hold(row)

@@ -19,3 +19,8 @@ def test_a_mapping_gives_the_kind_of_every_row(tmp_path):
     mapping = 'layout = "benefit_rules"\n[columns]\nplan_name = "Scheme"\nrate = "Rise"\n[values]\nkind = "simple"\n'
     (tmp_path / "rules.toml").write_text(mapping)
     assert colas(tmp_path, "Scheme,Rise\nElm Police,3%\n") == [("Elm Police", "simple", 0.03)]
+
+
+def test_a_row_of_words_that_begins_like_a_footnote_is_read(tmp_path):
+    text = "Plan,State,COLA\nElm Police,OH,ad hoc\nPage Fire,AZ,none\nOak Fire,OH,3%\nNote: as the boards voted,,\n"
+    assert colas(tmp_path, text) == [("Elm Police", "ad_hoc", 0), ("Page Fire", "none", 0), ("Oak Fire", "fixed", 0.03)]

@@ -20,8 +20,7 @@ _LANES, _FACTORS, _SUMS = 32, len(FACTORS), len(SUMS)
 _LIABILITY, _ASSETS, _FORCE, _EARNING, _PAYING, _CONTRIBUTING = range(0, 6 * _LANES, _LANES)
 _EARNING_GROWTH, _PAYING_GROWTH, _CONTRIBUTING_GROWTH, _OF_DURATION, _UNPRICED = range(6 * _LANES, 11 * _LANES, _LANES)
 _OF_LIABILITY, _OF_ASSETS, _LOADINGS = 11 * _LANES, 14 * _LANES, 17 * _LANES
-_RATIO = _LOADINGS + _FACTORS * _LANES
-_RESULTS = _RATIO + _LANES
+_RESULTS = _LOADINGS + _FACTORS * _LANES
 # A row of the market has the levels of `FACTORS`, and then these.
 _BILLS, _UNPRICED_SO_FAR, _DAY = range(_FACTORS, _FACTORS + 3)
 # Streams come from main memory, so each is asked for this many positions before its turn.
@@ -55,12 +54,12 @@ def value_months(
     A position is valued from its own day to the day before `until`. `days` are successive month ends, each with a row
     of `discount_factors`. `groups` has a row for each of the `owners` and a column a day; −1 is in no sum.
     """
-    steps = np.diff(plans.day, prepend=plans.day[:1] - 1)
-    if (steps < 0).any() or (np.diff(until)[steps[1:] == 0] < 0).any():
+    ends, bounds, first_months = np.empty((3, len(until) + 1), np.int64)
+    count = _line_up(plans.day, until, days, ends, bounds, first_months)
+    if count < 0:
         raise ValueError("the positions are not in `valuing_order`")
-    firsts = np.flatnonzero(steps)
-    starts, bounds = plans.day[firsts], np.append(firsts, len(steps))
-    queue = owners.astype(np.uint64), np.searchsorted(days, until), bounds, np.searchsorted(days, starts)
+    starts = plans.day[bounds[:count]]
+    queue = owners.astype(np.uint64), ends[:-1], bounds, first_months[:count]
     rows = (
         *(plans.liability, plans.assets, np.log1p(plans.rate) + plans.drift),
         *(plans.service_cost * np.sqrt(1 + plans.rate), plans.benefits, plans.contributions),
@@ -79,6 +78,25 @@ def value_months(
     factors[:, :whole], factors[:, -rest:] = discount_factors[:, :whole], discount_factors[:, whole:]
     ratios = np.zeros((len(days), _LANES))
     _value(queue, state, plans.loadings, payments, market, factors, groups, shared, lanes, ratios, sums)
+
+
+@kernel
+def _line_up(starts: Days, until: Days, days: Days, ends: Days, bounds: Days, first_months: Days) -> int:
+    """Fills in the queue of `_value`. Returns the number of days on which positions start, or −1 if out of order."""
+    count = first = end = 0
+    for i in range(len(starts)):
+        if i and (starts[i], until[i]) < (starts[i - 1], until[i - 1]):
+            return -1
+        if not i or starts[i] != starts[i - 1]:
+            while first < len(days) and days[first] < starts[i]:
+                first += 1
+            bounds[count], first_months[count], end = i, first, first
+            count += 1
+        while end < len(days) and days[end] < until[i]:
+            end += 1
+        ends[i] = end
+    bounds[count] = len(starts)
+    return count
 
 
 # Without counts of references, a view of an array costs nothing.
@@ -108,6 +126,7 @@ def _value(
             used, ended = min(_LANES, bounds[day + 1] - done), 0
             for row in range(len(state)):
                 values = state[row][done:]
+                fetch_next(values, used - WIDTH)
                 for lane in range(used):
                     lanes[row * _LANES + lane] = values[lane]
             for lane in range(used):
@@ -119,13 +138,11 @@ def _value(
                 fetch_next(groups[owners[soon]], first - WIDTH)
                 _discount(payments[done + lane], discount_factors, first, ends[done + lane], ratios, lane)
             for month in range(first, ends[done + used - 1]):
-                for lane in range(_LANES):
-                    lanes[_RATIO + lane] = ratios[np.uint64(month), lane]
                 before = market[month - 1] if month > first else start
                 while ends[done + ended] <= month:
                     ended += 1
                 for lane in range(ended - ended % _ROLLED, used, _ROLLED):
-                    _roll_a_month(lanes[lane:], start, before, market[month], shared)
+                    _roll_a_month(lanes[lane:], ratios[month, lane:], start, before, market[month], shared)
                 _add_up(lanes[_RESULTS + ended :], owners[done + ended : done + used], groups[:, month], sums[month])
 
 
@@ -162,7 +179,7 @@ def _discount(payments: Floats, factors: Floats, first: int, end: int, ratios: F
 
 @kernel(fastmath=True, error_model="numpy", _nrt=False)
 def _roll_a_month(
-    lanes: Floats, start: Floats, before: Floats, now: Floats, shared: tuple[float, float, float, float]
+    lanes: Floats, ratios: Floats, start: Floats, before: Floats, now: Floats, shared: tuple[float, float, float, float]
 ) -> None:
     """Between two rows of the market. Idle lanes are rolled too, and never read."""
     liability_shared, assets_shared, bills_walk, bills_trend = shared
@@ -180,7 +197,7 @@ def _roll_a_month(
         assets = max(lanes[_ASSETS + i] * growth + (contributed - paid) * (1 + growth) / 2, 0.0)
         lanes[_LIABILITY + i], lanes[_ASSETS + i] = liability, assets
 
-        ratio = lanes[_RATIO + i]
+        ratio = ratios[i]
         of_duration = (lanes[_OF_DURATION + i] * 2 * (ratio - 1) / (ratio + 1)) ** 2
         of_liability = (_quadratic(lanes, _OF_LIABILITY + i, age) + of_duration) * (liability * ratio) ** 2
         of_assets, unpriced = _quadratic(lanes, _OF_ASSETS + i, age), max(lanes[_UNPRICED + i] + unpriced_since, 0.0)

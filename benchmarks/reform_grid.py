@@ -90,7 +90,8 @@ def _after_one_change(inputs: Inputs) -> Line:
 def _multiplied(times: int) -> tuple[int, float, float]:
     """Plans, seconds and megabytes. Each copy has its own payroll, so that no two plans are the same."""
     inputs = _inputs()
-    modelled = reform_grid(inputs, None, _EVERY_PLAN)[COHORT_FITS]
+    # One year of each: copies move the common year, and with it the number of plans that are valued twice.
+    modelled = reform_grid(inputs, None, _EVERY_PLAN)[COHORT_FITS].filter("is_latest")
     rows = inputs.rows.join(modelled, on=["plan_id", "fiscal_year"], how="semi")
     copies = pl.concat(
         rows.with_columns(pl.col("plan_id") + f"-{n}", (pl.col("payroll_usd") * (1 + n / 10_000)).cast(pl.Int64))

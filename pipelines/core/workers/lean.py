@@ -18,7 +18,7 @@ class _WithoutExtras:
 
 
 _FINDER = _WithoutExtras()
-_ALLOCATOR = "narenas:1,muzzy_decay_ms:0"
+_ALLOCATOR = f"narenas:{max((os.cpu_count() or 1) // 2, 1)},muzzy_decay_ms:0"
 
 
 def keep_lean() -> None:
